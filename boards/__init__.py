@@ -1,0 +1,1 @@
+"""Targets, boards, and the runs of Yosys and nextpnr."""

@@ -1,0 +1,1 @@
+"""Commands, the steps of a build, progress and the report."""

@@ -1,0 +1,1 @@
+"""From a spec to quantised coefficients and word lengths. Mathematics only."""

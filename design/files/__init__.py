@@ -1,0 +1,1 @@
+"""Readers and writers of specs, tables and stored builds."""

@@ -1,0 +1,1 @@
+"""The kinds of filter: each turns its spec keys into phase targets."""

@@ -1,0 +1,1 @@
+"""The optimisers: each solves any phase target that it applies to."""

@@ -1,0 +1,1 @@
+"""From optimal coefficients to cheap ones that still meet the spec."""

@@ -1,0 +1,1 @@
+"""Word lengths of the datapath, and the guarantees that they give."""

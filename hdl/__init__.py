@@ -1,0 +1,1 @@
+"""From a quantised core to Amaranth components and Verilog."""

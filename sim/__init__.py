@@ -1,0 +1,1 @@
+"""The golden model, signal files and the cocotb bench."""
