@@ -1,0 +1,184 @@
+"""Points on a target's bands, an all-pass's error at them, and the peaks of that error."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..filter import AllPass
+from ..target import Array, Band, PhaseTarget
+
+__all__ = ["Points", "Scan", "chebyshev", "delay_error", "phase_error", "sample", "tunings"]
+
+Complex = NDArray[np.complex128]
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Places (w, mu), with the desired phase, the desired delay and the weight at each."""
+
+    w: Array
+    mu: Array
+    phase: Array
+    delay: Array
+    weight: Array
+
+    @classmethod
+    def on(cls, band: Band, fraction: Array, mu: Array) -> "Points":
+        """At a fraction of the way through the band. The two arrays broadcast, and `mu` keeps its shape."""
+        start, stop = band.start + band.start_shift * mu, band.stop + band.stop_shift * mu
+        w = start + (stop - start) * fraction
+        flat_w, flat_mu = w.ravel(), np.broadcast_to(mu, w.shape).ravel()
+        columns = (
+            band.desired_phase(flat_w, flat_mu),
+            band.desired_delay(flat_w, flat_mu),
+            band.weights(flat_w),
+        )
+        return cls(w, mu, *(column.reshape(w.shape) for column in columns))
+
+    @classmethod
+    def join(cls, *parts: "Points") -> "Points":
+        """All the points, in flat arrays."""
+        return cls(
+            *(
+                np.concatenate([np.broadcast_to(getattr(p, field.name), p.w.shape).ravel() for p in parts])
+                for field in fields(cls)
+            )
+        )
+
+    def __getitem__(self, index: Any) -> "Points":
+        return Points(*(getattr(self, field.name)[index] for field in fields(self)))
+
+    def __len__(self) -> int:
+        return self.w.size
+
+
+def chebyshev(count: int) -> Array:
+    """Points from 0 to 1 that crowd at the ends, as the ripples of a minimax error do."""
+    return (1 - np.cos(np.linspace(0, np.pi, count))) / 2
+
+
+def tunings(tune_range: tuple[float, float], count: int) -> Array:
+    """Chebyshev-spaced values of mu; only one for a fixed filter."""
+    low, high = tune_range
+    return low + (high - low) * chebyshev(count if low < high else 1)
+
+
+def _fractions(target: PhaseTarget, band: Band, density: float) -> Array:
+    def width(band: Band) -> float:
+        return max(stop - start for start, stop in map(band.edges, target.tune_range))
+
+    ripples = (target.order + 1) * (2 if target.is_complex else 1)
+    share = width(band) / max(sum(map(width, target.bands)), 1e-300)
+    return chebyshev(int(density * (ripples * share + 1)) + 2)
+
+
+def sample(target: PhaseTarget, density: float, mu_count: int) -> Points:
+    """About `density` frequencies a ripple at each of `mu_count` tunings, without those of weight zero."""
+    mu = tunings(target.tune_range, mu_count)[:, None]
+    points = Points.join(*(Points.on(b, _fractions(target, b, density), mu) for b in target.bands))
+    return points[points.weight > 0]
+
+
+def _horner(a: NDArray[Any], w: Array) -> Complex:
+    z = np.exp(-1j * w)
+    total = np.zeros_like(z)
+    for n in range(a.shape[-1] - 1, -1, -1):
+        total *= z
+        total += a[..., n]
+    return total
+
+
+def phase_error(allpass: AllPass, points: Points) -> Array:
+    """Phase less desired phase, unweighted, between -2 pi and 2 pi."""
+    turn = np.exp(0.5j * (allpass.rotation - allpass.order * points.w - points.phase))
+    return 2 * np.angle(turn * _horner(allpass.denominator(points.mu), points.w).conj())
+
+
+def delay_error(allpass: AllPass, points: Points) -> Array:
+    """Group delay less desired delay, unweighted, in samples."""
+    a = allpass.denominator(points.mu)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = _horner(a * np.arange(allpass.order + 1), points.w) / _horner(a, points.w)
+    return np.nan_to_num(allpass.order - 2 * ratio.real - points.delay, nan=1e30, posinf=1e30, neginf=-1e30)
+
+
+def _vertex(x: Array, y: Array) -> Array:
+    """Where the parabola through three points (first axis) peaks, kept between the outer two."""
+    left, right = x[1] - x[0], x[2] - x[1]
+    rise, fall = (y[1] - y[0]) * right, (y[1] - y[2]) * left
+    step = np.divide(
+        rise * right - fall * left, 2 * (rise + fall), out=np.zeros_like(rise), where=rise + fall > 0
+    )
+    return np.clip(x[1] + step, x[0], x[2])
+
+
+class Scan:
+    """A dense grid over a target's bands and tuning range, on which to find the peaks of an error."""
+
+    def __init__(self, target: PhaseTarget, density: float = 8) -> None:
+        self._mu = tunings(target.tune_range, int(0.75 * density * (target.degree + 1)) | 1)
+        self._bands: list[tuple[Band, Array, Points]] = []
+        for band in target.bands:
+            fraction = _fractions(target, band, density)
+            if band.curve and band.curve.knots is not None and band.stop > band.start:
+                knots = (band.curve.knots - band.start) / (band.stop - band.start)
+                fraction = np.union1d(fraction, knots[(knots > 0) & (knots < 1)])
+            self._bands.append((band, fraction, Points.on(band, fraction, self._mu[:, None])))
+
+    def peaks(self, error: Callable[[Points], Array]) -> tuple[Points, Array]:
+        """The local maxima of weight * |error| over w and mu, and the signed, weighted error at each."""
+        found = [self._band_peaks(*entry, error) for entry in self._bands]
+        points = Points.join(*found)
+        points = points[points.weight > 0]
+        return points, points.weight * error(points)
+
+    def _band_peaks(
+        self, band: Band, fraction: Array, grid: Points, error: Callable[[Points], Array]
+    ) -> Points:
+        def height(fraction: Array, mu: Array) -> Array:
+            points = Points.on(band, fraction, mu)
+            return points.weight * np.abs(error(points))
+
+        def polish(at: Array, mu: Array, reach: Array) -> tuple[Array, Array]:
+            around = np.clip(at + np.array([[-1], [0], [1]]) * reach, 0, 1)
+            heights = height(around, mu)
+            top = _vertex(around, heights)
+            places, heights = np.vstack([around, top]), np.vstack([heights, height(top, mu)])
+            best = heights.argmax(axis=0), np.arange(len(at))
+            return places[best], heights[best]
+
+        heights = grid.weight * np.abs(error(grid))
+        padded = np.pad(heights, ((0, 0), (1, 1)), constant_values=-1)
+        row, column = np.nonzero((heights > padded[:, :-2]) & (heights >= padded[:, 2:]))
+        near = np.clip(column + np.array([[-1], [0], [1]]), 0, len(fraction) - 1)
+        reach = (fraction[near[2]] - fraction[near[0]]) / 8
+        mu = self._mu[row]
+        at, top = polish(_vertex(fraction[near], heights[row, near]), mu, reach)
+        lower = top < heights[row, column]
+        at[lower], top[lower] = fraction[column[lower]], heights[row, column][lower]
+        if len(self._mu) == 1:
+            return Points.on(band, at, mu)
+
+        # A ripple is a ridge along mu: follow it to the tunings on either side, and keep its summits.
+        key = 4.0 * row + at
+        sides = []
+        for step in (-1, 1):
+            wanted = 4.0 * np.clip(row + step, 0, len(self._mu) - 1) + at
+            after = np.minimum(np.searchsorted(key, wanted), len(key) - 1)
+            before = np.maximum(after - 1, 0)
+            sides.append(np.where(np.abs(key[before] - wanted) < np.abs(key[after] - wanted), before, after))
+        ridge = np.array([sides[0], np.arange(len(key)), sides[1]])
+        linked = np.abs(at[ridge] - at) <= 16 * reach
+        ridge = np.where(linked, ridge, ridge[1])
+        ridge = ridge[:, top >= top[ridge].max(axis=0)]
+        here = ridge[1]
+        summit_mu = _vertex(mu[ridge], top[ridge])
+        toward = np.where(summit_mu < mu[here], ridge[0], ridge[2])
+        gap = mu[toward] - mu[here]
+        share = np.divide(summit_mu - mu[here], gap, out=np.zeros_like(gap), where=gap != 0)
+        summit_at, summit = polish(at[here] + share * (at[toward] - at[here]), summit_mu, reach[here])
+        better = summit > top[here]
+        return Points.on(band, np.where(better, summit_at, at[here]), np.where(better, summit_mu, mu[here]))
