@@ -1,0 +1,161 @@
+"""What the model and its floating-point reference share: checks, delay lines, layouts and rates."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..design.core import Core
+from ..design.errors import InputError
+from ..design.filter import AllPass
+
+Array = NDArray[Any]
+
+BLOCK = 8192
+"""Samples at a time, so that every temporary array stays in the processor's cache."""
+
+
+class Output(NamedTuple):
+    """The outputs for one block of inputs."""
+
+    data: Array
+    """A row for each output, and a column for each of `core.output_lanes`, in LSBs."""
+    flags: NDArray[np.bool_]
+    """For each output, bit 0 of `m_axis_tuser`: it was clipped, or the state overflowed."""
+
+
+class DelayLine:
+    """The last samples of a signal, whose last axis is time."""
+
+    def __init__(self, shape: int | tuple[int, ...], dtype: Any) -> None:
+        self.past = np.zeros(shape, dtype=dtype)
+
+    def extended(self, count: int) -> Array:
+        """The past, followed by room for `count` samples."""
+        length = self.past.shape[-1]
+        signal = np.empty((*self.past.shape[:-1], length + count), dtype=self.past.dtype)
+        signal[..., :length] = self.past
+        return signal
+
+    def keep(self, signal: Array) -> None:
+        self.past = signal[..., signal.shape[-1] - self.past.shape[-1] :]
+
+    def push(self, samples: Array) -> Array:
+        """The past followed by the samples, of which the newest become the past."""
+        signal = np.concatenate([self.past, samples], axis=-1)
+        self.keep(signal)
+        return signal
+
+
+def running_allpasses(core: Core) -> tuple[AllPass, ...]:
+    """The all-passes at the input's rate: an interpolator runs B, where B(z^2) = A(z)."""
+    allpasses = core.design.allpasses
+    return (AllPass((allpasses[0].c[0][1::2],)),) if core.rate == "interpolate" else allpasses
+
+
+def integers(values: ArrayLike, what: str) -> Array:
+    array = np.asarray(values)
+    if array.size and array.dtype.kind not in "iu":
+        if array.dtype != object or not all(isinstance(value, int | np.integer) for value in array.flat):
+            raise InputError(f"{what} must be raw integers, not {array.dtype}; scale and round them first")
+    return array
+
+
+class Channel(ABC):
+    """One channel of a core. A subclass gives the arithmetic."""
+
+    _state_type: Any
+    _output_type: Any
+
+    def __init__(self, core: Core) -> None:
+        self.core = core
+        self.reset()
+
+    def reset(self) -> None:
+        """Back to the state after `rst`: everything before the next sample is zero."""
+        design = self.core.design
+        delay = 0 if design.layout == "allpass" or len(design.allpasses) > 1 else round(design.delay)
+        if self.core.rate == "interpolate":
+            delay = design.order // 2 - 1
+        self._delay = DelayLine(delay, self._state_type)
+        self._count = 0
+
+    def process(self, x: ArrayLike, codes: ArrayLike | None = None) -> Output:
+        """Filter the next samples. The state is kept, so a signal can come in blocks of any size.
+
+        `x` is in LSBs, shaped `[n]`, or `[n, 2]` for a core with two input lanes. `codes` is one tuning code
+        or one for each sample, 0 by default; codes beyond `core.code_range` are clamped. A decimator returns
+        the outputs of the even samples since the reset, and an interpolator 2n.
+        """
+        samples = self._checked_samples(x)
+        tuning = self._checked_codes(0 if codes is None else codes, len(samples))
+        growth = 2 if self.core.rate == "interpolate" else 1
+        data = np.empty((growth * len(samples), len(self.core.output_lanes)), dtype=self._output_type)
+        flags = np.zeros(len(data), dtype=bool)
+        for start in range(0, len(samples), BLOCK):
+            block, out = slice(start, start + BLOCK), slice(growth * start, growth * (start + BLOCK))
+            block_codes = np.require(tuning[block], np.int64, "CW")
+            self._block(self._scaled(samples[block].T), block_codes, data[out], flags[out])
+        first = self._count % 2
+        self._count += len(samples)
+        if self.core.rate == "decimate":
+            return Output(data[first::2].copy(), flags[first::2].copy())
+        return Output(data, flags)
+
+    def _block(self, x: Array, codes: Array, data: Array, flags: Array) -> None:
+        layout, count = self.core.design.layout, len(codes)
+        if self.core.design.is_complex:
+            for lane, values in enumerate(self._complex_allpass(x)):
+                self._lane(values, 0, data[:, lane], flags)
+        elif self.core.rate == "interpolate":
+            low, high = x if len(x) == 2 else (x[0], 0)
+            even, odd = np.zeros((2, count), dtype=bool)
+            self._lane(self._allpasses(low + high, codes, even)[0], 0, data[0::2, 0], even)
+            self._lane(self._delay.push(low - high)[:count], 0, data[1::2, 0], odd)
+            flags[0::2], flags[1::2] = even, odd
+        else:
+            y, *second = self._allpasses(x[0], codes, flags)
+            if layout == "allpass":
+                lanes = [y]
+            else:
+                r = second[0] if second else self._delay.push(x[0])[:count]
+                lanes = [r, y] if layout == "quadrature" else [r + y, r - y]
+            for lane, values in enumerate(lanes[::-1] if layout == "difference-sum" else lanes):
+                self._lane(values, int("difference" in layout), data[:, lane], flags)
+
+    def _checked_samples(self, x: ArrayLike) -> Array:
+        samples, lanes = np.asarray(x), self.core.input_lanes
+        if samples.ndim == 1 and (len(lanes) == 1 or not samples.size):
+            samples = samples.reshape(-1, len(lanes))
+        if samples.ndim != 2 or samples.shape[1] != len(lanes):
+            raise InputError(
+                f"the samples have the shape {samples.shape}; this core takes a row a sample, "
+                f"with the columns: {', '.join(lanes)}"
+            )
+        return samples
+
+    def _checked_codes(self, codes: ArrayLike, count: int) -> Array:
+        tuning = integers(codes, "tuning codes")
+        if tuning.shape not in ((), (count,)):
+            raise InputError(f"the tuning codes have the shape {tuning.shape}; give one code, or {count}")
+        if not np.can_cast(tuning.dtype, np.int64):
+            tuning = np.asarray(np.clip(tuning.astype(object), *self.core.code_range), dtype=np.int64)
+        return np.broadcast_to(tuning, count)
+
+    @abstractmethod
+    def _scaled(self, x: Array) -> Array:
+        """X from x, with a row for each input lane."""
+
+    @abstractmethod
+    def _allpasses(self, x: Array, codes: Array, flags: Array) -> Sequence[Array]:
+        """Y of each all-pass."""
+
+    @abstractmethod
+    def _complex_allpass(self, x: Array) -> Array:
+        """The real and the imaginary part of the rotated Y."""
+
+    @abstractmethod
+    def _lane(self, values: Array, halvings: int, lane: Array, flags: Array) -> None:
+        """Writes one output lane."""
