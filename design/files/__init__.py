@@ -1,1 +1,1 @@
-"""Readers and writers of specs, tables and stored builds."""
+"""Reading files as people save them, and writing our own."""

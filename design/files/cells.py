@@ -1,0 +1,113 @@
+"""From a line of text to its cells, and from a cell to a number."""
+
+import csv
+import re
+from collections.abc import Sequence
+
+Number = int | float | complex
+
+SPACES = " "
+SEPARATORS = ("\t", ";", "|", ", ", ",", SPACES)
+"""In the order in which they win a tie."""
+
+_PLAIN = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
+    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff", "")
+    | {chr(0x2080 + digit): str(digit) for digit in range(10)}
+)
+_REAL = r"(?:(?:\d+[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?)"
+_NUMBER = re.compile(rf"[-+]?{_REAL}(?:[ij]|[-+]{_REAL}?[ij])?", re.I)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([,.' \u2019])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_COMMENT = re.compile(r"""(?:^["']?|(?<=[\s,;]))(?:#(?![A-Z/]+[!?0]|N/A|##)|%|//).*""")
+_SPLIT_COMPLEX = re.compile(rf"(?<=[\d.]) {{1,3}}([-+]) {{1,3}}(?={_REAL}[ij]\b)", re.I)
+
+
+def tidy(line: str) -> str:
+    """A line without its comment, with typographic signs made plain and values closed up."""
+    if not line.isascii():
+        line = re.sub("\u2212 (?=[.\\d])", "-", line).translate(_PLAIN)
+    line = _COMMENT.sub("", line)
+    line = re.sub(r" ?= ?", "=", line)
+    if re.match(r"\s*[\[{]", line) or re.search(r"\d\s*[\]}][\s\]},;]*$", line):
+        line = re.sub(r"[\[\]{}]", " ", line).rstrip(" ,;")
+    return _SPLIT_COMPLEX.sub(r"\1", line)
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a tidy line, without the empty ones at its end."""
+    if separator == SPACES:
+        cells = [cell.strip('"') for cell in line.split()]
+    elif '"' in line and len(separator) == 1 and len(line) < csv.field_size_limit():
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(separator)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def number(cell: str) -> Number | None:
+    """The cell's value, an int only if it is written as one, or None if it is no number."""
+    if len(cell) > 200:
+        return None
+    text = cell.strip("'\"").removeprefix("=").strip('"')
+    if text[:1] == "(" and text[-2:].lower() in ("j)", "i)"):
+        text = text[1:-1].replace("+-", "-")
+    if not _NUMBER.fullmatch(text):
+        if not (grouped := _GROUPED.fullmatch(text)) or " " in text:
+            return None
+        text = text.replace(grouped[1], "")
+    text = text.lower().replace(",", ".").replace("d", "e")
+    if text[-1] in "ij":
+        return complex(text[:-1] + "j")
+    return int(text) if text.lstrip("+-").isdigit() else float(text)
+
+
+def decimal_mark(cell: str) -> str:
+    """The mark that a number's cell uses, or "" if it has none."""
+    return "," if cell.rfind(",") > cell.rfind(".") else "." if "." in cell else ""
+
+
+def choose_separator(lines: Sequence[str], *, whole_numbers: bool) -> str:
+    """The separator that makes rows of numbers of the most lines.
+
+    `whole_numbers` says that lines such as `3,25` are two values unless something shows otherwise.
+    """
+
+    def score(separator: str) -> tuple[int, bool]:
+        rows = [[cell for cell in split(line, separator) if cell] for line in lines]
+        counts = [(sum(number(cell) is not None for cell in row), len(row)) for row in rows]
+        # A row that begins with a number has no label, so all of it must be numbers.
+        good = [
+            found > 0 and found >= cells - (number(row[0]) is None)
+            for row, (found, cells) in zip(rows, counts, strict=True)
+        ]
+        used = any(len(row) > 1 for row, ok in zip(rows, good, strict=True) if ok)
+        return sum(good), used
+
+    present = [each for each in SEPARATORS if each == SPACES or any(each in line for line in lines)]
+    scores = {separator: score(separator) for separator in present}
+    best = max(present, key=lambda separator: scores[separator])
+    if best == "," and scores[SPACES][0] >= scores[best][0] and _decimal_commas(lines, whole_numbers):
+        return SPACES
+    if not scores[best][0]:
+        return max(
+            present, key=lambda each: sum(number(c) is not None for x in lines for c in split(x, each))
+        )
+    return best
+
+
+def _decimal_commas(lines: Sequence[str], whole_numbers: bool) -> bool:
+    """Whether the one comma in each line is a decimal mark."""
+    numeric = [line.split()[-1] for line in lines if line.split() and number(line.split()[-1]) is not None]
+    pairs = [cell.split(",") for cell in numeric if "," in cell]
+    if any("." in cell or '"' in cell for cell in numeric) or not pairs:
+        return False
+    if len(pairs) < len(numeric) or any(re.search(r"^-0,|,0\d|,\d+[eE]", ",".join(pair)) for pair in pairs):
+        return True
+    header = next((line for line in reversed(lines) if line.strip() and not re.search(r"\d,\d", line)), None)
+    if header is not None and len(split(header, ",")) == 2:
+        return False
+    return not whole_numbers and len(pairs) > 1

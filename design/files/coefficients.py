@@ -1,0 +1,257 @@
+"""Tables of c_pn: which way round they lie, and what was added or left out."""
+
+import logging
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..filter import Design
+from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
+from .documents import CONVENTION, read_document, stored_allpasses
+from .grid import Grid, read_grid
+from .text import FilePath
+from .writing import write_text
+
+log = logging.getLogger(__name__)
+
+_POWER = re.compile(
+    r"(?:p|m|k|mu|power|degree)\W*_?\d+|[a-z]\W*_?\W*\d+\W*n\W*|[a-z]\W*_?\W*n\W*\d+\W*", re.I
+)
+_TAP = re.compile(r"(?:n|tap|z)\W*_?\d+\W*|[a-z]\W*_?\W*[pm]\W*\d+\W*|[a-z]\W*_?\W*\d+\W*[pm]\W*", re.I)
+
+
+@dataclass(frozen=True)
+class _Axis:
+    """What the labels along one side of a table say."""
+
+    symbol: str | None = None
+    """"p" or "n"."""
+    numbers: tuple[int, ...] | None = None
+
+
+@dataclass(frozen=True)
+class _Reading:
+    c: NDArray[Any]
+    transposed: bool
+    liberties: tuple[str, ...]
+
+
+def read_coefficients(
+    path: FilePath,
+    *,
+    order: int | None = None,
+    degree: int | None = None,
+    count: int = 1,
+    zero_row: bool = False,
+) -> tuple[NDArray[Any], ...]:
+    """c_pn as a (P + 1, N) array for each of `count` all-passes, of orders N, N - 1.
+
+    `zero_row` says that c_0n is about 0, which shows a left-out row even without `degree`.
+    """
+    path = Path(path)
+    if path.suffix.lower() == ".json":
+        matrices = tuple(allpass.matrix for allpass in stored_allpasses(path, read_document(path)))
+        how = "as stored"
+    else:
+        grid = read_grid(path, ("c", "coefficients", "a"), ragged=count > 1)
+        how = f"{grid.values.shape[0]} rows of {grid.values.shape[1]}"
+        readings = [_settle(path, part, order, degree, zero_row) for part in _parts(path, grid, count)[:1]]
+        for part in _parts(path, grid, count)[1:]:
+            rows, taps = readings[0].c.shape
+            readings.append(_settle(path, part, taps - 1, rows - 1, zero_row, readings[0].transposed))
+        matrices = tuple(reading.c for reading in readings)
+        how = ", ".join(
+            [how, f"a row for each {'n' if readings[0].transposed else 'p'}", *readings[0].liberties]
+        )
+    rows, taps = matrices[0].shape
+    if len(matrices) != count or order not in (None, taps) or degree not in (None, rows - 1):
+        raise InputError(
+            f"{path} has {len(matrices)} all-pass(es) of order {taps} and degree {rows - 1}, "
+            f"but the spec asks for {count}{_asked(order, degree, ' with ')}"
+        )
+    if taps > MAX_ORDER or rows - 1 > MAX_DEGREE or sum(c.size for c in matrices) > MAX_COEFFICIENTS:
+        raise InputError(
+            f"{path} has order {taps} and degree {rows - 1}; the limits are order {MAX_ORDER}, "
+            f"degree {MAX_DEGREE} and {MAX_COEFFICIENTS:,} coefficients"
+        )
+    log.info("%s: read order %d, degree %d (%s)", path, taps, rows - 1, how)
+    return matrices
+
+
+def write_coefficients(path: FilePath, design: Design) -> None:
+    """Write c_pn as a labelled CSV table that `read_coefficients` reads back exactly."""
+    lines = [f"# {design.name}: {CONVENTION}", ",".join(["", *(f"n={n + 1}" for n in range(design.order))])]
+    for allpass in design.allpasses:
+        for p, row in enumerate(allpass.matrix.tolist()):
+            lines.append(",".join([f"p={p}", *(repr(value).strip("()") for value in row)]))
+    write_text(path, "\n".join(lines) + "\n")
+
+
+def _parts(path: Path, grid: Grid, count: int) -> list[Grid]:
+    """The tables of one all-pass, or of two that stand one above the other."""
+    if count == 1:
+        return [grid]
+    half, odd = divmod(len(grid.values), 2)
+    last = grid.values[half:, -1]
+    if odd or np.isnan(grid.values[:half]).any() or np.nan_to_num(last).any() or grid.values.shape[1] < 2:
+        raise InputError(
+            f"{path} must hold two all-passes: a row for each p of the first, "
+            "then those of the second, which are one value shorter or end in 0"
+        )
+    labels, header = grid.labels, grid.header
+    return [
+        Grid(grid.values[:half], header, labels and labels[:half], grid.corner),
+        Grid(grid.values[half:, :-1], header and header[:-1], labels and labels[half:], grid.corner),
+    ]
+
+
+def _asked(order: int | None, degree: int | None, prefix: str = "") -> str:
+    keys = [f"{key} = {value}" for key, value in (("order", order), ("degree", degree)) if value is not None]
+    return prefix + " and ".join(keys) if keys else ""
+
+
+def _settle(
+    path: Path,
+    grid: Grid,
+    order: int | None,
+    degree: int | None,
+    zero_row: bool,
+    transposed: bool | None = None,
+) -> _Reading:
+    shape = "{} rows of {} values".format(*grid.values.shape)
+    values, down, across = _strip_labels(path, grid, order, degree)
+    if transposed is None and (down.symbol or across.symbol):
+        transposed = down.symbol == "n" or across.symbol == "p"
+    readings = [
+        _Reading(c, flip, liberties)
+        for flip in ((False, True) if transposed is None else (transposed,))
+        for c, liberties in _readings(
+            values.T if flip else values,
+            *((across, down) if flip else (down, across)),
+            order,
+            degree,
+            zero_row,
+        )
+    ]
+    if not readings:
+        raise InputError(
+            f"{path} has {shape}, which does not fit {_asked(order, degree) or 'its labels'}; it needs a row "
+            "for each p = 0..degree and a column for each n = 1..order, or the other way round. Is it cut off?"
+        )
+    possible = [reading for reading in readings if len(reading.c) <= MAX_DEGREE + 1] or readings[:1]
+    first, last = possible[0], possible[-1]
+    if first.c.shape == last.c.shape and np.array_equal(first.c, last.c):
+        return first
+    if order is None and degree is None:
+        if 1 in values.shape:
+            return max(possible, key=lambda reading: reading.c.shape[1])
+        if values.shape[0] < values.shape[1]:
+            return first
+    elif len(first.liberties) != len(last.liberties) and None in (order, degree):
+        return min(possible, key=lambda reading: len(reading.liberties))
+    cure = "set order and degree, or " if first.c.shape != last.c.shape else ""
+    raise InputError(
+        f"{path} is ambiguous: its {shape} can be a row for each p (order {first.c.shape[1]}, degree "
+        f"{len(first.c) - 1}) or a row for each n (order {last.c.shape[1]}, degree {len(last.c) - 1}); "
+        f"{cure}begin the rows with labels such as p=0 or n=1"
+    )
+
+
+def _readings(
+    c: NDArray[Any], powers: _Axis, taps: _Axis, order: int | None, degree: int | None, zero_row: bool
+) -> Iterator[tuple[NDArray[Any], tuple[str, ...]]]:
+    """The one way, if any, in which a table with a row for each p fits."""
+    liberties: list[str] = []
+    if powers.numbers:
+        c = c[np.argsort(powers.numbers)]
+    if taps.numbers:
+        c = c[:, np.argsort(taps.numbers)]
+    if powers.symbol and powers.numbers:
+        left_out = min(powers.numbers) == 1
+    elif degree is not None:
+        left_out = len(c) == degree
+    else:
+        left_out = zero_row and c[0, 0] != 1 and np.abs(c[0]).max() > 0.25
+    if left_out:
+        c = np.vstack([np.zeros_like(c[:1]), c])
+        liberties.append("zeros put in for p = 0")
+    lead = c[:, 0]
+    one = lead[0] == 1 and not lead[1:].any()
+    if order is None:
+        labelled_from_one = bool(taps.symbol and taps.numbers and min(taps.numbers) == 1)
+        leading = one and c.shape[1] > 1 and not labelled_from_one
+    else:
+        leading = c.shape[1] == order + 1 and (
+            one or bool((lead == 1).all()) or (left_out and not lead.any())
+        )
+    if leading:
+        c = c[:, 1:]
+        liberties.append("leading 1 taken off")
+    if order in (None, c.shape[1]) and degree in (None, len(c) - 1):
+        yield np.ascontiguousarray(c), tuple(liberties)
+
+
+def _strip_labels(
+    path: Path, grid: Grid, order: int | None, degree: int | None
+) -> tuple[NDArray[Any], _Axis, _Axis]:
+    """The values alone, and what is known of the way down and the way across."""
+    values, header, labels, corner = grid.values, grid.header, grid.labels, grid.corner
+    sizes = (order or 0, (degree or 0) + 1)
+    exact = order is not None and degree is not None and sorted(values.shape) == sorted(sizes)
+    if header is None and not exact and len(values) > 1 and _counts(values[0], least=3):
+        header, values = [f"{value.real:g}" for value in values[0]], values[1:]
+        log.info("%s: the first row counts upwards, so it is taken as a header", path)
+    named = (
+        header is not None and not re.search(r"\d", header[0]) and re.search(r"\d", header[-1]) is not None
+    )
+    if (
+        labels is None
+        and values.shape[1] > 1
+        and (named or not exact)
+        and _counts(values[:, 0], 1 if named else 2)
+    ):
+        labels, values = [f"{value.real:g}" for value in values[:, 0]], values[:, 1:]
+        corner, header = (header[0], header[1:]) if header else (corner, None)
+        log.info("%s: the first column counts upwards, so it is taken as row labels", path)
+    down, across = _axis(path, labels), _axis(path, header)
+    # "p\n" names both sides; a lone "n" stands above the labels, or before a row of bare numbers.
+    letters = [{"m": "p"}.get(letter, letter) for letter in re.findall(r"\b[pmn]\b", corner.lower())]
+    if letters and not down.symbol and not across.symbol:
+        if labels is None:
+            across = _Axis(letters[-1], across.numbers)
+        else:
+            down = _Axis(letters[0], down.numbers)
+    if down.symbol and down.symbol == across.symbol:
+        raise InputError(f"{path} is ambiguous: both its rows and its columns are labelled {down.symbol}")
+    return values, down, across
+
+
+def _counts(values: NDArray[Any], least: int) -> bool:
+    return len(values) >= least and any(np.array_equal(values, np.arange(len(values)) + i) for i in (0, 1))
+
+
+def _axis(path: Path, labels: Sequence[str] | None) -> _Axis:
+    if not labels:
+        return _Axis()
+    found = [re.findall(r"\d{1,9}", label) for label in labels]
+    if not all(len(digits) == 1 for digits in found):
+        odd = [label for label, digits in zip(labels, found, strict=True) if not digits]
+        if odd and any(_POWER.fullmatch(label) or _TAP.fullmatch(label) for label in labels):
+            raise InputError(f"{path}: the label {odd[0]!r} names no p or n; remove that row or column")
+        return _Axis()
+    numbers = tuple(int(digits[0]) for digits in found)
+    symbol = next((s for s, form in (("p", _POWER), ("n", _TAP)) if all(map(form.fullmatch, labels))), None)
+    if _counts(np.sort(numbers), 1):
+        return _Axis(symbol, numbers)
+    if symbol:
+        raise InputError(
+            f"{path} has the labels {symbol} = {', '.join(map(str, numbers))}; each must stand once, "
+            "with none left out (only p = 0 may be), so write zeros where a filter has them"
+        )
+    return _Axis()

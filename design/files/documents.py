@@ -1,0 +1,108 @@
+"""Our JSON files: their format number, and the errors for a damaged or newer one."""
+
+import json
+import math
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from ..errors import InputError
+from ..filter import AllPass
+from ..limits import MAX_DEGREE, MAX_FILE_BYTES, MAX_ORDER
+from .text import FilePath, read_text
+from .writing import write_text
+
+T = TypeVar("T")
+
+FORMAT = 1
+CONVENTION = "C(z, mu) = 1 + sum_n (sum_p c_pn mu^p) z^-n and A(z, mu) = z^-N C(1/z, mu) / C(z, mu)"
+# A stored design holds the tables of its spec, with more digits than their files may have had.
+MAX_DOCUMENT_BYTES = 10 * MAX_FILE_BYTES
+LARGEST_COEFFICIENT = 1e80
+"""Above every coefficient of a stable polynomial of the largest order."""
+
+
+def plain(value: Any) -> Any:
+    """The value as strict JSON can hold it: infinity and NaN become None."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, Path):
+        return str(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def to_json(data: Mapping[str, Any]) -> str:
+    """Indented JSON with each list of numbers on one line."""
+    text = json.dumps(plain(data), indent=2)
+    return (
+        re.sub(r"\[\n[-+.\de,\s]+\]", lambda found: "[" + " ".join(found[0][1:-1].split()) + "]", text) + "\n"
+    )
+
+
+def write_document(path: FilePath, data: Mapping[str, Any]) -> None:
+    write_text(path, to_json({"format": FORMAT, **data}))
+
+
+def read_document(path: FilePath) -> dict[str, Any]:
+    """The keys of a JSON file that we wrote."""
+
+    def finite(text: str) -> float:
+        if not math.isfinite(value := float(text)):
+            raise ValueError(f"it holds {text}")
+        return value
+
+    try:
+        data = json.loads(
+            read_text(path, limit=MAX_DOCUMENT_BYTES), parse_float=finite, parse_constant=finite
+        )
+    except (ValueError, RecursionError) as error:
+        raise damaged(path, f"it is cut off, or is no JSON ({error})") from None
+    found = data.get("format") if isinstance(data, dict) else None
+    if type(found) is not int or found < 1:
+        raise damaged(path, 'it has no "format" number, so allpass did not write it')
+    if found > FORMAT:
+        raise InputError(
+            f"{path} has format {found}, which is newer than this allpass reads ({FORMAT}); upgrade allpass"
+        )
+    return data
+
+
+def damaged(path: FilePath, reason: str) -> InputError:
+    return InputError(f"{path} is damaged: {reason}; restore it, or build it again from its spec")
+
+
+def validated(path: FilePath, kind: type[T], data: Any) -> T:
+    """`data` as a value of the type, with no conversions but those that JSON makes necessary."""
+    try:
+        return TypeAdapter(kind).validate_json(json.dumps(data), strict=True)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = ".".join(str(part) for part in first["loc"] if part != "design")
+        raise damaged(path, f"{key}: {first['msg'].lower()}") from None
+
+
+def stored_allpasses(path: FilePath, data: Mapping[str, Any]) -> tuple[AllPass, ...]:
+    allpasses = validated(path, dict[str, tuple[AllPass, ...]], {"allpasses": data.get("allpasses")})[
+        "allpasses"
+    ]
+    if len(allpasses) not in (1, 2):
+        raise damaged(path, f"it has {len(allpasses)} all-passes")
+    for each in allpasses:
+        rows = each.c + (each.c_imag or ())
+        if len({len(row) for row in rows}) != 1 or (
+            each.c_imag is not None and len(each.c_imag) != len(each.c)
+        ):
+            raise damaged(path, "the rows of c differ in length")
+        if not (0 <= each.degree <= MAX_DEGREE and 1 <= each.order <= MAX_ORDER):
+            raise damaged(path, f"c must have an order of 1 to {MAX_ORDER} and a degree up to {MAX_DEGREE}")
+        if np.abs(rows).max() > LARGEST_COEFFICIENT:
+            raise damaged(path, "a coefficient is far too large")
+    return allpasses

@@ -1,0 +1,72 @@
+"""A table of numbers with its header and labels, from a file of any accepted type."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from .containers import container, map_npy, read_mat, read_sheet
+from .rows import Rows, text_cells
+from .text import read_lines
+
+
+@dataclass(frozen=True)
+class Grid:
+    values: NDArray[Any]
+    """Two-dimensional, float or complex. Only the filling of a ragged table's short rows is NaN."""
+    header: Sequence[str] | None = None
+    labels: Sequence[str] | None = None
+    corner: str = ""
+    headings: str = ""
+    """All the text above the numbers."""
+
+    def transposed(self) -> "Grid":
+        return Grid(self.values.T, self.labels, self.header, self.corner, self.headings)
+
+
+def read_grid(path: Path, names: Sequence[str], *, whole_numbers: bool = False, ragged: bool = False) -> Grid:
+    """Read a table. `names` are what its variable may be called in a MATLAB file."""
+    match container(path):
+        case "npy":
+            return Grid(as_table(path, map_npy(path)))
+        case "mat":
+            return Grid(as_table(path, read_mat(path, names)))
+        case "xlsx":
+            lines = read_sheet(path)
+        case "text":
+            lines = text_cells(read_lines(path), whole_numbers=whole_numbers)
+    table = Rows(str(path), lines, ragged=ragged)
+    rows = list(table)
+    if not rows:
+        raise InputError(f"{path} has no row of numbers")
+    width = max(len(row.values) for row in rows)
+    if any(len(row.values) < width - 1 for row in rows):
+        short = min(rows, key=lambda row: len(row.values))
+        raise InputError(f"{path}, line {short.line} has {len(short.values)} values, but another has {width}")
+    values = np.array([row.values + [np.nan] * (width - len(row.values)) for row in rows], dtype=complex)
+    return Grid(
+        values if values.imag.any() else values.real,
+        table.header if table.header and len(table.header) == width else None,
+        [row.label for row in rows] if table.labelled else None,
+        table.corner,
+        "\n".join(" ".join(cells) for cells in table.headings),
+    )
+
+
+def as_table(path: Path, array: NDArray[Any]) -> NDArray[Any]:
+    """A binary file's array as a finite table."""
+    if array.ndim > 2:
+        raise InputError(f"{path} has the shape {array.shape}; a table has one or two dimensions")
+    with np.errstate(all="ignore"):
+        values = np.atleast_2d(np.array(array, dtype=complex if array.dtype.kind == "c" else float))
+    if not np.isfinite(values).all():
+        row, column = np.argwhere(~np.isfinite(values))[0]
+        raise InputError(
+            f"{path}, row {row + 1}, column {column + 1}: {values[row, column]} is not allowed; "
+            "values must be finite, no NaN"
+        )
+    return values if values.imag.any() else values.real

@@ -1,0 +1,167 @@
+"""`design.json` and `core.json`."""
+
+import re
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..core import Core
+from ..errors import InputError
+from ..filter import AllPass, Design
+from ..kinds import keys_of
+from ..names import check_name
+from .documents import CONVENTION, damaged, read_document, stored_allpasses, validated, write_document
+from .text import FilePath
+
+__all__ = ["load_core", "load_design", "save_core", "save_design"]
+
+WIDEST_WORD = 512
+_DESIGN_KEYS = [field.name for field in fields(Design)]
+_CORE_KEYS = [field.name for field in fields(Core) if field.name != "design"]
+# These have defaults in Python, but a file that has lost one would give other bits without a word.
+_FORMAT_1_KEYS = {
+    Design: ("tune_range", "filter", "metrics"),
+    Core: (
+        "rotation_words",
+        "structure",
+        "rate",
+        "input_bands",
+        "channels",
+        "max_interval",
+        "interval",
+        "latency",
+    ),
+}
+
+
+def design_json(design: Design) -> dict[str, Any]:
+    """The keys of `design.json`."""
+
+    def allpass_json(allpass: AllPass) -> dict[str, Any]:
+        return {"c": allpass.c} if allpass.c_imag is None else asdict(allpass)
+
+    data = {key: getattr(design, key) for key in _DESIGN_KEYS}
+    data["allpasses"] = [allpass_json(allpass) for allpass in design.allpasses]
+    convention = f"{CONVENTION}, with c_pn = c[p][n-1]"
+    if design.is_complex:
+        convention += " + j c_imag[p][n-1]; the numerator is conjugated and multiplied by exp(j rotation)"
+    return {"name": design.name, "kind": design.kind, "convention": convention, **data}
+
+
+def core_json(core: Core) -> dict[str, Any]:
+    """The keys of `core.json`."""
+    words = {key: value for key, value in asdict(core).items() if key != "design"}
+    return {**design_json(core.design), "multipliers": core.design.multipliers, **words}
+
+
+def save_design(design: Design, path: FilePath) -> None:
+    """Write `design.json`, from which `load_design` gives an equal design."""
+    write_document(path, design_json(design))
+
+
+def save_core(core: Core, path: FilePath) -> None:
+    """Write `core.json`, from which `load_core` gives an equal core."""
+    write_document(path, core_json(core))
+
+
+def load_design(path: FilePath) -> Design:
+    """Read a `design.json`, given its name or its folder's."""
+    path = _in_folder(path, "design.json")
+    return _design(path, read_document(path))
+
+
+def load_core(path: FilePath) -> Core:
+    """Read a `core.json`, given its name or its folder's."""
+    path = _in_folder(path, "core.json")
+    data = read_document(path)
+    design = _design(path, data)
+    if "coefficient_bits" not in data:
+        raise InputError(
+            f"{path} has no coefficient_bits, so it is no core; `allpass build` writes core.json"
+        )
+    _require(path, data, Core)
+    core = validated(path, Core, {"design": _pick(data, _DESIGN_KEYS), **_pick(data, _CORE_KEYS)})
+    _check_words(path, core)
+    for allpass in design.allpasses:
+        scaled = allpass.matrix * 2.0**core.coefficient_bits
+        if np.any(scaled != np.round(scaled)):
+            raise damaged(path, f"c is not made of multiples of 2^-{core.coefficient_bits}")
+    return core
+
+
+def _in_folder(path: FilePath, name: str) -> Path:
+    path = Path(path)
+    if path.is_dir() and not (path / name).exists():
+        raise InputError(f"{path} has no {name}; make it with `allpass build SPEC -o {path}`")
+    return path / name if path.is_dir() else path
+
+
+def _pick(data: dict[str, Any], keys: list[str]) -> dict[str, Any]:
+    return {key: data[key] for key in keys if key in data}
+
+
+def _require(path: Path, data: dict[str, Any], kind: type) -> None:
+    for key in _FORMAT_1_KEYS[kind]:
+        if key not in data:
+            raise damaged(path, f"{key} is missing")
+
+
+def _design(path: Path, data: dict[str, Any]) -> Design:
+    stored_allpasses(path, data)
+    _require(path, data, Design)
+    design = validated(path, Design, _pick(data, _DESIGN_KEYS))
+    try:
+        check_name(design.name)
+        kind = keys_of(design).kind
+    except InputError as error:
+        raise damaged(path, str(error)) from None
+    except (ValueError, LookupError, TypeError):
+        raise damaged(path, f"its filter is no spec of the kind {design.kind!r}") from None
+    low, high = design.tune_range
+    lanes = 1 if design.layout == "allpass" and not design.is_complex else 2
+    pure_delay = design.layout != "allpass" and len(design.allpasses) == 1
+    checks = {
+        "kind": design.kind == kind,
+        "lanes": len(design.lanes) == lanes
+        and all(re.fullmatch(r"[\w -]{1,40}", x, re.A) for x in design.lanes),
+        "tune_range": -1e6 < low <= high < 1e6,
+        "delay": abs(design.delay) < 1e6
+        and (not pure_delay or (design.delay >= 0 and design.delay % 1 == 0)),
+        "allpasses": all(each.degree == 0 or design.tunable for each in design.allpasses),
+    }
+    for key, fits in checks.items():
+        if not fits:
+            raise damaged(path, f"{key} does not fit the rest of the file")
+    return design
+
+
+def _check_words(path: Path, core: Core) -> None:
+    bounds = {
+        "coefficient_bits": (0, limits.MAX_COEFFICIENT_BITS),
+        "data_bits": (2, limits.MAX_DATA_BITS),
+        "output_bits": (2, 64),
+        "tune_bits": (2, limits.MAX_TUNE_BITS),
+        "weight_bits": (max(1, core.coefficient_bits), WIDEST_WORD),
+        "tune_fraction_bits": (-limits.MAX_TUNE_BITS, core.weight_bits),
+        "guard_bits": (0, WIDEST_WORD),
+        "state_bits": (core.data_bits + core.guard_bits, WIDEST_WORD),
+        "input_bands": (1, 2 if core.rate == "interpolate" else 1),
+        "channels": (1, limits.MAX_CHANNELS),
+        "max_interval": (1, 2**63),
+        "dsp_bits": (8, 32),
+        "interval": (0, 2**24),
+        "latency": (0, 2**24),
+    }
+    for key, (least, most) in bounds.items():
+        if not least <= getattr(core, key) <= most:
+            raise damaged(path, f"{key} = {getattr(core, key)}, but it must be from {least} to {most}")
+    if (core.rotation_words is not None) != core.design.is_complex:
+        raise damaged(path, "rotation_words belongs to a complex filter, and to no other")
+    if core.rate != "same" and (core.tunable or len(core.design.lanes) != 2 or core.design.order % 2):
+        raise damaged(path, f"rate = {core.rate!r} needs a fixed half-band pair")
+    low, high = core.code_range
+    if not -(2 ** (core.tune_bits - 1)) <= low <= high < 2 ** (core.tune_bits - 1):
+        raise damaged(path, f"the codes of tune_range do not fit tune_bits = {core.tune_bits}")
