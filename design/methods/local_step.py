@@ -1,0 +1,95 @@
+"""One step of the local minimax: the linearised errors and limits, as a quadratic programme."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import piqp
+from scipy import linalg
+
+from ..target import Array
+from .grid import Complex, Points
+from .unknowns import Unknowns
+
+__all__ = ["Group", "Slopes", "descend"]
+
+
+class Slopes:
+    """Derivatives of phase, delay and poles with respect to the vector of `unknowns`."""
+
+    def __init__(self, unknowns: Unknowns, vector: Array) -> None:
+        target = unknowns.target
+        self._unknowns, self._vector = unknowns, vector
+        self._n = np.tile(np.append(0.0, np.nonzero(target.free)[1] + 1), 2 if target.is_complex else 1)
+
+    def relative(self, w: Array, mu: Array, radius: float = 1.0) -> Complex:
+        """Of log C(radius exp(j w), mu)."""
+        rows = self._unknowns.denominator_rows(w, mu, radius)
+        values = rows @ self._vector
+        return rows / np.where(values == 0, 1e-30, values)[:, None]
+
+    def phase(self, points: Points) -> Array:
+        return -2 * self.relative(points.w, points.mu).imag
+
+    def delay(self, points: Points) -> Array:
+        rows = self.relative(points.w, points.mu)
+        return -2 * (rows * (self._n - (rows @ (self._n * self._vector))[:, None])).real
+
+    def log_radius(self, poles: Complex, mu: Array) -> Array:
+        rows = self._unknowns.denominator_rows(np.angle(poles), mu) * np.abs(poles)[:, None] ** -self._n
+        slope = rows @ (self._n * self._vector)
+        return (rows / np.where(np.abs(slope) < 1e-14, 1e-14, slope)[:, None]).real
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Linear functions `rows @ x + values`, whose peak costs `price` a unit above `floor`."""
+
+    rows: Array
+    values: Array
+    price: float
+    floor: float
+    signed: bool = False
+    """The peak is of the values as they are, and not of their magnitudes."""
+
+    def peak(self, x: Array) -> float:
+        values = self.rows @ x + self.values
+        return float(np.max(values if self.signed else np.abs(values), initial=self.floor))
+
+
+def descend(groups: Sequence[Group], metric: Array, fence: Array) -> Array:
+    """The x that minimises the cost of all groups plus |metric @ x|^2 / 2, with fence @ x <= 1."""
+    size, extra = metric.shape[1], len(groups)
+    if size == 0:
+        return np.zeros(0)
+    ridge = 1e-15 * np.diag(np.linalg.norm(metric, axis=0) + 1e-100)
+    triangle = np.linalg.qr(np.vstack([metric, ridge]), mode="r")
+    blocks: list[Array] = []
+    bounds: list[Array] = []
+    for index, group in enumerate(groups):
+        rows = linalg.solve_triangular(triangle, group.rows.T, trans="T", check_finite=False).T
+        level = np.tile(-np.eye(extra)[index], (len(rows), 1))
+        signs = np.ones(len(rows)) if group.signed else np.where(group.values < 0, -1.0, 1.0)
+        blocks.append(np.hstack([signs[:, None] * rows, level]))
+        bounds.append(-signs * group.values)
+        if not group.signed:
+            blocks.append(np.hstack([-signs[:, None] * rows, level]))
+            bounds.append(signs * group.values)
+    rows = linalg.solve_triangular(triangle, fence.T, trans="T", check_finite=False).T
+    matrix = np.vstack([*blocks, np.hstack([rows, np.zeros((len(rows), extra))])])
+    upper = np.concatenate([*bounds, np.ones(len(rows))])
+    scale = np.maximum(np.abs(matrix).max(axis=1), 1e-12)
+
+    solver = piqp.DenseSolver()
+    solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-7
+    solver.settings.max_iter = 60
+    solver.settings.preconditioner_iter = 0
+    solver.setup(
+        np.asfortranarray(np.diag(np.append(np.ones(size), np.zeros(extra)))),
+        np.append(np.zeros(size), [group.price for group in groups]),
+        G=np.asfortranarray(matrix / scale[:, None]),
+        h_u=upper / scale,
+        x_l=np.append(np.full(size, -np.inf), [group.floor for group in groups]),
+    )
+    solver.solve()
+    return linalg.solve_triangular(triangle, np.nan_to_num(solver.result.x[:size]), check_finite=False)
