@@ -1,0 +1,151 @@
+"""The slowest path of a routed design, also where it runs through a cell that nextpnr does not time."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from graphlib import TopologicalSorter
+from typing import Any
+
+__all__ = ["CriticalPath", "reported_path", "slowest_path"]
+
+_NAME = r"((?:\\.|[^\s\\])+)"
+_DELAY = r"\(-?\d+:-?\d+:(-?\d+)\)"
+_WIRE = re.compile(rf"\(INTERCONNECT {_NAME} {_NAME} {_DELAY}")
+_ARC = re.compile(rf"\(IOPATH {_NAME} {_NAME} {_DELAY}")
+_SETUP = re.compile(rf"\(SETUPHOLD \(\w+ {_NAME}\) \(\w+ \S+\) {_DELAY}")
+_CELL = re.compile(r'\(CELLTYPE "([^"]*)"\)\s*\(INSTANCE (.*)\)')
+_CLOCK_PIN = re.compile(r"[RW]?CLK[AB]?|WCK")
+
+Pin = tuple[str, str]
+"""A cell's name and one of its ports."""
+
+_LAUNCH: Pin = ("", "launch")
+_CAPTURE: Pin = ("", "capture")
+
+
+@dataclass(frozen=True)
+class CriticalPath:
+    """A path from register to register: each pin on it, with the time in ns at which the signal arrives."""
+
+    steps: tuple[tuple[str, float], ...]
+
+    @property
+    def delay_ns(self) -> float:
+        return self.steps[-1][1]
+
+    @property
+    def start(self) -> str:
+        return _signal(self.steps[0][0])
+
+    @property
+    def end(self) -> str:
+        return _signal(self.steps[-1][0])
+
+    def table(self) -> str:
+        return "    ns  pin\n" + "".join(f"{time:6.2f}  {pin}\n" for pin, time in self.steps)
+
+
+def _signal(pin: str) -> str:
+    """Yosys names a cell after a signal beside it, and then appends the types of the cells between."""
+    cell = pin.rpartition("/")[0]
+    return re.split(r"_(?:TRELLIS_|SB_|DFF|LUT\d|CCU2|MULT\d|ALU_|PFUMX|L6MUX|DP16KD)", cell)[0]
+
+
+def reported_path(report: Mapping[str, Any], clock: str) -> CriticalPath:
+    """The critical path of one clock in nextpnr's JSON report."""
+    paths = [p for p in report["critical_paths"] if p["from"] == p["to"] == f"posedge {clock}"]
+    time = 0.0
+    steps: dict[str, float] = {}
+    for step in paths[0]["path"]:
+        time += step["delay"]
+        if step["type"] not in ("clk-skew", "clk-to-clk"):
+            steps[f"{step['to']['cell']}/{step['to']['port']}"] = round(time, 3)
+    return CriticalPath(tuple(steps.items()))
+
+
+def slowest_path(sdf: str, untimed_ns: Mapping[str, float], cells: Mapping[str, Any]) -> CriticalPath:
+    """The slowest path by nextpnr's delays in `sdf`, with `untimed_ns` for each cell whose type it matches.
+
+    nextpnr cuts or drops the paths through such cells. `cells`, from Yosys's netlist, says which of their
+    ports have a register.
+    """
+    into: dict[Pin, dict[Pin, float]] = defaultdict(dict)
+    inputs: dict[str, set[str]] = defaultdict(set)
+    outputs: dict[str, set[str]] = defaultdict(set)
+    for driver, sink, delay in _WIRE.findall(sdf):
+        source, end = _pin(driver), _pin(sink)
+        if not _CLOCK_PIN.fullmatch(end[1]):
+            into[end][source] = int(delay) / 1000
+            outputs[source[0]].add(source[1])
+            inputs[end[0]].add(end[1])
+
+    for block in sdf.split("(CELL\n")[2:]:
+        kind, name = _CELL.findall(block)[0]
+        name = _unescape(name)
+        allowance = next((ns for pattern, ns in untimed_ns.items() if re.fullmatch(pattern, kind)), None)
+        if allowance is not None:
+            parameters = cells.get(name.removesuffix("_DSP"), {}).get("parameters", {})
+            _cross(into, name, sorted(inputs[name]), sorted(outputs[name]), parameters, allowance)
+            continue
+        for source, end, delay in _ARC.findall(block):
+            start = _LAUNCH if _CLOCK_PIN.fullmatch(source) else (name, _unescape(source))
+            into[name, _unescape(end)][start] = int(delay) / 1000
+        for port, delay in _SETUP.findall(block):
+            into[_CAPTURE][name, _unescape(port)] = int(delay) / 1000
+
+    arrivals: dict[Pin, tuple[float, Pin]] = {_LAUNCH: (0.0, _LAUNCH)}
+    for pin in TopologicalSorter(into).static_order():
+        ways = [(arrivals[p][0] + delay, p) for p, delay in into.get(pin, {}).items() if p in arrivals]
+        if ways:
+            arrivals[pin] = max(ways)
+    total, pin = arrivals[_CAPTURE]
+    steps: list[tuple[str, float]] = []
+    while pin != _LAUNCH:
+        steps.append(("/".join(pin), round(arrivals[pin][0] if steps else total, 3)))
+        pin = arrivals[pin][1]
+    return CriticalPath(tuple(reversed(steps)))
+
+
+def _cross(
+    into: dict[Pin, dict[Pin, float]],
+    name: str,
+    inputs: list[str],
+    outputs: list[str],
+    parameters: Mapping[str, str],
+    allowance: float,
+) -> None:
+    """Adds the paths into, through and out of a DSP block. Yosys packs registers only into SB_MAC16."""
+
+    def is_set(key: str, value: int = 1) -> bool:
+        return int(parameters.get(key, "0"), 2) == value
+
+    def held_input(port: str) -> bool:
+        operand = port.partition("_")[0]
+        pipelined = is_set("PIPELINE_16x16_MULT_REG1") or is_set("PIPELINE_16x16_MULT_REG2")
+        control = re.fullmatch(r"CE|.*HOLD.*|[IO]RST.*", port) is not None
+        return control or is_set(f"{operand}_REG") or (pipelined and operand in ("A", "B"))
+
+    def held_output(port: str) -> bool:
+        bit = port.partition("_")[2]
+        return bit.isdigit() and is_set("TOPOUTPUT_SELECT" if int(bit) >= 16 else "BOTOUTPUT_SELECT")
+
+    middle = (name, "inside")
+    for port in inputs:
+        if held_input(port):
+            into[_CAPTURE][name, port] = allowance
+        else:
+            into[middle][name, port] = allowance
+    into[middle][_LAUNCH] = allowance
+    into[_CAPTURE][middle] = 0.0
+    for port in outputs:
+        into[name, port] = {_LAUNCH: allowance} if held_output(port) else {middle: 0.0}
+
+
+def _unescape(name: str) -> str:
+    return re.sub(r"\\(.)", r"\1", name)
+
+
+def _pin(text: str) -> Pin:
+    cell, _, port = text.rpartition("/")
+    return _unescape(cell), _unescape(port)
