@@ -9,12 +9,20 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..design.core import Core
 from ..design.errors import InputError
-from ..design.filter import AllPass
+from ..design.filter import AllPass, Layout
+from .loops import Mix
 
 Array = NDArray[Any]
 
-BLOCK = 8192
+BLOCK = 32768
 """Samples at a time, so that every temporary array stays in the processor's cache."""
+
+MIXES: dict[Layout, Mix] = {
+    "allpass": ((0, 1),),
+    "sum-difference": ((1, 1), (1, -1)),
+    "difference-sum": ((1, -1), (1, 1)),
+    "quadrature": ((1, 0), (0, 1)),
+}
 
 
 class Output(NamedTuple):
@@ -42,12 +50,6 @@ class DelayLine:
     def keep(self, signal: Array) -> None:
         self.past = signal[..., signal.shape[-1] - self.past.shape[-1] :]
 
-    def push(self, samples: Array) -> Array:
-        """The past followed by the samples, of which the newest become the past."""
-        signal = np.concatenate([self.past, samples], axis=-1)
-        self.keep(signal)
-        return signal
-
 
 def running_allpasses(core: Core) -> tuple[AllPass, ...]:
     """The all-passes at the input's rate: an interpolator runs B, where B(z^2) = A(z)."""
@@ -57,9 +59,8 @@ def running_allpasses(core: Core) -> tuple[AllPass, ...]:
 
 def integers(values: ArrayLike, what: str) -> Array:
     array = np.asarray(values)
-    if array.size and array.dtype.kind not in "iu":
-        if array.dtype != object or not all(isinstance(value, int | np.integer) for value in array.flat):
-            raise InputError(f"{what} must be raw integers, not {array.dtype}; scale and round them first")
+    if array.dtype.kind not in "iu" and not all(isinstance(value, int | np.integer) for value in array.flat):
+        raise InputError(f"{what} must be raw integers, not {array.dtype}; scale and round them first")
     return array
 
 
@@ -76,10 +77,11 @@ class Channel(ABC):
     def reset(self) -> None:
         """Back to the state after `rst`: everything before the next sample is zero."""
         design = self.core.design
-        delay = 0 if design.layout == "allpass" or len(design.allpasses) > 1 else round(design.delay)
+        self._delay = 0 if design.layout == "allpass" else round(design.delay)
         if self.core.rate == "interpolate":
-            delay = design.order // 2 - 1
-        self._delay = DelayLine(delay, self._state_type)
+            self._delay = design.order // 2 - 1
+        memory = max(self._delay, *(allpass.order for allpass in design.allpasses))
+        self._inputs = DelayLine((len(self.core.input_lanes), memory), self._state_type)
         self._count = 0
 
     def process(self, x: ArrayLike, codes: ArrayLike | None = None) -> Output:
@@ -94,36 +96,35 @@ class Channel(ABC):
         growth = 2 if self.core.rate == "interpolate" else 1
         data = np.empty((growth * len(samples), len(self.core.output_lanes)), dtype=self._output_type)
         flags = np.zeros(len(data), dtype=bool)
-        for start in range(0, len(samples), BLOCK):
-            block, out = slice(start, start + BLOCK), slice(growth * start, growth * (start + BLOCK))
-            block_codes = np.require(tuning[block], np.int64, "CW")
-            self._block(self._scaled(samples[block].T), block_codes, data[out], flags[out])
         first = self._count % 2
         self._count += len(samples)
+        for start in range(0, len(samples), BLOCK):
+            block, out = slice(start, start + BLOCK), slice(growth * start, growth * (start + BLOCK))
+            self._block(samples[block], np.require(tuning[block], np.int64, "CW"), data[out], flags[out])
         if self.core.rate == "decimate":
             return Output(data[first::2].copy(), flags[first::2].copy())
         return Output(data, flags)
 
-    def _block(self, x: Array, codes: Array, data: Array, flags: Array) -> None:
+    def _block(self, samples: Array, codes: Array, data: Array, flags: Array) -> None:
         layout, count = self.core.design.layout, len(codes)
+        x = self._inputs.extended(count)
+        self._scale(samples.T, x[:, -count:])
+        self._inputs.keep(x)
+        delayed = slice(x.shape[1] - count - self._delay, x.shape[1] - self._delay)
         if self.core.design.is_complex:
-            for lane, values in enumerate(self._complex_allpass(x)):
-                self._lane(values, 0, data[:, lane], flags)
+            real, imaginary = self._complex_allpass(x, count)
+            self._lanes(real, imaginary, MIXES["quadrature"], 0, data, flags)
         elif self.core.rate == "interpolate":
             low, high = x if len(x) == 2 else (x[0], 0)
-            even, odd = np.zeros((2, count), dtype=bool)
-            self._lane(self._allpasses(low + high, codes, even)[0], 0, data[0::2, 0], even)
-            self._lane(self._delay.push(low - high)[:count], 0, data[1::2, 0], odd)
-            flags[0::2], flags[1::2] = even, odd
+            phase_data, phase_flags = np.empty((2, count, 1), data.dtype), np.zeros((2, count), bool)
+            phases = self._allpasses(low + high, codes, phase_flags[0])[0], (low - high)[delayed]
+            for phase, y in enumerate(phases):
+                self._lanes(y, y, MIXES["allpass"], 0, phase_data[phase], phase_flags[phase])
+                data[phase::2], flags[phase::2] = phase_data[phase], phase_flags[phase]
         else:
             y, *second = self._allpasses(x[0], codes, flags)
-            if layout == "allpass":
-                lanes = [y]
-            else:
-                r = second[0] if second else self._delay.push(x[0])[:count]
-                lanes = [r, y] if layout == "quadrature" else [r + y, r - y]
-            for lane, values in enumerate(lanes[::-1] if layout == "difference-sum" else lanes):
-                self._lane(values, int("difference" in layout), data[:, lane], flags)
+            r = second[0] if second else x[0, delayed]
+            self._lanes(r, y, MIXES[layout], int("difference" in layout), data, flags)
 
     def _checked_samples(self, x: ArrayLike) -> Array:
         samples, lanes = np.asarray(x), self.core.input_lanes
@@ -142,20 +143,20 @@ class Channel(ABC):
             raise InputError(f"the tuning codes have the shape {tuning.shape}; give one code, or {count}")
         if not np.can_cast(tuning.dtype, np.int64):
             tuning = np.asarray(np.clip(tuning.astype(object), *self.core.code_range), dtype=np.int64)
-        return np.broadcast_to(tuning, count)
+        return tuning if tuning.ndim else np.broadcast_to(tuning, count)
 
     @abstractmethod
-    def _scaled(self, x: Array) -> Array:
-        """X from x, with a row for each input lane."""
+    def _scale(self, x: Array, scaled: Array) -> None:
+        """Writes X from x. Both have a row for each input lane."""
 
     @abstractmethod
     def _allpasses(self, x: Array, codes: Array, flags: Array) -> Sequence[Array]:
-        """Y of each all-pass."""
+        """Y of each all-pass, a sample for each code. `x` starts at least N samples earlier."""
 
     @abstractmethod
-    def _complex_allpass(self, x: Array) -> Array:
-        """The real and the imaginary part of the rotated Y."""
+    def _complex_allpass(self, x: Array, count: int) -> Array:
+        """The real and the imaginary part of the rotated Y, for the last `count` samples of `x`."""
 
     @abstractmethod
-    def _lane(self, values: Array, halvings: int, lane: Array, flags: Array) -> None:
-        """Writes one output lane."""
+    def _lanes(self, r: Array, y: Array, mix: Mix, halvings: int, data: Array, flags: Array) -> None:
+        """Writes the output lanes, and adds to the flags."""

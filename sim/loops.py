@@ -5,6 +5,7 @@ source for words of 64 bits, with sums of products in 64 or 128. Numba's cache w
 all that the loops call stays here.
 """
 
+import re
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -14,6 +15,8 @@ from numba import njit, types
 from numba.extending import intrinsic, overload, register_jitable
 
 Loop = Callable[..., Any]
+Mix = tuple[tuple[int, int], ...]
+"""For each lane, the signs with which it takes R and Y."""
 
 _INT128 = types.Integer("int128")
 _I64, _I128 = ir.IntType(64), ir.IntType(128)
@@ -85,8 +88,6 @@ def real_loop(*, direct: bool, wide: bool = False, shape: tuple[int, int] | None
         half = _widen(_half(F)) if wide else _half(F)  # pyright: ignore[reportCallIssue]
         limit = 1 << (S - 1)
         for k in range(len(flags)):
-            # In these views no index can be negative, which saves Numba a test on each.
-            xs, ys = x[k:], y[k:]
             mu = min(max(codes[k], lowest), highest) << (F - T)
             total = half
             if direct:
@@ -98,24 +99,24 @@ def real_loop(*, direct: bool, wide: bool = False, shape: tuple[int, int] | None
                     a = half
                     for p in range(rows):
                         a = _add_product(a, c[p, n], m[p])
-                    total = _add_product(total, _shift(a, F), xs[n + 1] - ys[N - 1 - n])
+                    total = _add_product(total, _shift(a, F), x[k + n + 1] - y[k + N - 1 - n])
             else:
-                for n in range(N - 1, -1, -1):
-                    total = _add_product(total, c[0, n], xs[n + 1] - ys[N - 1 - n])
+                for n in range(N):
+                    total = _add_product(total, c[0, n], x[k + n + 1] - y[k + N - 1 - n])
                 power = mu
                 for p in range(1, rows):
                     if p > 1:
                         power = _shift(_add_product(half, power, mu), F)
                     v = half
-                    for n in range(N - 1, -1, -1):
-                        v = _add_product(v, c[p, n], xs[n + 1] - ys[N - 1 - n])
+                    for n in range(N):
+                        v = _add_product(v, c[p, n], x[k + n + 1] - y[k + N - 1 - n])
                     total = _add_product(total, power, _shift(v, F))
-            u = xs[0] + _shift(total, F)
+            u = x[k] + _shift(total, F)
             if hold > 0:
                 u, hold, flags[k] = 0, hold - 1, True
             elif not -limit <= u < limit:
                 u, hold, flags[k] = ((u + limit) & (2 * limit - 1)) - limit, N, True
-            ys[N] = u
+            y[k + N] = u
         return hold
 
     return loop
@@ -147,15 +148,19 @@ def complex_loop(*, wide: bool = False) -> Loop:
     return loop
 
 
-def lane_loop() -> Loop:
-    """Rounds `bits` off each value, and saturates it to `width` bits."""
+def lane_loop(*, mix: Mix) -> Loop:
+    """Forms the lanes from R and Y, rounds `bits` off each, and saturates it to `width` bits."""
+    count = len(mix)
 
-    def loop(values: Any, bits: int, width: int, lane: Any, flags: Any) -> None:
+    def loop(r: Any, y: Any, bits: int, width: int, data: Any, flags: Any) -> None:
         half, limit = _half(bits), 1 << (width - 1)
-        for k in range(len(values)):
-            value = (values[k] + half) >> bits
-            lane[k] = clipped = min(max(value, -limit), limit - 1)
-            flags[k] |= clipped != value
+        for k in range(len(flags)):
+            flag = flags[k]
+            for lane in range(count):
+                value = (mix[lane][0] * r[k] + mix[lane][1] * y[k] + half) >> bits
+                data[count * k + lane] = clipped = min(max(value, -limit), limit - 1)
+                flag |= clipped != value
+            flags[k] = flag
 
     return loop
 
@@ -182,7 +187,7 @@ def compiled(maker: Callable[..., Loop], **options: Any) -> Loop:
     """The loop that `maker` returns for these options, as machine code that is kept on disk."""
     loop = maker(**options)
     # Variants that shared a cache file could get each other's code when two processes write it at once.
-    words = "".join(letter if letter.isalnum() else " " for letter in str(sorted(options.items()))).split()
+    words = re.findall(r"\w+", str(sorted(options.items())).replace("-", "minus"))
     loop.__qualname__ = "_".join([maker.__name__, *words])
     try:
         return njit(cache=True, nogil=True)(loop)

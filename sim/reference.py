@@ -6,7 +6,7 @@ import numpy as np
 
 from ..design.words.weights import denominators
 from .lanes import Array, Channel, DelayLine, running_allpasses
-from .loops import compiled, float_loop
+from .loops import Mix, compiled, float_loop
 
 
 class Reference(Channel):
@@ -21,14 +21,11 @@ class Reference(Channel):
     def reset(self) -> None:
         super().reset()
         dtype = np.complex128 if self.core.design.is_complex else np.float64
-        self._lines = [
-            (DelayLine(allpass.order, dtype), DelayLine(allpass.order, dtype))
-            for allpass in running_allpasses(self.core)
-        ]
+        self._states = [DelayLine(allpass.order, dtype) for allpass in running_allpasses(self.core)]
         self._every_code: list[Array] | None = None
 
-    def _scaled(self, x: Array) -> Array:
-        return np.ascontiguousarray(x, dtype=np.float64)
+    def _scale(self, x: Array, scaled: Array) -> None:
+        scaled[:] = x
 
     def _denominators(self, codes: Array) -> tuple[Array, list[Array]]:
         """A table of denominators for each all-pass, and each sample's row in it."""
@@ -37,7 +34,7 @@ class Reference(Channel):
             return np.zeros_like(codes), [each.denominator([0.0]) for each in running_allpasses(core)]
         lowest, highest = core.code_range
         codes = np.clip(codes, lowest, highest)
-        if self._every_code is None and highest - lowest < min(self._count + len(codes), 2**16):
+        if self._every_code is None and highest - lowest < min(self._count, 2**16):
             self._every_code = denominators(core, np.arange(lowest, highest + 1))
         if self._every_code is not None:
             return codes - lowest, self._every_code
@@ -47,20 +44,21 @@ class Reference(Channel):
     def _allpasses(self, x: Array, codes: Array, flags: Array) -> Sequence[Array]:
         rows, tables = self._denominators(codes)
         outputs = []
-        for (inputs, states), a in zip(self._lines, tables, strict=True):
-            y = states.extended(len(x))
-            compiled(float_loop, dtype=y.dtype.name)(inputs.push(x), y, rows, np.ascontiguousarray(a))
-            states.keep(y)
-            outputs.append(y[-len(x) :])
+        for state, a in zip(self._states, tables, strict=True):
+            y = state.extended(len(codes))
+            compiled(float_loop, dtype=y.dtype.name)(x[-len(y) :], y, rows, np.ascontiguousarray(a))
+            state.keep(y)
+            outputs.append(y[-len(codes) :])
         return outputs
 
-    def _complex_allpass(self, x: Array) -> Array:
-        codes = np.zeros(x.shape[1], dtype=np.int64)
+    def _complex_allpass(self, x: Array, count: int) -> Array:
+        codes = np.zeros(count, dtype=np.int64)
         y = self._allpasses(x[0] + 1j * x[1], codes, codes)[0]
         turned = y * np.exp(1j * self.core.design.allpasses[0].rotation)
         return np.array([turned.real, turned.imag])
 
-    def _lane(self, values: Array, halvings: int, lane: Array, flags: Array) -> None:
+    def _lanes(self, r: Array, y: Array, mix: Mix, halvings: int, data: Array, flags: Array) -> None:
         limit = 2.0 ** (self.core.output_bits - 1)
-        lane[:] = values / 2**halvings
-        flags |= (lane < -limit - 0.5) | (lane >= limit - 0.5)
+        for lane, (r_sign, y_sign) in enumerate(mix):
+            data[:, lane] = values = (r_sign * r + y_sign * y) / 2**halvings
+            flags |= (values < -limit - 0.5) | (values >= limit - 0.5)
