@@ -116,6 +116,8 @@ def map_to_cells(verilog: str, top: str, target: Target, folder: Path, progress:
         "write_json cells.json",
         # Simulators are far slower on wide wires whose bits depend on each other.
         "splitnets",
+        # The device ties undefined bits low, where a simulator would spread X.
+        "setundef -zero -params",
         "opt_clean -purge",
         "write_verilog -noattr netlist.tmp",
     ]
