@@ -1,1 +1,36 @@
 """The kinds of filter: each turns its spec keys into phase targets."""
+
+from collections.abc import Mapping
+from importlib.resources import files
+
+from ..filter import Design
+from ..spec_mistakes import choose, validated
+from .base import FilterKeys
+from .equalizer import EqualizerKeys
+from .fractional_delay import FractionalDelayKeys
+from .hilbert import HilbertKeys
+from .multiband import MultibandKeys
+from .pair import PairKeys
+from .phase import PhaseKeys
+
+__all__ = ["KINDS", "FilterKeys", "keys_of", "new_spec"]
+
+KINDS: Mapping[str, type[FilterKeys]] = {
+    keys.model_fields["kind"].default: keys
+    for keys in (PairKeys, MultibandKeys, HilbertKeys, FractionalDelayKeys, EqualizerKeys, PhaseKeys)
+}
+
+
+def kind_named(kind: object) -> str:
+    """The kind's name as `KINDS` has it, or `InputError`."""
+    return choose("kind", "equalizer" if str(kind).lower() == "equaliser" else kind, list(KINDS))
+
+
+def keys_of(design: Design) -> FilterKeys:
+    """The `[filter]` keys that `design` was made for."""
+    return validated(KINDS[kind_named(design.kind)], design.filter, "filter")
+
+
+def new_spec(kind: str) -> str:
+    """A commented spec of this kind, in TOML, that builds as it is."""
+    return files(__name__).joinpath(f"{kind_named(kind)}.toml").read_text(encoding="utf-8")

@@ -1,0 +1,276 @@
+"""What every kind has: the common keys, and the steps from keys to targets, a design and its figures."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
+
+from ..errors import InputError, RequirementError
+from ..evaluate_peaks import Meter
+from ..filter import AllPass, Design, Layout
+from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
+from ..spec_mistakes import show
+from ..target import PhaseTarget, Problem
+from .phases import distance
+
+__all__ = ["Check", "FilterKeys", "Interval", "Measured", "Positive"]
+
+Method = Literal["minimax", "two-step", "remez", "socp", "least-squares", "reweighted"]
+Interval = tuple[float, float]
+Positive = Annotated[float, Field(gt=0)]
+
+
+@dataclass(frozen=True)
+class Check:
+    """One requirement, named by its key, beside what the filter reaches."""
+
+    name: str
+    required: float
+    reached: float
+    passed: bool
+    relation: Literal["<", "<=", ">="]
+
+    @classmethod
+    def at_most(cls, name: str, required: float, reached: float) -> Self:
+        return cls(name, required, reached, bool(reached <= required), "<=")
+
+    @classmethod
+    def at_least(cls, name: str, required: float, reached: float) -> Self:
+        return cls(name, required, reached, bool(reached >= required), ">=")
+
+    def __str__(self) -> str:
+        verdict = "meets" if self.passed else "misses"
+        return f"{self.name} {self.reached:.5g} ({verdict} {self.relation} {self.required:g})"
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The figures that decide whether a design is good enough."""
+
+    error: float
+    metrics: Mapping[str, float]
+    checks: tuple[Check, ...] = field(default=())
+
+
+class FilterKeys(BaseModel):
+    """The `[filter]` table. Frequencies are in the units of `sample_rate`; without it, 1.0 is Nyquist.
+
+    A kind adds its keys, and defines `check_keys`, `targets`, `measure` and `lanes`.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    lanes: ClassVar[tuple[str, ...]]
+    frequency_keys: ClassVar[tuple[str, ...]] = ()
+    """The keys that may be written with a unit, such as "7.2 kHz"."""
+    requirement_keys: ClassVar[tuple[str, ...]]
+
+    kind: str
+    sample_rate: Positive | None = None
+    order: int | None = Field(default=None, ge=1, le=MAX_ORDER)
+    degree: int | None = Field(default=None, ge=0, le=MAX_DEGREE)
+    method: Method = "minimax"
+    max_pole_radius: float | None = Field(default=None, gt=0, le=1)
+    coefficients: tuple[AllPass, ...] | None = None
+
+    @abstractmethod
+    def check_keys(self) -> None:
+        """Raise `InputError` if the kind's keys do not fit together."""
+
+    @abstractmethod
+    def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
+        """The alternatives at this size, or `RequirementError` with the reason why there are none."""
+
+    @abstractmethod
+    def measure(self, design: Design, meter: Meter) -> Measured:
+        """The design's error and its requirements."""
+
+    def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
+        """Further figures, which decide nothing."""
+        return {}
+
+    @property
+    def tune_range(self) -> Interval:
+        return (0.0, 0.0)
+
+    @property
+    def tunable(self) -> bool:
+        return self.tune_range[0] < self.tune_range[1]
+
+    @property
+    def is_complex(self) -> bool:
+        return False
+
+    @property
+    def branch_count(self) -> int:
+        """How many all-passes the filter has. Each is one order below the one before."""
+        return 1
+
+    @property
+    def has_requirement(self) -> bool:
+        return any(getattr(self, key) is not None for key in self.requirement_keys)
+
+    @property
+    def nyquist(self) -> float:
+        return self.sample_rate / 2 if self.sample_rate else 1.0
+
+    def radians(self, frequency: Any) -> Any:
+        return np.pi * (frequency / self.nyquist)
+
+    def orders(self) -> Sequence[int]:
+        """The orders worth trying, ascending, whatever `order` says."""
+        return range(1, MAX_ORDER + 1)
+
+    def degrees(self) -> Sequence[int]:
+        """The degrees worth trying, ascending, whatever `degree` says."""
+        return range(1, MAX_DEGREE + 1) if self.tunable else (0,)
+
+    def problems(self, order: int, degree: int) -> tuple[Problem, ...]:
+        """The ways to meet the spec at this size. The caller solves each and keeps the best."""
+        return tuple(
+            replace(problem, targets=tuple(map(self._limited, problem.targets)))
+            for problem in self.targets(order, degree)
+        )
+
+    def _limited(self, target: PhaseTarget) -> PhaseTarget:
+        limit = self.max_pole_radius
+        return replace(target, max_pole_radius=limit if limit != 1 else None)
+
+    def design(
+        self, name: str, problem: Problem, allpasses: Sequence[AllPass], added_delay: float = 0.0
+    ) -> Design:
+        """The filter that these all-passes make, without metrics."""
+        return self._design(name, problem.layout, problem.delay + added_delay, allpasses)
+
+    def _design(self, name: str, layout: Layout, delay: float, allpasses: Sequence[AllPass]) -> Design:
+        lanes = ("real", "imaginary") if self.is_complex else self.lanes
+        shell = Design(name, self.kind, (), layout, lanes, delay, self.tune_range, self.as_json())
+        return self.with_allpasses(shell, allpasses)
+
+    def with_allpasses(self, design: Design, allpasses: Sequence[AllPass]) -> Design:
+        """`design` with other coefficients, and so without metrics."""
+        return replace(design, allpasses=tuple(allpasses), metrics={})
+
+    def given_designs(self, name: str, *, negate: bool = False) -> tuple[Design, ...]:
+        """The filters that `coefficients` can make, one for each alternative."""
+        allpasses = self.coefficients or ()
+        if negate:
+            allpasses = tuple(AllPass.from_array(-each.matrix, rotation=each.rotation) for each in allpasses)
+        problems = self.problems(allpasses[0].order, allpasses[0].degree)
+        shapes = {(problem.layout, problem.delay): problem for problem in problems}
+        return tuple(self.design(name, problem, allpasses) for problem in shapes.values())
+
+    def problem_for(self, design: Design) -> Problem:
+        """The alternative that `design` follows."""
+
+        def mismatch(problem: Problem) -> tuple[bool, int, int]:
+            target, allpass = problem.targets[0], design.allpasses[0]
+            other_shape = (problem.layout, problem.delay) != (design.layout, design.delay)
+            turns = round(distance(allpass, target) / (2 * np.pi))
+            return other_shape, turns, int(np.count_nonzero(allpass.matrix[~target.free]))
+
+        problems = self.problems(design.order, design.degree)
+        return min(problems, key=mismatch) if len(problems) > 1 else problems[0]
+
+    def as_json(self) -> dict[str, Any]:
+        """These keys as plain JSON values."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def limits(self, metrics: Mapping[str, float]) -> tuple[Check, ...]:
+        """A check for each requirement that is given, against the metric of the same name."""
+        return tuple(
+            (Check.at_least if key == "attenuation_db" else Check.at_most)(key, required, metrics[key])
+            for key in self.requirement_keys
+            if (required := getattr(self, key)) is not None
+        )
+
+    def check_frequencies(self, key: str, *values: float, ends: bool = True) -> None:
+        """Refuse frequencies outside 0 to Nyquist; without `ends`, those two as well."""
+        for value in values:
+            if 0 < value < self.nyquist or (ends and value in (0, self.nyquist)):
+                continue
+            span = "from 0 to" if ends else "above 0 and below"
+            cure = "; to give it in Hz, add sample_rate" if value > 1 and not self.sample_rate else ""
+            raise InputError(
+                f"{self.quote(key)}: a frequency must be {span} {self.nyquist:g}, the Nyquist frequency{cure}"
+            )
+
+    def check_band(self, key: str, band: Interval, *, ends: bool = True) -> None:
+        self.check_frequencies(key, *band, ends=ends)
+        if band[0] >= band[1]:
+            raise InputError(f"{self.quote(key)}: the edges cross; write [from, to] with from below to")
+
+    def quote(self, key: str) -> str:
+        return f"{key} = {show(getattr(self, key))}"
+
+    @model_validator(mode="after")
+    def _complete(self, info: ValidationInfo) -> Self:
+        self.check_keys()
+        settled = self._given_size() if self.coefficients else {}
+        if not self.tunable:
+            if self.degree:
+                raise InputError(
+                    f"{self.quote('degree')}: this filter is not tunable, so its degree is 0; leave it out"
+                )
+            settled["degree"] = 0
+        elif self.degree == 0:
+            raise InputError(f"degree = 0: a tunable filter needs a degree from 1 to {MAX_DEGREE}")
+        # Frozen means frozen for users; these follow from the other keys.
+        self.__dict__.update(settled)
+        if (info.context or {}).get("sized", True):
+            self._check_size()
+        return self
+
+    def _given_size(self) -> dict[str, int]:
+        given = self.coefficients or ()
+        if len(given) != self.branch_count:
+            raise InputError(
+                f"coefficients: {len(given)} table(s) given, but this filter has {self.branch_count} "
+                "all-pass(es); give a list with one table for each"
+            )
+        order, degree = given[0].order, given[0].degree
+        for index, allpass in enumerate(given):
+            if (allpass.order, allpass.degree) != (order - index, degree):
+                raise InputError(
+                    f"coefficients: the second table must have {degree + 1} x {order - 1} values"
+                )
+            if (allpass.c_imag is not None) != self.is_complex:
+                raise InputError('coefficients: complex values need kind = "phase" with complex = true')
+        if self.order not in (None, order) or self.degree not in (None, degree):
+            key = "order" if self.order not in (None, order) else "degree"
+            raise InputError(f"{self.quote(key)}: the coefficients have order {order} and degree {degree}")
+        if order > MAX_ORDER or degree > MAX_DEGREE:
+            raise InputError(
+                f"coefficients: order {order} and degree {degree} are beyond the limits, "
+                f"{MAX_ORDER} and {MAX_DEGREE}"
+            )
+        if self.tunable != (degree > 0):
+            raise InputError(
+                f"coefficients: the table has {degree + 1} row(s), but a tunable filter needs a row for each "
+                f"power of its tuning and a fixed one a single row; this spec is "
+                f"{'tunable' if self.tunable else 'fixed'}"
+            )
+        return {"order": order, "degree": degree}
+
+    def _check_size(self) -> None:
+        count = (self.order or 1) * ((self.degree if self.degree is not None else 1) + 1)
+        if count > MAX_COEFFICIENTS:
+            raise InputError(
+                f"order = {self.order}, degree = {self.degree}: that is {count} coefficients, "
+                f"and the limit is {MAX_COEFFICIENTS}"
+            )
+        if self.has_requirement:
+            return
+        if self.order is None and len(orders := self.orders()) == 1:
+            self.__dict__["order"] = orders[0]
+        if missing := [key for key in ("order", "degree") if getattr(self, key) is None]:
+            raise InputError(
+                f"{' and '.join(missing)} missing: give the size, or a requirement "
+                f"({' or '.join(self.requirement_keys)}) to choose it from"
+            )
+
+    def unreachable(self, order: int, reason: str) -> RequirementError:
+        return RequirementError(f"no stable all-pass of order {order} can follow this target: {reason}")

@@ -1,0 +1,131 @@
+"""An all-pass that flattens the group delay of the user's filter."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ..errors import InputError
+from ..evaluate_peaks import Meter
+from ..filter import AllPass, Design
+from ..limits import MAX_COEFFICIENTS, MAX_ORDER
+from ..target import Band, Curve, PhaseTarget, Problem
+from .base import FilterKeys, Interval, Measured, Positive
+from .cascade import Cascade, cascade
+from .phases import free_coefficients, unwrapped_phase
+
+__all__ = ["EqualizerKeys"]
+
+Section = tuple[float, float, float, float, float, float]
+
+SPARE_PHASE = (1.0, 0.5, 1.5)
+"""Guesses at how much of the all-pass's phase lies beyond each open edge of the band, in units of pi."""
+
+
+class EqualizerKeys(FilterKeys):
+    """`kind = "equalizer"`: the filter's group delay plus the all-pass's should be one constant, `delay`."""
+
+    lanes = ("equalised",)
+    frequency_keys = ("band",)
+    requirement_keys = ("max_delay_error",)
+
+    kind: Literal["equalizer"] = "equalizer"  # pyright: ignore[reportIncompatibleVariableOverride]
+    band: Interval
+    b: tuple[float, ...] | None = Field(default=None, min_length=1, max_length=MAX_COEFFICIENTS)
+    a: tuple[float, ...] | None = Field(default=None, min_length=1, max_length=MAX_ORDER + 1)
+    sos: tuple[Section, ...] | None = Field(default=None, min_length=1, max_length=MAX_ORDER // 2)
+    max_delay_error: Positive | None = None
+
+    @property
+    def cascade(self) -> Cascade:
+        if self.sos:
+            return cascade(tuple((row[:3], row[3:]) for row in self.sos))
+        return cascade(((self.b or (1.0,), self.a or (1.0,)),))
+
+    @property
+    def _edges(self) -> Interval:
+        return self.radians(self.band[0]), self.radians(self.band[1])
+
+    def check_keys(self) -> None:
+        self.check_band("band", self.band)
+        if (self.sos is None) == (self.b is None) or (self.sos and self.a):
+            raise InputError("b, a, sos: give the filter to flatten either as b and a, or as sos")
+        key = "sos" if self.sos else "a"
+        if any(not any(b) or not a[0] for b, a in self.cascade.sections):
+            raise InputError(
+                f"{'sos' if self.sos else 'b, a'}: b must not be all zero, and a[0] must not be 0"
+            )
+        if (radius := self.cascade.pole_radius) >= 1:
+            raise InputError(
+                f"{self.quote(key)}: this filter is unstable, with a pole at radius {radius:.4g}; "
+                "the denominator is a[0] + a[1] z^-1 + ..., as in SciPy, so check its signs"
+            )
+        if (null := self.cascade.null(*self._edges)) is not None:
+            raise InputError(
+                f"{self.quote('band')}: the filter's gain is zero at {null / np.pi * self.nyquist:.4g}, "
+                "where its group delay means nothing; keep band inside the filter's passband"
+            )
+
+    def _band(self, delay: float, phase_at_start: float = 0.0) -> Band:
+        given, (start, stop) = self.cascade, self._edges
+        origin = float(given.phase(np.array([start]))[0])
+        curve = Curve(phase=lambda w: origin - given.phase(w), delay=lambda w: -given.delay(w))
+        return Band(start, stop, delay, phase_at_start + delay * start, curve=curve)
+
+    def _problem(self, order: int, band: Band) -> Problem:
+        target = PhaseTarget(
+            order,
+            0,
+            (band,),
+            free_coefficients(order, 0),
+            criterion="group-delay",
+            tolerance=self.max_delay_error,
+            free_delay=True,
+        )
+        return Problem((target,), "allpass", band.delay)
+
+    def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
+        start, stop = self._edges
+        own = -float(np.diff(self.cascade.phase(np.array([start, stop])))[0])
+        problems = {}
+        for spare in SPARE_PHASE:
+            # A pure delay would leave order * gap there, and a useful equaliser leaves less.
+            before, after = (spare * min(np.pi, 0.6 * order * gap) for gap in (start, np.pi - stop))
+            delay = (order * np.pi - before - after + own) / (stop - start)
+            problems[delay] = self._problem(order, self._band(delay, -before))
+        return tuple(problems.values())
+
+    def problem_for(self, design: Design) -> Problem:
+        phase = unwrapped_phase(design.allpasses[0], np.array(self._edges[:1]), 0.0)[0]
+        problem = self._problem(design.order, self._band(design.delay, float(phase)))
+        return replace(problem, targets=tuple(map(self._limited, problem.targets)))
+
+    def _extremes(self, design: Design, branches: tuple[int, ...]) -> Interval:
+        """The least and the greatest total delay, each found as its distance from a delay beyond it."""
+        meter, sharp = Meter(design), self.cascade.sharp_frequencies
+        size = meter.delay(self._band(design.delay), branches, through=sharp)
+        for _ in range(2):
+            # A peak is found to a share of its own height, so the second pass starts from the centre.
+            low, high = design.delay - size, design.delay + size
+            greatest = low + meter.delay(self._band(low), branches, through=sharp)
+            least = high - meter.delay(self._band(high), branches, through=sharp)
+            design, size = replace(design, delay=(least + greatest) / 2), (greatest - least) / 2
+        return design.delay - size, design.delay + size
+
+    def with_allpasses(self, design: Design, allpasses: Sequence[AllPass]) -> Design:
+        design = super().with_allpasses(design, allpasses)
+        return replace(design, delay=sum(self._extremes(design, (1,))) / 2)
+
+    def given_designs(self, name: str, *, negate: bool = False) -> tuple[Design, ...]:
+        return super().given_designs(name, negate=negate)[:1]
+
+    def measure(self, design: Design, meter: Meter) -> Measured:
+        error = meter.delay(self._band(design.delay), through=self.cascade.sharp_frequencies)
+        metrics = {"max_delay_error": error}
+        return Measured(error, metrics, self.limits(metrics))
+
+    def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
+        spreads = [float(np.diff(self._extremes(design, branches))[0]) for branches in ((1,), (0,))]
+        return {"delay_spread": spreads[0], "delay_spread_before": spreads[1]}

@@ -1,0 +1,75 @@
+"""A Hilbert transformer: a delay of K samples, and an all-pass a quarter turn behind it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ..evaluate_peaks import Meter
+from ..filter import Design
+from ..limits import MAX_ORDER
+from ..target import Band, PhaseTarget, Problem
+from .base import FilterKeys, Interval, Measured, Positive
+from .phases import free_coefficients
+
+__all__ = ["HilbertKeys"]
+
+
+class HilbertKeys(FilterKeys):
+    """`kind = "hilbert"`: theta_d = -K w - pi / 2."""
+
+    lanes = ("in-phase", "quadrature")
+    frequency_keys = ("band",)
+    requirement_keys = ("max_phase_error",)
+
+    kind: Literal["hilbert"] = "hilbert"  # pyright: ignore[reportIncompatibleVariableOverride]
+    band: Interval
+    delay: int | None = Field(default=None, ge=0, le=MAX_ORDER)
+    max_phase_error: Positive | None = None
+
+    def check_keys(self) -> None:
+        # A real all-pass is in phase with any delay at 0 and at Nyquist.
+        self.check_band("band", self.band, ends=False)
+
+    def _band(self, delay: float) -> Band:
+        return Band(self.radians(self.band[0]), self.radians(self.band[1]), delay, -np.pi / 2)
+
+    def _needed(self, delay: int) -> float:
+        """The phase at the band's upper edge, in units of -pi."""
+        return delay * self.band[1] / self.nyquist + 0.5
+
+    def orders(self) -> Sequence[int]:
+        if self.delay is None:
+            return super().orders()
+        return [n for n in (self.delay, self.delay + 1) if self._needed(self.delay) < n <= MAX_ORDER]
+
+    def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
+        delays = (order - 1, order) if self.delay is None else (self.delay,)
+        bands = [self._band(float(delay)) for delay in delays if self._needed(delay) < order]
+        if not bands:
+            raise self.unreachable(
+                order,
+                f"{self.quote('delay')} needs a phase of -{self._needed(delays[0]):.3g} pi at the band's "
+                f"edge, and the order gives {order} pi in all; use order = {delays[0] + 1}",
+            )
+        targets = [
+            PhaseTarget(
+                order, 0, (band,), free_coefficients(order, 0, (band,)), tolerance=self.max_phase_error
+            )
+            for band in bands
+        ]
+        return tuple(Problem((target,), "quadrature", target.bands[0].delay) for target in targets)
+
+    def measure(self, design: Design, meter: Meter) -> Measured:
+        metrics = {"max_phase_error": meter.phase(self._band(design.delay))}
+        return Measured(metrics["max_phase_error"], metrics, self.limits(metrics))
+
+    def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
+        band = self._band(design.delay)
+        image = math.tan(min(meter.phase(band), 3.14) / 2)
+        return {
+            "max_delay_error": meter.delay(band),
+            "image_rejection_db": -20 * math.log10(max(image, 1e-20)),
+        }

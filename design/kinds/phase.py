@@ -1,0 +1,156 @@
+"""An all-pass, real or complex, that follows a tabulated phase."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ..errors import InputError, RequirementError
+from ..evaluate_peaks import Meter, polynomial
+from ..filter import Design
+from ..limits import MAX_ORDER
+from ..spec_mistakes import show
+from ..target import PhaseTarget, Problem
+from .base import FilterKeys, Measured, Positive
+from .phases import free_coefficients
+from .table import stretches
+from .turns import Corridor
+
+__all__ = ["PhaseKeys"]
+
+Rows = tuple[tuple[float, ...], ...]
+
+ROUNDING = 1e-5
+"""A table's last frequency may miss the end of the range by this share, as it does in a few decimals."""
+
+
+@lru_cache(maxsize=4)
+def _corridor(table: Rows, nyquist: float, is_complex: bool, tolerance: float | None) -> Corridor:
+    rows = np.array([(*row, 1.0)[:3] for row in sorted(table)])
+    rows[:, 0] *= np.pi / nyquist
+    end = rows[0, 0] + 2 * np.pi if is_complex else np.pi
+    if abs(rows[-1, 0] - end) < ROUNDING * np.pi and rows[-2, 0] < end:
+        rows[-1, 0] = end
+    found, wrapped = stretches(rows, is_complex=is_complex)
+    return Corridor(found, tolerance, is_complex, wrapped, nyquist)
+
+
+class PhaseKeys(FilterKeys):
+    """`kind = "phase"`: rows of frequency, phase and perhaps weight, joined by straight lines."""
+
+    lanes = ("filtered",)
+    requirement_keys = ("max_phase_error",)
+
+    kind: Literal["phase"] = "phase"  # pyright: ignore[reportIncompatibleVariableOverride]
+    table: Rows = Field(min_length=2)
+    complex: bool = False
+    max_phase_error: Positive | None = None
+
+    @property
+    def is_complex(self) -> bool:
+        return self.complex
+
+    @property
+    def corridor(self) -> Corridor:
+        return _corridor(self.table, self.nyquist, self.complex, self.max_phase_error)
+
+    def check_keys(self) -> None:
+        for number, row in enumerate(self.table, 1):
+            if len(row) not in (2, 3) or len(row) != len(self.table[0]):
+                raise InputError(
+                    f"table: row {number} is {show(row)}; every row has frequency, phase in radians and, "
+                    "in all rows or none, a weight"
+                )
+            if abs(row[1]) > 1e6 or (len(row) == 3 and not (row[2] == 0 or 1e-12 <= row[2] <= 1e12)):
+                raise InputError(
+                    f"table: row {number} is {show(row)}; a phase is within 1e6 rad of 0, "
+                    "and a weight is 0 or from 1e-12 to 1e12"
+                )
+        frequencies = np.sort([row[0] for row in self.table]) / self.nyquist
+        if (repeated := frequencies[1:][np.diff(frequencies) < 1e-12]).size:
+            raise InputError(
+                f"table: the frequency {repeated[0] * self.nyquist:g} stands in two rows; keep one"
+            )
+        self._check_span(frequencies[0], frequencies[-1])
+        _ = self.corridor
+
+    def _check_span(self, low: float, high: float) -> None:
+        nyquist = self.nyquist
+        if self.complex:
+            fits = low >= -1 - ROUNDING and high <= 2 + ROUNDING and high - low <= 2 + ROUNDING
+            allowed = f"one whole turn, such as 0 to {2 * nyquist:g} or {-nyquist:g} to {nyquist:g}"
+        else:
+            fits = low >= 0 and high <= 1 + ROUNDING
+            allowed = f"0 to {nyquist:g}, the Nyquist frequency (a whole turn needs complex = true)"
+        if not fits:
+            cure = "; to give them in Hz, add sample_rate" if high > 2 and not self.sample_rate else ""
+            raise InputError(
+                f"table: its frequencies run from {low * nyquist:g} to {high * nyquist:g}, "
+                f"and must lie within {allowed}{cure}"
+            )
+
+    def _feasible(self) -> list[int]:
+        corridor = self.corridor
+        return [order for order in range(1, MAX_ORDER + 1) if corridor.turns(order)]
+
+    def orders(self) -> Sequence[int]:
+        if orders := self._feasible():
+            return orders
+        raise RequirementError(f"no stable all-pass can follow this table: {self._reason(MAX_ORDER)}")
+
+    def _reason(self, order: int) -> str:
+        if self.corridor.obstacle:
+            return self.corridor.obstacle
+        total = self.corridor.total_phase() / np.pi
+        gives = f"{2 * order} pi in a whole turn" if self.complex else f"{order} pi from 0 to Nyquist"
+        reason = f"order {order} gives a total phase of {gives}, and the table's falls by {total:.4g} pi"
+        if orders := self._feasible():
+            return f"{reason}; use order = {min(orders, key=lambda other: abs(other - order))}"
+        return f"{reason}; it must fall by {'2 pi' if self.complex else 'pi'} for each order, in radians"
+
+    def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
+        corridor = self.corridor
+        if not (choices := corridor.turns(order)):
+            raise self.unreachable(order, self._reason(order))
+        free = free_coefficients(order, 0)
+        problems = []
+        for turns in choices:
+            bands = tuple(each.band(n) for each, n in zip(corridor.stretches, turns, strict=True))
+            target = PhaseTarget(
+                order, 0, bands, free, tolerance=self.max_phase_error, is_complex=self.complex
+            )
+            problems.append(Problem((target,), "allpass", float(order)))
+        return tuple(problems)
+
+    def given_designs(self, name: str, *, negate: bool = False) -> tuple[Design, ...]:
+        (design,) = super().given_designs(name, negate=negate)
+        if not self.complex:
+            return (design,)
+        allpass = design.allpasses[0]
+        parts = self.corridor.stretches
+        w, phase, weight = (np.hstack([getattr(each, n) for each in parts]) for n in ("w", "phase", "weight"))
+        lacking = phase + allpass.order * w + 2 * np.angle(polynomial(allpass.denominator([0.0]), w[None])[0])
+        mean = np.angle((weight * np.exp(1j * lacking)).sum())
+        rest = np.angle(np.exp(1j * (lacking - mean)))
+        low, high = rest.min(), rest.max()
+        for _ in range(60):
+            centre = (low + high) / 2
+            error = weight * (rest - centre)
+            low, high = (centre, high) if error.max() > -error.min() else (low, centre)
+        rotation = float(np.angle(np.exp(1j * (mean + low))))
+        return (self.with_allpasses(design, [replace(allpass, rotation=rotation)]),)
+
+    def measure(self, design: Design, meter: Meter) -> Measured:
+        error = max(meter.phase(each.band(), weighted=True) for each in self.corridor.stretches)
+        metrics = {"max_phase_error": error}
+        return Measured(error, metrics, self.limits(metrics))
+
+    def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
+        parts = self.corridor.stretches
+        return {
+            "unweighted_phase_error": max(meter.phase(each.band()) for each in parts),
+            "bands": [[round(float(w / np.pi * self.nyquist), 9) for w in each.w[[0, -1]]] for each in parts],
+        }
