@@ -33,4 +33,5 @@ def keys_of(design: Design) -> FilterKeys:
 
 def new_spec(kind: str) -> str:
     """A commented spec of this kind, in TOML, that builds as it is."""
-    return files(__name__).joinpath(f"{kind_named(kind)}.toml").read_text(encoding="utf-8")
+    parts = (f"{kind_named(kind)}.toml", "common.toml")
+    return "".join(files(__name__).joinpath(part).read_text(encoding="utf-8") for part in parts)
