@@ -144,6 +144,9 @@ def build_bitstream(
             whole,
         )
 
+    if "Hold/min time violation" in (work / "nextpnr.log").read_text(encoding="utf-8"):
+        raise RequirementError(f"nextpnr left a hold violation on {board.name}, which no clock rate cures.")
+
     progress(f"Packing the bitstream for {board.name}")
     run_tool(pack[0], pack[1:], work, log="pack.log", progress=progress)
     product = next(Path(argument) for argument in pack if re.fullmatch(r"top\.(bin|bit|fs)", argument))

@@ -45,8 +45,8 @@ class Host:
         wanted = protocol.fingerprint(self._core)
         if found != wanted:
             raise WrongBuildError(
-                f"The board on {self._name} runs another build: its fingerprint is {found.hex()}, and that of "
-                f"{self._core.name} is {wanted.hex()}. Program it with the bitstream from this build's folder."
+                f"The board on {self._name} runs another build: its fingerprint is {found.hex()}, not "
+                f"{wanted.hex()}. Program it with the bitstream from the folder of {self._core.name}."
             )
 
     @property

@@ -127,7 +127,7 @@ def route(
     untimed = any(re.fullmatch(p, cell["type"]) for p in family.untimed_ns for cell in cells.values())
     options = ["--seed", str(seed), "--timing-allow-fail", "--report", "report.json"]
     options += ["--freq", f"{clock_mhz:f}"] if clock_mhz else []
-    options += ["--sdf", "delays.sdf"] if untimed else []
+    options += ["--sdf", "delays.sdf"] if untimed or family.lut_ns else []
     progress(f"Placing for {target.name} with nextpnr")
     try:
         log = f"nextpnr{suffix}.log"
@@ -138,24 +138,24 @@ def route(
         raise
 
     report = json.loads(_take(folder / "report.json"))
-    fmax = note = path = safe = met = None
-    if untimed:
+    if untimed or family.lut_ns:
         sdf = _take(folder / "delays.sdf")
-        path = slowest_path(sdf, dict.fromkeys(family.untimed_ns, 0.0), cells)
-        safe = 1000 / slowest_path(sdf, family.untimed_ns, cells).delay_ns
-        met = False if clock_mhz and path.delay_ns > 1000 / clock_mhz else None
+        path = slowest_path(sdf, cells, dict.fromkeys(family.untimed_ns, 0.0), family.lut_ns)
+        cautious = slowest_path(sdf, cells, family.untimed_ns, family.lut_ns) if untimed else path
+    else:
+        path = cautious = reported_path(report)
+
+    fmax = note = met = None
+    if path is None:
+        note = "No clock rate: the design has no path from a register to a register."
+    elif untimed:
+        met = False if clock_mhz and path.mhz < clock_mhz else None
         note = f"No clock rate: nextpnr leaves the DSP blocks' delay out on {target.name}."
         if clock_mhz and met is None:
-            note += f" So clock_mhz = {clock_mhz:g} is not confirmed; only the paths' other delays allow it."
-    elif report["fmax"]:
-        # A board's clock divider has a clock of its own, and is never the slower part.
-        clock = min(report["fmax"], key=lambda name: report["fmax"][name]["achieved"])
-        achieved = report["fmax"][clock]["achieved"]
-        fmax = safe = int(achieved * 100) / 100
-        path = reported_path(report, clock)
-        met = fmax >= clock_mhz if clock_mhz else None
+            note += f" So clock_mhz = {clock_mhz:g} is not confirmed; the other delays alone allow it."
     else:
-        note = "No clock rate: the design has no path from a register to a register."
+        fmax = path.mhz
+        met = fmax >= clock_mhz if clock_mhz else None
     if path:
         caveat = "The DSP blocks' own delay is left out.\n" if untimed else ""
         text = f"From {path.start} to {path.end}\n{caveat}\n{path.table()}"
@@ -174,7 +174,7 @@ def route(
         seed=seed,
         critical_path=path,
         available=used,
-        safe_mhz=safe,
+        safe_mhz=cautious and cautious.mhz,
     )
 
 

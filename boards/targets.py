@@ -29,6 +29,8 @@ class Family:
     """nextpnr's resource that counts LUTs better than `luts` does."""
     untimed_ns: Mapping[str, float] = field(default_factory=dict)
     """Cells whose delay nextpnr leaves out, each with a generous allowance for it."""
+    lut_ns: Mapping[str, float] = field(default_factory=dict)
+    """nextpnr's delay from each input of a LUT4, where it forgets to apply it to some LUTs."""
 
 
 ECP5 = Family(
@@ -64,6 +66,7 @@ GOWIN = Family(
     dsps={"MULT9X9": 0.5, "MULT18X18": 1, "MULT36X36": 4},
     brams={"SPX?9?|S?DPX?9?B|pROMX?9?": 1},
     untimed_ns={"MULT.*": 20.0},
+    lut_ns={"I0": 1.031, "I1": 1.098, "I2": 0.822, "I3": 0.625},
 )
 XILINX7 = Family(
     name="xilinx7",

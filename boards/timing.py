@@ -35,6 +35,11 @@ class CriticalPath:
         return self.steps[-1][1]
 
     @property
+    def mhz(self) -> float:
+        """The clock rate that it allows, rounded down."""
+        return int(100_000 / self.delay_ns) / 100
+
+    @property
     def start(self) -> str:
         return _signal(self.steps[0][0])
 
@@ -52,23 +57,30 @@ def _signal(pin: str) -> str:
     return re.split(r"_(?:TRELLIS_|SB_|DFF|LUT\d|CCU2|MULT\d|ALU_|PFUMX|L6MUX|DP16KD)", cell)[0]
 
 
-def reported_path(report: Mapping[str, Any], clock: str) -> CriticalPath:
-    """The critical path of one clock in nextpnr's JSON report."""
-    paths = [p for p in report["critical_paths"] if p["from"] == p["to"] == f"posedge {clock}"]
+def reported_path(report: Mapping[str, Any]) -> CriticalPath | None:
+    """The critical path of the slowest clock in nextpnr's JSON report."""
+    if not report["fmax"]:
+        return None
+    clock = min(report["fmax"], key=lambda name: report["fmax"][name]["achieved"])
+    path = next(p for p in report["critical_paths"] if p["from"].endswith(clock) and p["to"].endswith(clock))
     time = 0.0
     steps: dict[str, float] = {}
-    for step in paths[0]["path"]:
+    for step in path["path"]:
         time += step["delay"]
         if step["type"] not in ("clk-skew", "clk-to-clk"):
             steps[f"{step['to']['cell']}/{step['to']['port']}"] = round(time, 3)
+    # The period is nextpnr's own, which is twice the path's delay between opposite edges.
+    steps[next(reversed(steps))] = round(1000 / report["fmax"][clock]["achieved"], 3)
     return CriticalPath(tuple(steps.items()))
 
 
-def slowest_path(sdf: str, untimed_ns: Mapping[str, float], cells: Mapping[str, Any]) -> CriticalPath:
-    """The slowest path by nextpnr's delays in `sdf`, with `untimed_ns` for each cell whose type it matches.
+def slowest_path(
+    sdf: str, cells: Mapping[str, Any], untimed_ns: Mapping[str, float], lut_ns: Mapping[str, float]
+) -> CriticalPath | None:
+    """The slowest path by nextpnr's delays in `sdf`, also through the cells at which nextpnr drops a path.
 
-    nextpnr cuts or drops the paths through such cells. `cells`, from Yosys's netlist, says which of their
-    ports have a register.
+    A cell whose type matches a key of `untimed_ns` takes that long, and `cells`, from Yosys's netlist, says
+    which of its ports have a register. A LUT with no delays takes `lut_ns` from each input.
     """
     into: dict[Pin, dict[Pin, float]] = defaultdict(dict)
     inputs: dict[str, set[str]] = defaultdict(set)
@@ -88,6 +100,8 @@ def slowest_path(sdf: str, untimed_ns: Mapping[str, float], cells: Mapping[str, 
             parameters = cells.get(name.removesuffix("_DSP"), {}).get("parameters", {})
             _cross(into, name, sorted(inputs[name]), sorted(outputs[name]), parameters, allowance)
             continue
+        if kind.startswith("LUT") and "IOPATH" not in block:
+            into[name, "F"] = {(name, port): lut_ns[port] for port in sorted(inputs[name])}
         for source, end, delay in _ARC.findall(block):
             start = _LAUNCH if _CLOCK_PIN.fullmatch(source) else (name, _unescape(source))
             into[name, _unescape(end)][start] = int(delay) / 1000
@@ -99,6 +113,8 @@ def slowest_path(sdf: str, untimed_ns: Mapping[str, float], cells: Mapping[str, 
         ways = [(arrivals[p][0] + delay, p) for p, delay in into.get(pin, {}).items() if p in arrivals]
         if ways:
             arrivals[pin] = max(ways)
+    if _CAPTURE not in arrivals:
+        return None
     total, pin = arrivals[_CAPTURE]
     steps: list[tuple[str, float]] = []
     while pin != _LAUNCH:
