@@ -7,7 +7,7 @@ from collections.abc import Sequence
 Number = int | float | complex
 
 SPACES = " "
-SEPARATORS = ("\t", ";", "|", ", ", ",", SPACES)
+SEPARATORS = ("\t", ";", "|", "&", ", ", ",", SPACES)
 """In the order in which they win a tie."""
 
 _PLAIN = str.maketrans(
@@ -28,6 +28,9 @@ def tidy(line: str) -> str:
     if not line.isascii():
         line = re.sub("\u2212 (?=[.\\d])", "-", line).translate(_PLAIN)
     line = _COMMENT.sub("", line)
+    if "_" in line or "$" in line or "&" in line:  # A table from a paper's LaTeX.
+        line = re.sub(r"_\{([^{}]*)\}", lambda index: "_" + index[1].replace(",", ":"), line)
+        line = re.sub(r"\$|\\\\\s*$|\\hline", "", line)
     line = re.sub(r" ?= ?", "=", line)
     if re.match(r"\s*[\[{]", line) or re.search(r"\d\s*[\]}][\s\]},;]*$", line):
         line = re.sub(r"[\[\]{}]", " ", line).rstrip(" ,;")

@@ -1,8 +1,7 @@
 """Tables of c_pn: which way round they lie, and what was added or left out."""
 
 import logging
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,24 +14,11 @@ from ..filter import Design
 from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
 from .documents import CONVENTION, read_document, stored_allpasses
 from .grid import Grid, read_grid
+from .labels import Axis, named_cells, strip_labels
 from .text import FilePath
 from .writing import write_text
 
 log = logging.getLogger(__name__)
-
-_POWER = re.compile(
-    r"(?:p|m|k|mu|power|degree)\W*_?\d+|[a-z]\W*_?\W*\d+\W*n\W*|[a-z]\W*_?\W*n\W*\d+\W*", re.I
-)
-_TAP = re.compile(r"(?:n|tap|z)\W*_?\d+\W*|[a-z]\W*_?\W*[pm]\W*\d+\W*|[a-z]\W*_?\W*\d+\W*[pm]\W*", re.I)
-
-
-@dataclass(frozen=True)
-class _Axis:
-    """What the labels along one side of a table say."""
-
-    symbol: str | None = None
-    """"p" or "n"."""
-    numbers: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +44,8 @@ def read_coefficients(
     if path.suffix.lower() == ".json":
         matrices = tuple(allpass.matrix for allpass in stored_allpasses(path, read_document(path)))
         how = "as stored"
+    elif count == 1 and (named := named_cells(path)) is not None:
+        matrices, how = (named,), "each value with its name"
     else:
         grid = read_grid(path, ("c", "coefficients", "a"), ragged=count > 1)
         how = f"{grid.values.shape[0]} rows of {grid.values.shape[1]}"
@@ -125,7 +113,7 @@ def _settle(
     transposed: bool | None = None,
 ) -> _Reading:
     shape = "{} rows of {} values".format(*grid.values.shape)
-    values, down, across = _strip_labels(path, grid, order, degree)
+    values, down, across = strip_labels(path, grid, order, degree)
     if transposed is None and (down.symbol or across.symbol):
         transposed = down.symbol == "n" or across.symbol == "p"
     readings = [
@@ -142,7 +130,8 @@ def _settle(
     if not readings:
         raise InputError(
             f"{path} has {shape}, which does not fit {_asked(order, degree) or 'its labels'}; it needs a row "
-            "for each p = 0..degree and a column for each n = 1..order, or the other way round. Is it cut off?"
+            "for each p = 0..degree and a column for each n = 1..order, or the other way round. "
+            "Is it cut off?"
         )
     possible = [reading for reading in readings if len(reading.c) <= MAX_DEGREE + 1] or readings[:1]
     first, last = possible[0], possible[-1]
@@ -164,7 +153,7 @@ def _settle(
 
 
 def _readings(
-    c: NDArray[Any], powers: _Axis, taps: _Axis, order: int | None, degree: int | None, zero_row: bool
+    c: NDArray[Any], powers: Axis, taps: Axis, order: int | None, degree: int | None, zero_row: bool
 ) -> Iterator[tuple[NDArray[Any], tuple[str, ...]]]:
     """The one way, if any, in which a table with a row for each p fits."""
     liberties: list[str] = []
@@ -195,63 +184,3 @@ def _readings(
         liberties.append("leading 1 taken off")
     if order in (None, c.shape[1]) and degree in (None, len(c) - 1):
         yield np.ascontiguousarray(c), tuple(liberties)
-
-
-def _strip_labels(
-    path: Path, grid: Grid, order: int | None, degree: int | None
-) -> tuple[NDArray[Any], _Axis, _Axis]:
-    """The values alone, and what is known of the way down and the way across."""
-    values, header, labels, corner = grid.values, grid.header, grid.labels, grid.corner
-    sizes = (order or 0, (degree or 0) + 1)
-    exact = order is not None and degree is not None and sorted(values.shape) == sorted(sizes)
-    if header is None and not exact and len(values) > 1 and _counts(values[0], least=3):
-        header, values = [f"{value.real:g}" for value in values[0]], values[1:]
-        log.info("%s: the first row counts upwards, so it is taken as a header", path)
-    named = (
-        header is not None and not re.search(r"\d", header[0]) and re.search(r"\d", header[-1]) is not None
-    )
-    if (
-        labels is None
-        and values.shape[1] > 1
-        and (named or not exact)
-        and _counts(values[:, 0], 1 if named else 2)
-    ):
-        labels, values = [f"{value.real:g}" for value in values[:, 0]], values[:, 1:]
-        corner, header = (header[0], header[1:]) if header else (corner, None)
-        log.info("%s: the first column counts upwards, so it is taken as row labels", path)
-    down, across = _axis(path, labels), _axis(path, header)
-    # "p\n" names both sides; a lone "n" stands above the labels, or before a row of bare numbers.
-    letters = [{"m": "p"}.get(letter, letter) for letter in re.findall(r"\b[pmn]\b", corner.lower())]
-    if letters and not down.symbol and not across.symbol:
-        if labels is None:
-            across = _Axis(letters[-1], across.numbers)
-        else:
-            down = _Axis(letters[0], down.numbers)
-    if down.symbol and down.symbol == across.symbol:
-        raise InputError(f"{path} is ambiguous: both its rows and its columns are labelled {down.symbol}")
-    return values, down, across
-
-
-def _counts(values: NDArray[Any], least: int) -> bool:
-    return len(values) >= least and any(np.array_equal(values, np.arange(len(values)) + i) for i in (0, 1))
-
-
-def _axis(path: Path, labels: Sequence[str] | None) -> _Axis:
-    if not labels:
-        return _Axis()
-    found = [re.findall(r"\d{1,9}", label) for label in labels]
-    if not all(len(digits) == 1 for digits in found):
-        odd = [label for label, digits in zip(labels, found, strict=True) if not digits]
-        if odd and any(_POWER.fullmatch(label) or _TAP.fullmatch(label) for label in labels):
-            raise InputError(f"{path}: the label {odd[0]!r} names no p or n; remove that row or column")
-        return _Axis()
-    numbers = tuple(int(digits[0]) for digits in found)
-    symbol = next((s for s, form in (("p", _POWER), ("n", _TAP)) if all(map(form.fullmatch, labels))), None)
-    if _counts(np.sort(numbers), 1):
-        return _Axis(symbol, numbers)
-    if symbol:
-        raise InputError(
-            f"{path} has the labels {symbol} = {', '.join(map(str, numbers))}; each must stand once, "
-            "with none left out (only p = 0 may be), so write zeros where a filter has them"
-        )
-    return _Axis()

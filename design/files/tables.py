@@ -93,7 +93,8 @@ def read_sos(path: FilePath) -> NDArray[np.float64]:
         values = values.T
     if values.shape[1] != 6:
         raise InputError(
-            f"{path} has {len(values)} rows of {values.shape[1]} values; sos needs b0, b1, b2, a0, a1, a2 in each"
+            f"{path} has {len(values)} rows of {values.shape[1]} values; "
+            "sos needs b0, b1, b2, a0, a1, a2 in each"
         )
     log.info("%s: read %d second-order sections", path, len(values))
     return values
