@@ -1,0 +1,122 @@
+"""Delay lines that count samples, not clocks, between any two stages of a pipeline.
+
+The pipeline runs on when the input pauses, so a line that is written in a later stage than it is read in holds
+a varying number of samples. In registers a multiplexer follows that number; in RAM two pointers do.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib.memory import Memory
+
+from .timeline import Timeline, count, select
+
+RAM_DEPTH = 12
+"""Lines of at least this many samples go into RAM."""
+RAM_READ = 2
+"""Clocks from a RAM's address to its data in a register."""
+
+
+def ram(m: Module, width: int, depth: int) -> Memory:
+    """A RAM whose user never needs a word in the clock that writes it."""
+    memory = Memory(shape=width, depth=depth, init=[], attrs={"no_rw_check": 1})
+    m.submodules += memory
+    return memory
+
+
+@dataclass(frozen=True, eq=False)
+class _Point:
+    """Where a signal's value of `age` samples ago is at hand."""
+
+    value: Value
+    age: int
+    stage: int
+
+
+class DelayLines:
+    """Ask for all `taps`, then call `finish`. After a reset, every earlier sample reads as zero."""
+
+    def __init__(self, timeline: Timeline) -> None:
+        self.m, self.timeline = timeline.m, timeline
+        self._shifts: dict[tuple[_Point, int], list[Value]] = {}
+        self._under_way: dict[tuple[int, int], Signal] = {}
+        self._rams: dict[tuple[int, int, int], list[tuple[Value, Signal]]] = {}
+
+    def taps(
+        self, value: Value, stage: int, wanted: Iterable[tuple[int, int]]
+    ) -> dict[tuple[int, int], Value]:
+        """For each (age, stage) wanted, what `value` was that many samples ago."""
+        points = [_Point(value, 0, stage)]
+        taps = {}
+        for age, to in sorted(set(wanted)):
+            source = min(reversed(points), key=lambda point: self._cost(point, age - point.age, to))
+            taps[age, to] = self._line(source, age - source.age, to)
+            if age > source.age:
+                points.append(_Point(taps[age, to], age, to))
+        return taps
+
+    def _in_ram(self, source: _Point, length: int, to: int) -> bool:
+        in_time = source.stage + RAM_READ < to + length * self.timeline.interval
+        return length >= RAM_DEPTH and to >= RAM_READ and in_time
+
+    def _cost(self, source: _Point, length: int, to: int) -> float:
+        """In words of registers."""
+        interval = self.timeline.interval
+        carried = max(0, to - source.stage) / interval
+        if length == 0:
+            return carried if to >= source.stage else float("inf")
+        if source.stage - to >= length * interval:
+            return float("inf")
+        if self._in_ram(source, length, to):
+            return carried + 3 + length / 16
+        built = len(self._shifts.get((source, max(to, source.stage)), ()))
+        return carried + max(0, length - built) + 3 * (max(0, source.stage - to) // interval)
+
+    def _line(self, source: _Point, length: int, to: int) -> Value:
+        timeline = self.timeline
+        if length == 0:
+            return timeline.carry(source.value, source.stage, to)
+        if self._in_ram(source, length, to):
+            written = max(source.stage, to - 1)
+            result = Signal(source.value.shape(), name="past", reset_less=True)
+            line = timeline.carry(source.value, source.stage, written), result
+            self._rams.setdefault((length, written, to), []).append(line)
+            return result
+
+        written = max(source.stage, to)
+        most = (written - to) // timeline.interval
+        assert most < length, "the schedule reads a value before it exists"
+        shift = self._shifts.setdefault((source, written), [])
+        while len(shift) < length:
+            newer = shift[-1] if shift else timeline.carry(source.value, source.stage, written)
+            shift.append(word := Signal(source.value.shape(), name="past"))
+            self.m.d.sync += word.eq(Mux(timeline.strobe(written), newer, word))
+        if most == 0:
+            return shift[length - 1]
+        if (to, written) not in self._under_way:
+            between = self._under_way[to, written] = Signal(range(most + 1), name="under_way")
+            self.m.d.sync += between.eq(between + timeline.strobe(to) - timeline.strobe(written))
+        result = Signal(source.value.shape(), name="past")
+        choices = [shift[length - 1 - ahead] for ahead in range(most + 1)]
+        self.m.d.comb += result.eq(select(self._under_way[to, written], choices))
+        return result
+
+    def finish(self) -> None:
+        """Builds the RAMs. Lines with the same timing lie side by side in one."""
+        m, strobe = self.m, self.timeline.strobe
+        for (length, written, to), lines in self._rams.items():
+            data, results = Cat(value for value, _ in lines), Cat(result for _, result in lines)
+            depth = 1 << (length - 1).bit_length()
+            memory = ram(m, len(data), depth)
+            write, read = memory.write_port(), memory.read_port()
+            head = Signal(range(depth), name="head")
+            tail = Signal(range(depth), init=depth - length, name="tail")
+            count(m, head, strobe(written), depth)
+            count(m, tail, strobe(to - RAM_READ), depth)
+            m.d.comb += [write.addr.eq(head), write.data.eq(data), write.en.eq(strobe(written))]
+            m.d.comb += read.addr.eq(tail)
+            # Until the tail first wraps, it reads what was there before the reset.
+            wrapped, filled = Signal(name="wrapped"), Signal(name="filled")
+            m.d.sync += [wrapped.eq(wrapped | strobe(to - RAM_READ) & tail.all()), filled.eq(wrapped)]
+            m.d.sync += results.eq(Mux(filled, read.data, 0))

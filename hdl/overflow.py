@@ -1,0 +1,38 @@
+"""The guard that flags an overflow of the state and clears the state afterwards."""
+
+from amaranth import Mux, Value
+
+from .graph import LOGIC_DELAY, Node, low_bits, operation
+from .program import Word, signed_bits
+
+BIT = (0, 1)
+
+
+def overflows(value: Value, bits: int) -> Value:
+    """Whether the value does not fit a signed word of this width."""
+    top = value.shift_right(bits - 1)
+    return top.any() & ~top.all() if top.shape().signed else top.any()
+
+
+def guard(total: Node, word: Word, channels: int) -> tuple[Node, Node]:
+    """(Y, flag) from U. The hold starts from registers, so that only one gate follows U."""
+    bits = signed_bits(word.range)
+    counts = (0, word.hold)
+    was_over, was_left = Node(BIT, age=channels), Node(counts, age=channels)
+    # `left` is the hold that the sample before this one found, so at 1 that sample was the last one held.
+    left = operation(
+        counts,
+        lambda over, left: Mux(left.any(), left - 1, Mux(over, word.hold, 0)),
+        was_over,
+        was_left,
+        delay=2 * LOGIC_DELAY,
+    )
+    held = operation(
+        BIT, lambda over, left: left[1:].any() | over & ~left[0], was_over, was_left, delay=LOGIC_DELAY
+    )
+    over = operation(BIT, lambda value: overflows(value, bits), total, delay=LOGIC_DELAY)
+    was_over.source, was_left.source = over, left
+    state = operation(
+        word.range, lambda held, value: Mux(held, 0, low_bits(value, bits)), held, total, delay=LOGIC_DELAY
+    )
+    return state, operation(BIT, lambda held, over: held | over, held, over, delay=LOGIC_DELAY)
