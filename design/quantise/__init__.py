@@ -1,1 +1,61 @@
-"""From optimal coefficients to cheap ones that still meet the spec."""
+"""From floating-point coefficients to dyadic ones. `docs/quantisation.md` describes the search."""
+
+from dataclasses import dataclass, replace
+
+from threadpoolctl import threadpool_limits
+
+from ..errors import InputError, RequirementError
+from ..evaluate import evaluate
+from ..filter import Design
+from ..hardware import Hardware
+from ..kinds import keys_of
+from ..limits import MAX_COEFFICIENT_BITS
+from ..progress import Progress, silent
+from .ladder import Ladder, rounded
+
+__all__ = ["Quantised", "quantise", "round_design"]
+
+
+@dataclass(frozen=True)
+class Quantised:
+    """A design whose every c_pn is a multiple of 2^-bits."""
+
+    design: Design
+    bits: int
+
+
+def round_design(design: Design, bits: int) -> Design:
+    """Plain rounding of each c_pn to `bits` fraction bits, for comparison. The result may be unstable."""
+    if not 1 <= bits <= MAX_COEFFICIENT_BITS:
+        raise InputError(f"bits = {bits}: use 1 to {MAX_COEFFICIENT_BITS} fraction bits")
+    result = keys_of(design).with_allpasses(design, [rounded(allpass, bits) for allpass in design.allpasses])
+    return replace(result, metrics=evaluate(result).metrics)
+
+
+def quantise(
+    design: Design, hardware: Hardware | None = None, *, check: bool = True, progress: Progress = silent
+) -> Quantised:
+    """The best coefficients of `hardware.coefficient_bits` fraction bits, or of the fewest that will do.
+
+    The fewest bits are those that meet the design's requirements; an error that has none may grow by 1%.
+    The result is stable, keeps its zeros and its `max_pole_radius`, and has its metrics measured again.
+    Raises `RequirementError` if it misses a requirement, unless `check` is false.
+    """
+    bits = hardware.coefficient_bits if hardware else None
+    with threadpool_limits(1):
+        if not (before := evaluate(design)).stable:
+            raise RequirementError(f"cannot quantise this filter: {before.summary()}")
+        ladder = Ladder(design, progress)
+        if bits is None:
+            bits = ladder.fewest_bits()
+            found = ladder.cheapest(bits)
+        else:
+            found = ladder.best(bits)
+        if check and not found.evaluation.passed:
+            enough = ladder.fewest_bits()
+            if ladder.best(enough).evaluation.passed:
+                cure = f"coefficient_bits = {enough} would do"
+            else:
+                cure = "no word length would do, so raise order or degree"
+            raise RequirementError(f"with coefficient_bits = {bits}: {found.evaluation.summary()}; {cure}")
+        return Quantised(replace(found.design, metrics=found.evaluation.metrics), bits)

@@ -1,0 +1,144 @@
+"""A target's errors as linear functions of its coefficients, for pruning and quantisation."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..filter import AllPass
+from ..target import Array, PhaseTarget
+from .grid import Complex, Points, Scan, delay_error, phase_error, sample
+from .unknowns import Unknowns
+
+__all__ = ["Errors", "Linear", "Measured"]
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """An all-pass with its best rotation, its coefficients as a vector, and the peaks of each error."""
+
+    allpass: AllPass
+    x: Array
+    added_delay: float
+    score: float
+    peaks: tuple[Points, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    """Near `x`, the scaled errors are `residual + rows @ (x' - x) + slide * s`, for any s.
+
+    s is the rotation of a complex all-pass or the free delay of an equaliser; otherwise `slide` is None.
+    """
+
+    x: Array
+    residual: Array
+    rows: Array
+    slide: Array | None
+
+
+def _midrange(heights: Array, weights: Array) -> float:
+    """The s with the least max|heights - s weights|."""
+    shift = 0.0
+    for _ in range(6):
+        left = heights - shift * weights
+        high, low = left.argmax(), left.argmin()
+        shift += float((left[high] + left[low]) / (weights[high] + weights[low]))
+    return shift
+
+
+class Errors:
+    """The errors that a target limits, each divided by its limit, so that a score of 1 just meets them all.
+
+    `goal` is the limit on the criterion's own error; None leaves only `other_limit`. The vector x holds the
+    free c_pn, and then their imaginary parts if they are complex.
+    """
+
+    def __init__(self, target: PhaseTarget, goal: float | None) -> None:
+        self.target = target
+        self._unknowns = Unknowns(target)
+        self._scan = Scan(target)
+        self._grid = sample(target, 4, 2 * target.degree + 3)
+        by_phase = target.criterion == "phase"
+        self._parts = [
+            (is_phase, limit)
+            for is_phase, limit in ((by_phase, goal), (not by_phase, target.other_limit))
+            if limit is not None
+        ]
+        taps = np.nonzero(target.free)[1] + 1
+        self.taps = np.tile(taps, 2 if target.is_complex else 1)
+        """The n of each element of x."""
+        self._columns = np.flatnonzero(np.tile(np.append(0, taps), 2 if target.is_complex else 1))
+
+    def vector(self, allpass: AllPass) -> Array:
+        values = allpass.matrix[self.target.free]
+        return np.concatenate([values.real, values.imag]) if self.target.is_complex else values
+
+    def matrices(self, x: Array) -> Array:
+        """The (P + 1, N) matrix of each vector along the last axis."""
+        half = x.shape[-1] // 2
+        values = x[..., :half] + 1j * x[..., half:] if self.target.is_complex else x
+        c = np.zeros(x.shape[:-1] + self.target.free.shape, dtype=values.dtype)
+        c[..., self.target.free] = values
+        return c
+
+    def waves(self, w: NDArray[Any], mu: Array) -> Complex:
+        """Rows whose product with x is C(exp(j w), mu) - 1."""
+        return self._unknowns.denominator_rows(w, mu)[:, self._columns]
+
+    def _slides(self, is_phase: bool) -> bool:
+        return self.target.is_complex if is_phase else self.target.free_delay
+
+    def _error(self, is_phase: bool, allpass: AllPass, added_delay: float, points: Points) -> Array:
+        return phase_error(allpass, points) if is_phase else delay_error(allpass, points) - added_delay
+
+    def measure(self, x: Array, rotation: float = 0.0) -> Measured:
+        """The true score at x. `rotation` is a first guess of a complex all-pass's."""
+        allpass, added_delay = AllPass.from_array(self.matrices(x), rotation=rotation), 0.0
+        score, peaks = 0.0, []
+        for is_phase, limit in self._parts:
+            for points in (self._grid, None) if self._slides(is_phase) else ():
+                error = partial(self._error, is_phase, allpass, added_delay)
+                points = points or self._scan.peaks(error)[0]
+                shift = _midrange(points.weight * error(points), points.weight)
+                if is_phase:
+                    allpass = AllPass(allpass.c, allpass.c_imag, allpass.rotation - shift)
+                else:
+                    added_delay += shift
+            points, heights = self._scan.peaks(partial(self._error, is_phase, allpass, added_delay))
+            score = max(score, float(np.abs(heights).max()) / limit)
+            peaks.append(points[np.argsort(-np.abs(heights), kind="stable")[: 4 * len(x) + 40]])
+        return Measured(allpass, x, added_delay, score, tuple(peaks))
+
+    def linearise(self, at: Measured, *others: Measured, grid: Points | None = None) -> Linear:
+        """About `at`, on a grid and on the peaks of it and of `others`."""
+        residuals, slopes, slides = [], [], []
+        for index, (is_phase, limit) in enumerate(self._parts):
+            points = Points.join(grid or self._grid, *(each.peaks[index] for each in (at, *others)))
+            waves = self.waves(points.w, points.mu)
+            waves /= (1 + waves @ at.x)[:, None]
+            if is_phase:
+                rows = -2 * waves.imag
+            else:
+                rows = -2 * (waves * (self.taps - (waves @ (self.taps * at.x))[:, None])).real
+            scale = points.weight / limit
+            residuals.append(scale * self._error(is_phase, at.allpass, at.added_delay, points))
+            slopes.append(scale[:, None] * rows)
+            slides.append(scale * self._slides(is_phase))
+        residual, rows, slide = np.concatenate(residuals), np.vstack(slopes), np.concatenate(slides)
+
+        # A half-band target gives every row twice.
+        signature = np.abs(rows @ np.cos(np.arange(len(at.x)) ** 2)) / max(
+            np.abs(rows).max(initial=0), 1e-300
+        )
+        keep = np.unique(np.round(signature + 1j * np.abs(residual), 8), return_index=True)[1]
+        return Linear(at.x, residual[keep], rows[keep], slide[keep] if slide.any() else None)
+
+    def equalities(self) -> tuple[Array, Array]:
+        """(E, f) with E @ x == f; no rows if the target has none."""
+        if self.target.equalities is None:
+            return np.zeros((0, len(self.taps))), np.zeros(0)
+        matrix, values = self.target.equalities
+        return matrix[:, self.target.free.ravel()], values

@@ -1,0 +1,181 @@
+"""The search for one all-pass's best coefficients of a given word length."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import linalg
+
+from ..filter import AllPass
+from ..methods.grid import sample, tunings
+from ..methods.linear import Errors, Linear, Measured
+from ..methods.poles import inside, within
+from ..target import Array, PhaseTarget
+from .digits import digit_counts
+from .lattice import nearest, reduce
+from .region import Region
+
+__all__ = ["Discrete"]
+
+
+def _scores(model: Linear, points: Array, most: int) -> tuple[Array, Array]:
+    """The `most` points with the lowest scores in the linear model, best first, and those scores."""
+
+    def peaks(steps: Array, rows: slice | Array) -> Array:
+        errors = steps @ model.rows[rows].T + model.residual[rows]
+        if model.slide is not None:
+            slide, each = model.slide[rows], np.arange(len(errors))
+            high, low = errors.argmax(axis=1), errors.argmin(axis=1)
+            reach = np.maximum(slide[high] + slide[low], 1e-300)
+            errors -= np.outer((errors[each, high] + errors[each, low]) / reach, slide)
+        return np.abs(errors).max(axis=1)
+
+    steps = points - model.x
+    if len(points) > 2 * most:  # The rows at which a few of the points peak rule out most of the others.
+        probes = steps[:: len(steps) // 200 + 1] @ model.rows.T + model.residual
+        rough = peaks(steps, np.union1d(probes.argmax(axis=1), probes.argmin(axis=1)))
+        kept = np.argsort(rough, kind="stable")[: 2 * most]
+        points, steps = points[kept], steps[kept]
+    scores = peaks(steps, slice(None))
+    order = np.argsort(scores, kind="stable")[:most]
+    return points[order], scores[order]
+
+
+class Discrete:
+    """Dyadic coefficients near a floating-point all-pass, of which only the target's `free` ones move.
+
+    Scores are those of `Errors(target, goal)`. With `corners`, each coefficient is only rounded up or down.
+    """
+
+    def __init__(self, target: PhaseTarget, allpass: AllPass, goal: float, *, corners: bool = False) -> None:
+        self._target, self._corners = target, corners
+        self._errors = Errors(target, goal)
+        self._origin = self._errors.measure(self._errors.vector(allpass), allpass.rotation)
+        self.score = max(self._origin.score, 1e-6)
+        size = len(self._origin.x)
+        self._grid = sample(
+            target, *((8, 3 * target.degree + 3) if size <= 64 else (4, 2 * target.degree + 3))
+        )
+        self._model = self._errors.linearise(self._origin, grid=self._grid)
+        self._region = Region(self._errors, self._origin)
+        self._width = int(np.clip(2e7 / size**2, 32, min(5000, 20 * 3.0 ** min(size, 10))))
+        self._rounds = (1.0, 0.4, 2.5) if size <= 100 else (0.8,) if size <= 400 else ()
+        self._sweeps = 1500 if size <= 200 else int(6e7 / size**2)
+
+        count = len(self._model.residual)
+        triangle = self._region.metric(self._model, np.full(count, 1 / self.score))[1]
+        self._equalities = linalg.orth(self._errors.equalities()[0].T, rcond=1e-10).T
+        self._basis = np.eye(size)
+        if not corners:
+            self._basis = reduce(
+                np.linalg.qr(np.vstack([self._heavy(triangle), triangle]), mode="r"), self._sweeps
+            )
+        reduced = np.linalg.qr(np.vstack([self._heavy(triangle), triangle]) @ self._basis, mode="r")
+        heights = np.sort(np.abs(np.diag(reduced)))[: size - len(self._equalities)]
+        self.noise = self.score * float(np.linalg.norm(heights)) / math.sqrt(12 * count)
+        """About what a quantisation step of 1 would add to the score."""
+
+    def _heavy(self, triangle: Array) -> Array:
+        """Rows that make every step that breaks an equality longer than all that keep them."""
+        return self._equalities * (1e7 * np.abs(triangle).max())
+
+    def keeps_equalities(self, allpass: AllPass) -> bool:
+        matrix, values = self._errors.equalities()
+        x = self._errors.vector(allpass)
+        return bool((np.abs(matrix @ x - values) <= 1e-13 * np.abs(matrix).sum(axis=1) + 1e-14).all())
+
+    def _near(self, model: Linear, bits: int, room: float, width: int) -> tuple[Array, Array, Array]:
+        """Lattice points near the middle of the region, the reduced basis, and its triangle."""
+        weights = np.full(len(model.residual), 1 / room)
+        heavy = (
+            self._heavy(self._region.metric(model, weights)[1]) if len(self._equalities) else self._equalities
+        )
+        step, triangle = self._region.ellipsoid(model, room, heavy)
+        if self._corners:
+            # The corners are those of the user's own coefficients, so the centre cannot move.
+            basis, centre = self._basis, np.ldexp(model.x, bits)
+        else:
+            basis = self._basis @ reduce(np.linalg.qr(triangle @ self._basis, mode="r"), self._sweeps // 4)
+            triangle, centre = np.linalg.qr(triangle @ basis, mode="r"), np.ldexp(model.x + step, bits)
+        whole = np.rint(centre)
+        found = nearest(triangle, np.linalg.solve(basis, centre - whole), width, corners=self._corners)
+        return np.ldexp(whole + found @ basis.T, -bits), basis, triangle
+
+    def _allowed(self, points: Array) -> Array:
+        """Those points whose poles are within the limit at a few tunings."""
+        target = self._target
+        powers = tunings(target.tune_range, 3 * target.degree + 1)[:, None] ** np.arange(target.degree + 1)
+        a = powers @ self._errors.matrices(points)
+        a = np.concatenate([np.ones_like(a[..., :1]), a], axis=-1)
+        return points[inside(a, target.max_pole_radius or 1.0).all(axis=1)]
+
+    def _measured(self, points: Array, most: int) -> list[Measured]:
+        """The true scores of the first `most` points that have their poles within the limit."""
+        target = self._target
+        found: list[Measured] = []
+        for chunk in np.split(points, [2 * most]):
+            for x in self._allowed(chunk)[: 2 * most]:
+                if within(
+                    AllPass.from_array(self._errors.matrices(x)),
+                    target.tune_range,
+                    target.max_pole_radius or 1,
+                ):
+                    found.append(self._errors.measure(x, self._origin.allpass.rotation))
+                if len(found) == most:
+                    return found
+        return found
+
+    def best(self, bits: int) -> AllPass | None:
+        """The lowest score that is found at this word length. None if all that were tried are unstable."""
+        noise = math.ldexp(self.noise, -bits)
+        least = max(1e-9 * self.score, 0.02 * noise)
+        room, width = max(0.5 * noise, least), self._width // 4
+        found: list[Measured] = []
+        model = self._model
+        for share in (*self._rounds, None):
+            points = _scores(model, self._near(model, bits, room, width)[0], 200)[0]
+            found += self._measured(points, 3 if self._rounds else 1)
+            found.sort(key=lambda each: each.score)
+            excess = found[0].score - self.score if found else 4 * room
+            if share is None or (found and noise < 3e-4 * self.score):
+                break
+            room, width = max(share * excess, least), self._width
+            model = self._errors.linearise(self._origin, *found[:3], grid=self._grid)
+        return found[0].allpass if found else None
+
+    def cheaper(self, start: AllPass, bits: int, ceiling: float, *, keep_count: bool) -> Iterator[AllPass]:
+        """All-passes that score at most `ceiling` and cost less than `start`, the cheapest first.
+
+        Unless `keep_count` says that the multipliers are there anyway, one fewer outweighs any digits.
+        """
+        if self._corners or ceiling <= self.score:
+            return
+        first_tap = self._errors.taps == 1
+
+        def costs(points: Array) -> Array:
+            digits = digit_counts(np.ldexp(points, bits).astype(np.int64))
+            digits = np.maximum(digits, 1) if keep_count else digits + 1000 * (digits > 0)
+            # Tap 1 lies in the one-clock loop, so it breaks ties.
+            return digits.sum(axis=-1) + 0.01 * (digits[..., first_tap] % 1000).sum(axis=-1)
+
+        seen = [self._errors.measure(self._errors.vector(start), start.rotation)]
+        model = self._errors.linearise(self._origin, *seen, grid=self._grid)
+        pool, basis, triangle = self._near(model, bits, ceiling - self.score, 4 * self._width)
+        moves = np.ldexp(nearest(triangle, np.zeros(len(basis)), self._width // 2)[1:] @ basis.T, -bits)
+        good = [seen[0]]
+        for _ in range(12 if self._rounds else 2):
+            pool = np.vstack([pool, *(each.x + moves for each in good[-3:])])
+            pool = np.unique(pool[costs(pool) < costs(good[-1].x)], axis=0)
+            if not len(pool):
+                break
+            points, scores = _scores(model, pool, 1000)
+            pool = points[scores <= ceiling]
+            tried = self._measured(pool[np.argsort(costs(pool), kind="stable")], 4)
+            if not tried:
+                break
+            good += [
+                each for each in tried[::-1] if each.score <= ceiling and self.keeps_equalities(each.allpass)
+            ]
+            seen = [*seen, *tried][-12:]
+            model = self._errors.linearise(self._origin, *seen, grid=self._grid)
+        yield from (each.allpass for each in good[:0:-1])
