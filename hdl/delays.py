@@ -1,7 +1,7 @@
 """Delay lines that count samples, not clocks, between any two stages of a pipeline.
 
-The pipeline runs on when the input pauses, so a line that is written in a later stage than it is read in holds
-a varying number of samples. In registers a multiplexer follows that number; in RAM two pointers do.
+The pipeline runs on when the input pauses, so a line that is read in an earlier stage than it is written
+holds a varying number of samples. In registers a multiplexer follows that number; in RAM two pointers do.
 """
 
 from collections.abc import Iterable

@@ -22,7 +22,7 @@ WAIVERS = {
 
 
 def to_verilog(top: Elaboratable, name: str, signals: list[Signal]) -> str:
-    """Like Amaranth's own back end, but with no `always @*`, which SystemVerilog leaves at X until an input moves.
+    """Verilog with no `always @*`, which SystemVerilog leaves at X until one of its inputs moves.
 
     It always runs Amaranth's packaged Yosys, so that the bytes do not depend on what else is installed.
     """
@@ -42,7 +42,7 @@ def to_verilog(top: Elaboratable, name: str, signals: list[Signal]) -> str:
         raise ToolError(f"Amaranth's Yosys could not write the Verilog: {run.stderr.strip()[-500:]}")
     text = run.stdout[run.stdout.index("module ") :]
     text = re.sub(rf"\\({name}(\.\S+)) ", lambda match: re.sub(r"\W", "__", match[1]), text)
-    return text
+    return re.sub(r"\(.*\);", f"({', '.join(signal.name for signal in signals)});", text, count=1)
 
 
 def verilog(core: Core) -> str:

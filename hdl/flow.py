@@ -45,7 +45,7 @@ class Timing:
 
     @property
     def credits(self) -> int:
-        """The results that may be owed at once: enough never to hold up the input while the output is ready."""
+        """The results that may be owed at once: enough for the full rate while the output is ready."""
         owed = -(-(self.latency + 3) // self.period)
         owed += self.channels + 1 if self.rate == "interpolate" else 0
         return max(2, 1 << (owed - 1).bit_length())
@@ -80,9 +80,9 @@ class Flow(wiring.Component):
         self.buffers = [Buffer(width, timing.credits) for _ in range(1 + (timing.rate == "interpolate"))]
         self.owed = Signal(range(timing.credits + 1))
         self.released = Signal()
-        self.phase = Signal(range(timing.period))
+        self.phase = Signal(range(max(2, timing.period)))
         self.odd_input, self.odd_output = Signal(), Signal()
-        self.input_channel, self.output_channel = (Signal(range(timing.channels)) for _ in range(2))
+        self.input_channel, self.output_channel = (Signal(range(max(2, timing.channels))) for _ in range(2))
         super().__init__(
             {
                 "i_valid": In(1),

@@ -93,7 +93,7 @@ class _Folded:
 def build_folded(
     m: Module, code: Microcode, start: Value, inputs: Sequence[Value]
 ) -> tuple[Value, list[Value]]:
-    """Returns (done, the outputs and the overflow flag), `code.latency` clocks after `start` and the inputs."""
+    """Returns (done, the outputs and the overflow flag), `code.latency` clocks after `start`."""
     folded = _Folded(m, code, start)
     result, flag = folded.guard(build_mac(m, code.mac, folded.operands(inputs), folded.fields["first"]))
     folded.write(result)

@@ -36,7 +36,7 @@ class Node:
 
     @property
     def shape(self) -> Shape:
-        return Shape.cast(range(self.range[0], self.range[1] + 1))
+        return Shape.cast(range(self.range[0], max(1, self.range[1]) + 1))
 
     @property
     def bits(self) -> int:

@@ -45,7 +45,7 @@ def plan(core: Core) -> Plan:
 
 
 def make_core(design: Design, bits: int, hardware: Hardware, *, progress: Progress = silent) -> Core:
-    """The core for a design whose coefficients are multiples of 2^-bits: word lengths, interval and latency."""
+    """Word lengths, interval and latency for a design whose coefficients are multiples of 2^-bits."""
     core = size_words(design, bits, hardware, progress=progress)
     progress("scheduling the datapath")
     timing = plan(core).timing

@@ -36,7 +36,7 @@ class Sequencer(Timeline):
         return self._decoded[stage]
 
     def follow(self, newest: Signal, following: Value) -> list[Value]:
-        """Sets `newest` to `following` for each new sample. Returns its value for the sample in each period."""
+        """Sets `newest` to `following` for each new sample. Returns it for each sample under way."""
         self.m.d.sync += newest.eq(Mux(self.entering, following, newest))
         values: list[Value] = [newest]
         while len(values) < len(self.active):

@@ -101,7 +101,7 @@ def expected(core, x, codes):
 
 
 def assert_matches_model(core, frames=24, seed=0):
-    """Bit for bit: flat out, which also shows latency and interval, then after a reset with pauses and stalls."""
+    """Bit for bit: flat out, which shows latency and interval, then with pauses, stalls and a reset."""
     rng = np.random.default_rng(seed)
     count = frames * core.channels
     limit = 2 ** (core.data_bits - 1)

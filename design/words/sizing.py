@@ -87,7 +87,7 @@ def _slew(budget: Budget, noises: list[float], capacity: float) -> float:
         room = (capacity - gains.state - noise) / (1 + capacity)
         room -= (code + 2 * budget.gains.slack) * gains.error
         limits.append(room / (code * gains.motion.moment))
-    return max(0.0, min(*limits, 2.0**budget.hardware.tune_bits))
+    return float(max(0.0, min(*limits, 2.0**budget.hardware.tune_bits)))
 
 
 def _core(budget: Budget, bits: int, guard_bits: int, weight_bits: int, direct: bool) -> Core:
@@ -149,7 +149,7 @@ def _core(budget: Budget, bits: int, guard_bits: int, weight_bits: int, direct: 
         guarantees=Guarantees(
             state_gain=max(each.state for each in gains.allpasses) * hardware.input_bands,
             state_capacity=capacity(state_bits) * hardware.input_bands,
-            output_gain=output_gain,
+            output_gain=float(output_gain),
             max_error_lsb=0.5 + float(error),
             max_pole_radius=float(design.metrics.get("max_pole_radius") or _radius(design)),
             settling_samples=settling,
