@@ -20,10 +20,11 @@ from .grid import Points, Scan, delay_error, phase_error, sample, tunings
 from .local_equaliser import cold_start
 from .local_poles import OuterPoles, outer_poles, usual_radius
 from .local_step import Group, Slopes, descend
+from .measure import start_within
 from .poles import within
 from .unknowns import Unknowns
 
-__all__ = ["cold_start", "refine"]
+__all__ = ["cold_start", "refine", "solve"]
 
 _FLOOR = 1e-9
 _MARGIN = 0.01
@@ -81,7 +82,7 @@ class _Watch:
 class _Descent:
     def __init__(self, target: PhaseTarget, limit: float) -> None:
         self.target, self.unknowns, self.limit = target, Unknowns(target), limit
-        self.aim = limit * (1 - (2e-5 if target.degree == 0 else 1e-4))
+        self.aim = limit * (1 - (1e-6 if target.degree == 0 else 2e-5))
         self.pole_price = 10.0
         is_delay = target.criterion == "group-delay"
         self.watches = [_Watch(target, is_delay, 4 if target.degree == 0 else 2)]
@@ -160,6 +161,12 @@ class _Descent:
         radius = self.aim * np.exp(min(groups[-1].peak(x) / target.order, 9)) if len(outer.z) else 0.0
         move = basis @ x
         return self.trial(trial.vector + move[:-1], trial.added_delay + move[-1]), self.merit(peaks, radius)
+
+
+def solve(target: PhaseTarget, *, progress: Progress = silent) -> Solution:
+    """`refine` from a start of its own."""
+    start = cold_start(target) if target.free_delay else start_within(target, target.max_pole_radius or 1.0)
+    return refine(target, start, progress=progress)
 
 
 def refine(
