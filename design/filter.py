@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 __all__ = ["AllPass", "Design", "Layout"]
 
@@ -38,7 +41,9 @@ class AllPass:
         def rows(part: NDArray[Any]) -> Rows:
             return tuple(tuple(float(value) + 0.0 for value in row) for row in part)
 
-        return cls(rows(matrix.real), rows(matrix.imag) if np.iscomplexobj(matrix) else None, rotation)
+        return cls(
+            rows(np.real(matrix)), rows(np.imag(matrix)) if np.iscomplexobj(matrix) else None, rotation
+        )
 
     @property
     def matrix(self) -> NDArray[Any]:
@@ -103,3 +108,32 @@ class Design:
     @property
     def multipliers(self) -> int:
         return sum(allpass.multipliers for allpass in self.allpasses)
+
+    def ba(self, tune: float | None = None, lane: int | str = 0) -> tuple[NDArray[Any], NDArray[Any]]:
+        """A lane's numerator and denominator at mu or p = `tune`, as `scipy.signal` has them."""
+        return _response().ba(self, tune, lane)
+
+    def zpk(self, tune: float | None = None, lane: int | str = 0) -> tuple[NDArray[Any], NDArray[Any], Any]:
+        """A lane's zeros, poles and gain at mu or p = `tune`."""
+        return _response().zpk(self, tune, lane)
+
+    def sos(self, tune: float | None = None, lane: int | str = 0) -> NDArray[Any]:
+        """A lane's second-order sections at mu or p = `tune`, with its pure delay kept."""
+        return _response().sos(self, tune, lane)
+
+    def frequency_response(
+        self, frequencies: ArrayLike, tune: float | None = None, lane: int | str = 0
+    ) -> NDArray[np.complex128]:
+        """A lane's response at `frequencies`, which are in the spec's units."""
+        return _response().frequency_response(self, frequencies, tune, lane)
+
+    def plot(self, *, figure: "Figure | None" = None) -> "Figure":
+        """Gain, phase error, group delay and poles across the tuning range, as a Matplotlib figure."""
+        return _response().plot(self, figure=figure)
+
+
+def _response() -> Any:
+    # That module builds on this one, and loads SciPy.
+    from . import response
+
+    return response

@@ -140,4 +140,4 @@ def _matrix(rows: Any) -> np.ndarray:
             f"coefficients = {show(rows)}: it must be a file's name, or rows of finite numbers "
             "of one length, a row for each power of the tuning"
         )
-    return matrix if matrix.imag.any() else matrix.real
+    return matrix if np.imag(matrix).any() else np.real(matrix)

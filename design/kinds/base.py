@@ -156,9 +156,9 @@ class FilterKeys(BaseModel):
 
     def given_designs(self, name: str, *, negate: bool = False) -> tuple[Design, ...]:
         """The filters that `coefficients` can make, one for each alternative."""
-        allpasses = self.coefficients or ()
+        allpasses = list(self.coefficients or ())
         if negate:
-            allpasses = tuple(AllPass.from_array(-each.matrix, rotation=each.rotation) for each in allpasses)
+            allpasses = [AllPass.from_array(-each.matrix) for each in allpasses]
         problems = self.problems(allpasses[0].order, allpasses[0].degree)
         shapes = {(problem.layout, problem.delay): problem for problem in problems}
         return tuple(self.design(name, problem, allpasses) for problem in shapes.values())
@@ -172,8 +172,8 @@ class FilterKeys(BaseModel):
             turns = round(distance(allpass, target) / (2 * np.pi))
             return other_shape, turns, int(np.count_nonzero(allpass.matrix[~target.free]))
 
-        problems = self.problems(design.order, design.degree)
-        return min(problems, key=mismatch) if len(problems) > 1 else problems[0]
+        first, *others = self.problems(design.order, design.degree)
+        return min(first, *others, key=mismatch) if others else first
 
     def as_json(self) -> dict[str, Any]:
         """These keys as plain JSON values."""
@@ -218,14 +218,18 @@ class FilterKeys(BaseModel):
             settled["degree"] = 0
         elif self.degree == 0:
             raise InputError(f"degree = 0: a tunable filter needs a degree from 1 to {MAX_DEGREE}")
-        # Frozen means frozen for users; these follow from the other keys.
-        self.__dict__.update(settled)
+        self._settle(**settled)
         if (info.context or {}).get("sized", True):
             self._check_size()
         return self
 
+    def _settle(self, **values: int) -> None:
+        """Fill in keys that follow from the others, while the frozen model is still being made."""
+        for key, value in values.items():
+            object.__setattr__(self, key, value)
+
     def _given_size(self) -> dict[str, int]:
-        given = self.coefficients or ()
+        given = list(self.coefficients or ())
         if len(given) != self.branch_count:
             raise InputError(
                 f"coefficients: {len(given)} table(s) given, but this filter has {self.branch_count} "
@@ -265,7 +269,7 @@ class FilterKeys(BaseModel):
         if self.has_requirement:
             return
         if self.order is None and len(orders := self.orders()) == 1:
-            self.__dict__["order"] = orders[0]
+            self._settle(order=orders[0])
         if missing := [key for key in ("order", "degree") if getattr(self, key) is None]:
             raise InputError(
                 f"{' and '.join(missing)} missing: give the size, or a requirement "

@@ -17,7 +17,7 @@ NULL_GAIN = 1e-6
 
 
 def _value(taps: Array, w: Array) -> NDArray[np.complex128]:
-    return np.asarray(polyval(np.exp(-1j * w), taps))
+    return np.asarray(polyval(np.exp(-1j * w), taps), dtype=complex)
 
 
 @dataclass(frozen=True)

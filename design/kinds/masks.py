@@ -1,6 +1,7 @@
 """Pass and stop bands of (R + A) / 2: a phase error e gives a gain of cos(e / 2) or sin(e / 2)."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
@@ -40,11 +41,17 @@ class MaskKeys(FilterKeys):
     ripple_db: Annotated[float, Field(gt=0, le=20)] | None = None
 
     @property
+    @abstractmethod
+    def passes(self) -> Sequence[bool]:
+        """For each band in frequency order, whether the first lane passes it."""
+
+    @property
     def both_lanes(self) -> bool:
         """Whether `attenuation_db` also holds for the second lane, in the first one's passbands."""
         return self.ripple_db is None
 
-    def mask(self, passes: Sequence[bool], weights: Sequence[float] | None = None) -> Mask:
+    def mask(self, weights: Sequence[float] | None = None) -> Mask:
+        passes = self.passes
         stop = 2 * math.asin(10 ** (-self.attenuation_db / 20)) if self.attenuation_db else None
         through = stop if self.both_lanes else None
         if self.ripple_db:
@@ -66,10 +73,10 @@ class MaskKeys(FilterKeys):
         ]
         return Mask(tuple(scaled), min(limits, default=None))
 
-    def judge(self, error: float, passes: Sequence[bool], peaks: Sequence[float]) -> Measured:
+    def judge(self, error: float, peaks: Sequence[float]) -> Measured:
         """The figures that follow from each band's peak phase difference between the two branches."""
         through, stop = (
-            max(peak for passed, peak in zip(passes, peaks, strict=True) if passed == wanted)
+            max(peak for passed, peak in zip(self.passes, peaks, strict=True) if passed == wanted)
             for wanted in (True, False)
         )
         metrics = {

@@ -69,7 +69,7 @@ class MultibandKeys(MaskKeys):
         """The bands of A when the pass lane is (R + A) / 2, or with `inverted` (R - A) / 2."""
         passes = self.passes
         steps = np.cumsum(np.diff([not inverted, *passes]))
-        weights = self.mask(passes, self.weights).weights
+        weights = self.mask(self.weights).weights
         return tuple(
             Band(self.radians(start), self.radians(stop), delay, -np.pi * int(step), weight)
             for (start, stop), step, weight in zip(self.edges, steps, weights, strict=True)
@@ -85,7 +85,7 @@ class MultibandKeys(MaskKeys):
         # An unspecified stretch at either end may hold one more transition.
         before = (0, 1) if self.edges[0][0] > 0 else (0,)
         after = (0, 1) if self.edges[-1][1] < self.nyquist else (0,)
-        tolerance = self.mask(self.passes, self.weights).tolerance
+        tolerance = self.mask(self.weights).tolerance
         problems = []
         for first, last in product(before, after):
             delay = float(order - self.transitions - first - last)
@@ -100,7 +100,7 @@ class MultibandKeys(MaskKeys):
         bands = self.bands(design.delay, design.layout == "difference-sum")
         peaks = [meter.phase(band) for band in bands]
         error = max(band.weight * peak for band, peak in zip(bands, peaks, strict=True))
-        return self.judge(error, self.passes, peaks)
+        return self.judge(error, peaks)
 
     def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
         every = self.bands(design.delay, design.layout == "difference-sum")

@@ -24,8 +24,6 @@ from .phases import free_coefficients
 
 __all__ = ["PairKeys"]
 
-PASSES = (True, False)
-
 
 class PairKeys(MaskKeys):
     """`kind = "pair"`. R is z^-(N-1), or with `delay` a second all-pass of order N - 1."""
@@ -44,6 +42,10 @@ class PairKeys(MaskKeys):
     @property
     def tune_range(self) -> Interval:
         return (-1.0, 1.0) if self.tuning else (0.0, 0.0)
+
+    @property
+    def passes(self) -> Sequence[bool]:
+        return (True, False)
 
     @property
     def branch_count(self) -> int:
@@ -99,7 +101,7 @@ class PairKeys(MaskKeys):
         )
 
     def _weights(self, halved: bool) -> tuple[tuple[float, ...], float | None]:
-        mask = self.mask(PASSES)
+        mask = self.mask()
         # Both bands of a half-band filter have the same error, so the larger weight governs.
         weights = (max(mask.weights),) * 2 if halved else mask.weights
         return weights, mask.tolerance and mask.tolerance / self.branch_count
@@ -134,14 +136,14 @@ class PairKeys(MaskKeys):
         )
 
     def measure(self, design: Design, meter: Meter) -> Measured:
-        bands = self.bands(design.order, design.delay, self.mask(PASSES).weights)
+        bands = self.bands(design.order, design.delay, self.mask().weights)
         peaks = [meter.phase(band) for band in bands]
         errors = [band.weight * peak for band, peak in zip(bands, peaks, strict=True)]
         if self.delay is not None:
             second = (bands[0], replace(bands[1], offset=bands[1].offset + np.pi))
             errors += [meter.phase(band, (0, 1), weighted=True) for band in second]
             peaks = [meter.phase(band, (1, -1)) for band in self.bands(1, 0.0)]
-        return self.judge(max(errors), PASSES, peaks)
+        return self.judge(max(errors), peaks)
 
     def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
         # A lane's phase is the mean of its two branches' phases.
