@@ -11,6 +11,11 @@ from ..design.words.weights import denominators
 from .reference import Reference
 
 Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+ATTACK_ROUNDS = 4
+_HUGE = 1e100
+"""A moving tuning can make a filter grow without bound."""
 
 
 class Stimulus(NamedTuple):
@@ -107,29 +112,41 @@ def out_of_range(core: Core, length: int, *, seed: int = 0) -> Integers:
 
 
 def overflow_attack(core: Core, length: int) -> Stimulus:
-    """A moving tuning and the input that drives the state furthest under it, towards the last sample.
+    """A moving tuning, and the input under it, that drive the last sample's state as high as can be found.
 
-    It tries square waves of the tuning of a few periods.
-    Whether the state does overflow depends on the core: `Model` tells.
+    From the best of a few square waves between the ends of the range, it improves the codes for the input
+    and the input for the codes in turn. Whether the state does overflow depends on the core.
     """
     low, high = core.code_range
     ends = denominators(core, [low, high])[0]
-    time = np.arange(length)
-    choices = [(time // half + phase) % 2 for half in (1, 2, 3, 4, 6) for phase in (0, 1)]
-    weights = [_input_weights(ends[choice]) for choice in choices]
-    best = int(np.argmax([np.abs(each).sum() for each in weights]))
-    return Stimulus(_full_scale(core, weights[best][:, None]), np.where(choices[best], high, low))
+    waves = [(np.arange(length) // half + phase) % 2 for half in (1, 2, 3, 5) for phase in (0, 1)]
+    choice = max(waves, key=lambda wave: np.abs(_input_weights(ends, wave)).sum())
+    for _ in range(ATTACK_ROUNDS):
+        x = np.sign(_input_weights(ends, choice))
+        _input_weights(ends, choice, _outcomes(ends, choice, x))
+    return Stimulus(_full_scale(core, _input_weights(ends, choice)[:, None]), np.where(choice, high, low))
 
 
-def _input_weights(a: NDArray[np.float64]) -> NDArray[np.float64]:
-    """How much each input adds to the last state, when sample k has the denominator `a[k]`."""
-    length, order = len(a), a.shape[1] - 1
-    to_state, to_input = np.zeros((2, order + length))
+def _outcomes(ends: Floats, choice: Integers, x: Floats) -> Floats:
+    """The state that each sample would get from either denominator, along the path of `choice`."""
+    order = ends.shape[1] - 1
+    x, y = np.pad(x, (order, 0)), np.zeros(order + len(x))
+    outcomes = np.empty((len(choice), 2))
+    for k, chosen in enumerate(choice):
+        outcomes[k] = ends @ x[k : k + order + 1] - ends[:, :0:-1] @ y[k : k + order]
+        y[k + order] = np.clip(outcomes[k, chosen], -_HUGE, _HUGE)
+    return outcomes
+
+
+def _input_weights(ends: Floats, choice: Integers, outcomes: Floats | None = None) -> Floats:
+    """How much each input adds to the last state. With `outcomes`, it improves `choice` on its way back."""
+    order = ends.shape[1] - 1
+    to_state, to_input = np.zeros((2, order + len(choice)))
     to_state[-1] = 1.0
-    for k in range(length - 1, -1, -1):
-        weight = to_state[k + order]
-        to_input[k : k + order + 1] += weight * a[k]
-        to_state[k : k + order] -= weight * a[k, :0:-1]
-        if abs(weight) > 1e100:
-            to_state, to_input = to_state / 1e100, to_input / 1e100
+    for k in reversed(range(len(choice))):
+        weight = np.clip(to_state[k + order], -_HUGE, _HUGE)
+        if outcomes is not None:
+            choice[k] = np.argmax(weight * outcomes[k])
+        to_input[k : k + order + 1] += weight * ends[choice[k]]
+        to_state[k : k + order] -= weight * ends[choice[k], :0:-1]
     return to_input[order:]

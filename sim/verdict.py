@@ -1,0 +1,91 @@
+"""The result of a verification."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class Failure:
+    """The first thing that went wrong. What does not apply to it is None."""
+
+    reason: str
+    stimulus: str | None = None
+    sample: int | None = None
+    """Which output of its channel it was, counted from 0 at the last reset."""
+    channel: int | None = None
+    expected: Mapping[str, int] | None = None
+    """Each lane in LSBs, `flag`, and with several channels `last`."""
+    got: Mapping[str, int] | None = None
+    time_ns: int | None = None
+    """Its place in the waveform."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImpulseResponse:
+    """From the simulated Verilog. A lane over `height` is the filter's response at the full rate."""
+
+    code: int
+    tune: float
+    height: int
+    complete: bool
+    """False if the run ended before the response had died away."""
+    lanes: Mapping[str, list[int]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """What `verify` found."""
+
+    name: str
+    simulator: str
+    netlist: bool
+    samples: int
+    """Outputs that were equal to the golden model's."""
+    clocks: int
+    stimuli: tuple[str, ...]
+    """Those that were played."""
+    flagged: int
+    """How many of the `samples` had their flag set."""
+    latency: int | None
+    """As measured, in clocks."""
+    interval: float | None
+    """As measured, in clocks an input."""
+    impulse_responses: tuple[ImpulseResponse, ...]
+    failure: Failure | None
+    waveform: Path | None
+    """A VCD file that ends at the failure."""
+
+    @property
+    def passed(self) -> bool:
+        return self.failure is None and self.samples > 0
+
+    def as_json(self) -> dict[str, Any]:
+        """The contents of `verification.json`. Its path is relative to the build's folder."""
+        waveform = self.waveform and "/".join(self.waveform.parts[-2:])
+        plain = {
+            key: list(value) if isinstance(value, tuple) else value for key, value in asdict(self).items()
+        }
+        return {"format": 1, "passed": self.passed, **plain, "waveform": waveform}
+
+    def summary(self) -> str:
+        """One line for a pass. For a failure: the first differing sample, and where the waveform is."""
+        subject = f"the netlist of {self.name}" if self.netlist else f"{self.name}.v"
+        where = f"cocotb on {self.simulator.title()}"
+        if (failure := self.failure) is None:
+            return f"{subject} equals the golden model in all {self.samples:,} outputs ({where})"
+        lines = [f"{subject} fails verification ({where}): {failure.reason}"]
+        if failure.sample is not None:
+            channel = "" if failure.channel is None else f" of channel {failure.channel}"
+            lines.append(
+                f"  first differing sample: {failure.sample}{channel} after reset, in {failure.stimulus!r}"
+            )
+        for label, values in ("expected:", failure.expected), ("got:", failure.got):
+            if values:
+                lines.append(f"  {label:9} " + ", ".join(f"{key} {value}" for key, value in values.items()))
+        if self.waveform:
+            lines.append(
+                f"  waveform: {self.waveform}" + (f", at {failure.time_ns} ns" if failure.time_ns else "")
+            )
+        return "\n".join(lines)
