@@ -20,9 +20,6 @@ __all__ = ["EqualizerKeys"]
 
 Section = tuple[float, float, float, float, float, float]
 
-SPARE_PHASE = (1.0, 0.5, 1.5)
-"""Guesses at how much of the all-pass's phase lies beyond each open edge of the band, in units of pi."""
-
 
 class EqualizerKeys(FilterKeys):
     """`kind = "equalizer"`: the filter's group delay plus the all-pass's should be one constant, `delay`."""
@@ -89,13 +86,10 @@ class EqualizerKeys(FilterKeys):
     def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
         start, stop = self._edges
         own = -float(np.diff(self.cascade.phase(np.array([start, stop])))[0])
-        problems = {}
-        for spare in SPARE_PHASE:
-            # A pure delay would leave order * gap there, and a useful equaliser leaves less.
-            before, after = (spare * min(np.pi, 0.6 * order * gap) for gap in (start, np.pi - stop))
-            delay = (order * np.pi - before - after + own) / (stop - start)
-            problems[delay] = self._problem(order, self._band(delay, -before))
-        return tuple(problems.values())
+        # Only a first guess: about pi of the all-pass's phase lies beyond each open edge of the band.
+        before, after = (min(np.pi, 0.6 * order * gap) for gap in (start, np.pi - stop))
+        delay = (order * np.pi - before - after + own) / (stop - start)
+        return (self._problem(order, self._band(delay, -before)),)
 
     def problem_for(self, design: Design) -> Problem:
         phase = unwrapped_phase(design.allpasses[0], np.array(self._edges[:1]), 0.0)[0]
@@ -117,9 +111,6 @@ class EqualizerKeys(FilterKeys):
     def with_allpasses(self, design: Design, allpasses: Sequence[AllPass]) -> Design:
         design = super().with_allpasses(design, allpasses)
         return replace(design, delay=sum(self._extremes(design, (1,))) / 2)
-
-    def given_designs(self, name: str, *, negate: bool = False) -> tuple[Design, ...]:
-        return super().given_designs(name, negate=negate)[:1]
 
     def measure(self, design: Design, meter: Meter) -> Measured:
         error = meter.delay(self._band(design.delay), through=self.cascade.sharp_frequencies)

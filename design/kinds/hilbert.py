@@ -54,11 +54,12 @@ class HilbertKeys(FilterKeys):
                 f"{self.quote('delay')} needs a phase of -{self._needed(delays[0]):.3g} pi at the band's "
                 f"edge, and the order gives {order} pi in all; use order = {delays[0] + 1}",
             )
+        choices = [(band, free_coefficients(order, 0, (band,))) for band in bands]
+        if self.order is None and bands[0].delay == order - 1 and order % 2 == 0 and choices[0][1].all():
+            # A filter for the band and its mirror image has half the multipliers, and may be good enough.
+            choices.insert(0, (bands[0], np.arange(1, order + 1)[None] % 2 == 0))
         targets = [
-            PhaseTarget(
-                order, 0, (band,), free_coefficients(order, 0, (band,)), tolerance=self.max_phase_error
-            )
-            for band in bands
+            PhaseTarget(order, 0, (band,), free, tolerance=self.max_phase_error) for band, free in choices
         ]
         return tuple(Problem((target,), "quadrature", target.bands[0].delay) for target in targets)
 

@@ -1,7 +1,7 @@
 """Any sequence of pass and stop bands, and its complement, from a delay and one all-pass."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -65,15 +65,37 @@ class MultibandKeys(MaskKeys):
     def orders(self) -> Sequence[int]:
         return range(self.transitions, MAX_ORDER + 1)
 
-    def bands(self, delay: float, inverted: bool) -> tuple[Band, ...]:
-        """The bands of A when the pass lane is (R + A) / 2, or with `inverted` (R - A) / 2."""
-        passes = self.passes
-        steps = np.cumsum(np.diff([not inverted, *passes]))
-        weights = self.mask(self.weights).weights
+    def bands(self, delay: float, returned: Sequence[int] = ()) -> tuple[Band, ...]:
+        """The bands of A. `returned` is how many pi it catches up again in the gap before each band."""
+        steps = np.cumsum(np.diff(self.passes, prepend=self.passes[0]).astype(int) - np.array(returned or 0))
         return tuple(
             Band(self.radians(start), self.radians(stop), delay, -np.pi * int(step), weight)
-            for (start, stop), step, weight in zip(self.edges, steps, weights, strict=True)
+            for (start, stop), step, weight in zip(
+                self.edges, steps, self.mask(self.weights).weights, strict=True
+            )
         )
+
+    def _catching_up(self, order: int) -> list[list[int]]:
+        """Ways to catch up in the wide gaps: how many pi in each, from before the first band to after the last.
+
+        The narrowest transition sets the error. Poles that a wide gap does not need serve that one better,
+        and the optimum would put them outside the unit circle; a longer delay moves them into the bands.
+        """
+        widths = np.diff([0.0, *np.ravel(self.edges) / self.nyquist, 1.0])[::2]
+        transition = np.diff(self.passes, prepend=self.passes[0], append=self.passes[-1])
+        # Whole turns keep each band's type, but after the last band half a turn will do.
+        strides = np.append(np.full(len(self.edges), 2), 1)
+        # A gap at either end is half of one that goes on into the mirrored frequencies.
+        mirrored = np.pad(np.ones(len(self.edges) - 1), 1, constant_values=2)
+        ways = [np.zeros(len(widths), dtype=int)]
+        while True:
+            delays = order - self.transitions + ways[-1].sum() + strides
+            falls = mirrored * (delays * widths + transition - ways[-1] - strides)
+            spare = falls - (delays * widths[transition].min() + 2)
+            gap = int(spare.argmax())
+            if spare[gap] < 0 or delays[gap] > min(2 * order, MAX_ORDER):
+                return [ways[index].tolist() for index in sorted({0, len(ways) // 2, len(ways) - 1})]
+            ways.append(ways[-1] + strides * (np.arange(len(widths)) == gap))
 
     def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
         if order < self.transitions:
@@ -82,28 +104,24 @@ class MultibandKeys(MaskKeys):
                 f"each of the {self.transitions} transitions takes pi of phase, and the order gives "
                 f"{order} pi in all; use at least order = {self.transitions}",
             )
-        # An unspecified stretch at either end may hold one more transition.
-        before = (0, 1) if self.edges[0][0] > 0 else (0,)
-        after = (0, 1) if self.edges[-1][1] < self.nyquist else (0,)
+        layout = "sum-difference" if self.passes[0] else "difference-sum"
         tolerance = self.mask(self.weights).tolerance
         problems = []
-        for first, last in product(before, after):
-            delay = float(order - self.transitions - first - last)
-            inverted = self.passes[0] == bool(first)
-            if delay >= 0:
-                bands = self.bands(delay, inverted)
-                target = PhaseTarget(order, 0, bands, free_coefficients(order, 0, bands), tolerance=tolerance)
-                problems.append(Problem((target,), "difference-sum" if inverted else "sum-difference", delay))
+        for returned in self._catching_up(order):
+            delay = float(order - self.transitions + sum(returned))
+            bands = self.bands(delay, returned[:-1])
+            target = PhaseTarget(order, 0, bands, free_coefficients(order, 0, bands), tolerance=tolerance)
+            problems.append(Problem((target,), layout, delay))
         return tuple(problems)
 
     def measure(self, design: Design, meter: Meter) -> Measured:
-        bands = self.bands(design.delay, design.layout == "difference-sum")
+        bands = self.bands(design.delay)
         peaks = [meter.phase(band) for band in bands]
         error = max(band.weight * peak for band, peak in zip(bands, peaks, strict=True))
         return self.judge(error, peaks)
 
     def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
-        every = self.bands(design.delay, design.layout == "difference-sum")
+        every = self.bands(design.delay)
         bands = [band for band, passed in zip(every, self.passes, strict=True) if passed]
         return {
             "passband_phase_error": max(map(meter.phase, bands)) / 2,

@@ -88,7 +88,9 @@ class PairKeys(MaskKeys):
 
     def orders(self) -> Sequence[int]:
         if self.delay is not None:
-            return sorted({min(max(2, n), MAX_ORDER) for n in (math.ceil(self.delay), int(self.delay) + 1)})
+            return sorted(
+                {min(max(2, n), MAX_ORDER) for n in range(math.ceil(self.delay), int(self.delay) + 3)}
+            )
         step = 2 if self._halved and not self.tunable else 1
         return [n for n in range(step, MAX_ORDER + 1, step) if self._most_flatness(n) >= self.flatness]
 
@@ -114,7 +116,7 @@ class PairKeys(MaskKeys):
             raise self.unreachable(
                 order,
                 f"a delay of {delay:g} takes {covered / np.pi:.3g} pi of phase across the bands, and the "
-                f"second all-pass has {orders[-1]} pi in all; use order = {self.orders()[-1]}",
+                f"second all-pass has {orders[-1]} pi in all; use order = {int(delay) + 2}",
             )
         if self.flatness > self._most_flatness(order):
             raise self.unreachable(order, f"{self.quote('flatness')} needs more coefficients")
