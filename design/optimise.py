@@ -9,7 +9,9 @@ from .evaluate import evaluate
 from .filter import Design
 from .kinds.base import FilterKeys
 from .progress import Progress, silent
+from .quantise.ladder import has_spare_ripple
 from .search import cheapest, out_of_reach
+from .search_ripple import spend_ripple
 from .search_sizes import Sizes
 from .spec import Spec
 
@@ -36,9 +38,11 @@ def design_filter(spec: Spec, *, check: bool = True, progress: Progress = silent
             solved = sizes.solve(keys.order, keys.degree)
             if not solved.evaluation.stable or (check and not solved.evaluation.passed):
                 raise out_of_reach(keys, sizes, solved)
-        return replace(
-            solved.design, metrics={**solved.evaluation.metrics, "lower_bound": solved.lower_bound}
-        )
+            if has_spare_ripple(keys) and solved.evaluation.passed:
+                solved = spend_ripple(keys, solved, progress)
+        # A bound holds for the turns of phase that the target asks for; the evaluation forgives whole turns.
+        bound = solved.lower_bound if (solved.lower_bound or 0) <= solved.evaluation.error else None
+        return replace(solved.design, metrics={**solved.evaluation.metrics, "lower_bound": bound})
 
 
 def _given(keys: FilterKeys, name: str, check: bool) -> Design:

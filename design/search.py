@@ -125,17 +125,24 @@ def _candidates(keys: FilterKeys, sizes: Sizes, progress: Progress) -> list[Solv
     # A little more order than is needed often frees more coefficients than it adds.
     count = smallest[0].design.multipliers
     prunings: list[_Pruning] = []
+
+    def prune(solved: Solved, extra: int) -> None:
+        degree = solved.design.degree
+        order = orders[min(orders.index(solved.design.order) + extra, len(orders) - 1)]
+        fits = order * (degree + 1) <= MAX_COEFFICIENTS and sizes.passes(order, degree)
+        start = (fits and sizes.attempt(order, degree)) or solved
+        if start.design.multipliers > 1 and all(start is not each.start for each in prunings):
+            prunings.append(_Pruning(keys, start, sizes.share * (1 - _MARGIN), progress))
+            prunings.sort(key=lambda each: _cost(each.solved))
+
     for solved in smallest[: 3 if count <= _LARGE else 2 if count <= _HUGE else 1]:
-        first, degree = orders.index(solved.design.order), solved.design.degree
-        for extra in (0, 1, 2) if count <= _LARGE else (1 + solved.design.order // 24,):
-            order = orders[min(first + extra, len(orders) - 1)]
-            fits = order * (degree + 1) <= MAX_COEFFICIENTS and sizes.passes(order, degree)
-            start = (fits and sizes.attempt(order, degree)) or solved
-            if start.design.multipliers > 1 and all(start is not each.start for each in prunings):
-                prunings.append(_Pruning(keys, start, sizes.share * (1 - _MARGIN), progress))
-    prunings.sort(key=lambda each: _cost(each.solved))
-    for pruning in prunings[: 2 if count <= _LARGE else 0]:
-        pruning.exchange()
+        prune(solved, 1 + solved.design.order // 24)
+    if prunings and count <= _LARGE:
+        best = next(each for each in smallest if each.design.degree == prunings[0].start.design.degree)
+        prune(best, 0)
+        prune(best, 2 + best.design.order // 12)
+        for pruning in prunings[:2]:
+            pruning.exchange()
     distinct: dict[bytes, Solved] = {}
     for solved in sorted([*smallest, *(each.solved for each in prunings)], key=_cost):
         distinct.setdefault(
@@ -151,8 +158,9 @@ def _fewest_digits(spec: Spec, candidates: list[Solved], progress: Progress) -> 
     """
     best: tuple[int, Solved] | None = None
     overshoot = math.inf
-    few = 3 if candidates[0].design.multipliers <= _LARGE else 1
-    rivals = [each for each in candidates[:few] if _cost(each)[:2] == _cost(candidates[0])[:2]]
+    few = 2 if candidates[0].design.multipliers <= _LARGE else 1
+    count, degree, error = _cost(candidates[0])
+    rivals = [each for each in candidates[:few] if _cost(each) <= (count, degree, error + 0.05)]
     if spec.hardware.coefficient_bits is None and len(rivals) == 1:
         return rivals[0], 0.0
     for solved in rivals:

@@ -48,10 +48,10 @@ def confine(
         if best.error <= work.floor or stalled == 4:
             break
         progress(f"minimax step {count + 1} within radius {radius:.4g}: error {best.error:.5g}")
-        step = work.step(best.vector, best.error, _fence(work.unknowns, best, radius), damping=1e-4)
+        change, _ = work.step(best.vector, best.error, _fence(work.unknowns, best, radius), damping=1e-4)
         before = best.error
         for share in 0.5 ** np.arange(8):
-            vector = best.vector + share * step.x
+            vector = best.vector + share * change
             if within(work.unknowns.allpass(vector), target.tune_range, radius):
                 trial = work.measure(vector)
                 work.learn(trial, min(work.reached(trial), best.error))

@@ -5,7 +5,7 @@ With Z linear in the coefficients and half the phase error as its angle, an erro
 on a working set of points that gains the error's peaks. A level that cannot be met there is a lower bound.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..filter import AllPass
 from ..progress import Progress, silent
 from ..target import Array, PhaseTarget, Solution
 from .grid import Points, Scan, phase_error, sample
-from .lp import Step, minimise_peak
+from .lp import minimise_peak
 from .unknowns import Unknowns
 
 __all__ = ["FLOOR", "Correction", "correct"]
@@ -29,6 +29,8 @@ class Trial:
 
     vector: Array
     allpass: AllPass
+    turned: AllPass
+    """The same, with the whole turn that brings it nearest to the target as its rotation."""
     peaks: Points
     heights: Array
     error: float
@@ -40,7 +42,8 @@ class Correction:
     def __init__(self, target: PhaseTarget) -> None:
         self.unknowns = Unknowns(target)
         self._scan = Scan(target)
-        base = sample(target, 1.7, target.degree + 2)
+        self._base = base = sample(target, 1.7, target.degree + 2)
+        self._first_row = self.unknowns.error_rows(base[:1])
         self._points = Points.join(base, base)
         self._signs = np.repeat([1.0, -1.0], len(base))
         self._permanent = len(self._points)
@@ -48,20 +51,27 @@ class Correction:
         self.floor = FLOOR * max(band.weight for band in target.bands)
 
     def measure(self, vector: Array) -> Trial:
+        """v and -v are one all-pass, a whole turn apart in phase. This takes the one nearer to the target."""
         allpass = self.unknowns.allpass(vector)
-        peaks, heights = self._scan.peaks(partial(phase_error, allpass))
-        return Trial(vector, allpass, peaks, heights, float(np.abs(heights).max()))
+        turned = allpass
+        if np.cos(phase_error(allpass, self._base) / 2).sum() < 0:
+            turned = replace(allpass, rotation=allpass.rotation + 2 * np.pi)
+        if (self._first_row @ vector * np.exp(-0.5j * phase_error(turned, self._base[:1]))).real[0] < 0:
+            vector = -vector
+        peaks, heights = self._scan.peaks(partial(phase_error, turned))
+        allpass = turned if self.unknowns.target.is_complex else allpass
+        return Trial(vector, allpass, turned, peaks, heights, float(np.abs(heights).max()))
 
     def _errors(self, allpass: AllPass) -> Array:
         return self._signs * self._points.weight * phase_error(allpass, self._points)
 
     def reached(self, trial: Trial) -> float:
         """The trial's error on the working set."""
-        return float(self._errors(trial.allpass).max())
+        return float(self._errors(trial.turned).max())
 
     def learn(self, trial: Trial, level: float) -> None:
         """Take in the trial's peaks that come near `level`, and let go of old ones that are well below it."""
-        keep = (self._duals > 1e-3 / self.unknowns.size) | (self._errors(trial.allpass) > 0.85 * level)
+        keep = (self._duals > 1e-3 / self.unknowns.size) | (self._errors(trial.turned) > 0.85 * level)
         keep[: self._permanent] = True
         new = np.flatnonzero(np.abs(trial.heights) > 0.9 * level)
         most = 3 * self.unknowns.size + 20
@@ -73,8 +83,8 @@ class Correction:
 
     def step(
         self, vector: Array, level: float, limits: tuple[Array, Array] | None = None, damping: float = 0.0
-    ) -> Step:
-        """The change of `vector` that best meets `level`. Its peak is about the share by which it misses."""
+    ) -> tuple[Array, bool]:
+        """The change of `vector` that best meets `level`, and whether the dual shows that none meets it."""
         rows = self.unknowns.error_rows(self._points)
         rows /= np.maximum(np.abs(rows @ vector), 1e-300)[:, None]
         alpha = np.minimum(level / (2 * self._points.weight), np.pi / 2)[:, None]
@@ -84,7 +94,8 @@ class Correction:
         signature = excess @ np.cos(np.arange(len(vector)) ** 2) * alpha[:, 0]
         offsets = excess @ vector
         distinct = np.unique(np.round(signature + 1j * offsets, 9), return_index=True)[1]
-        directions = self.unknowns.directions(rows.real.mean(axis=0))
+        normal = rows.real.mean(axis=0)
+        directions = self.unknowns.directions(normal)
         step = minimise_peak(
             excess[distinct] @ directions,
             offsets[distinct],
@@ -93,7 +104,9 @@ class Correction:
         )
         self._duals = np.zeros(len(rows))
         self._duals[distinct] = step.duals
-        return Step(directions @ step.x, step.peak, self._duals, step.exact)
+        # Any filter that meets the level has normal @ v > 0, so only then has a multiple of it been tried.
+        complete = step.exact and not limits and normal @ vector > 0.01
+        return directions @ step.x, bool(complete and step.duals @ offsets[distinct] > 1e-5)
 
 
 def correct(
@@ -116,11 +129,11 @@ def correct(
             break
         progress(f"minimax step {count + 1}: error {best.error:.5g}, lower bound {bound:.5g}")
         work.learn(trial, level)
-        step = work.step(trial.vector, level)
+        change, impossible = work.step(trial.vector, level)
         before = best.error - bound
-        if step.exact and step.peak > 1e-6:
+        if impossible:
             bound = max(bound, level)
-        trial = work.measure(trial.vector + step.x)
+        trial = work.measure(trial.vector + change)
         reached = work.reached(trial)
         if trial.error < best.error:
             best = trial

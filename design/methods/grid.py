@@ -119,13 +119,20 @@ class Scan:
     """A dense grid over a target's bands and tuning range, on which to find the peaks of an error."""
 
     def __init__(self, target: PhaseTarget, density: float = 8) -> None:
-        self._mu = tunings(target.tune_range, int(0.75 * density * (target.degree + 1)) | 1)
+        # An edge that moves passes over ripples in w, which adds them to the polynomial's own in mu.
+        shift = max(max(abs(band.start_shift), abs(band.stop_shift)) for band in target.bands)
+        ripples = target.degree + 1 + min(2 * target.order * shift / np.pi, 8) + 1
+        self._mu = tunings(target.tune_range, int(0.75 * density * ripples) | 1)
         self._bands: list[tuple[Band, Array, Points]] = []
         for band in target.bands:
             fraction = _fractions(target, band, density)
             if band.curve and band.curve.knots is not None and band.stop > band.start:
                 knots = (band.curve.knots - band.start) / (band.stop - band.start)
-                fraction = np.union1d(fraction, knots[(knots > 0) & (knots < 1)])
+                knots = np.union1d([0.0, 1.0], knots[(knots > 0) & (knots < 1)])
+                # The error has a corner at each knot, and bulges between them.
+                between = np.interp(np.arange(4 * len(knots) - 3) / 4, np.arange(len(knots)), knots)
+                fraction = np.union1d(fraction, between if len(knots) < 5000 else knots)
+                fraction = fraction[np.append(True, np.diff(fraction) > 1e-12)]
             self._bands.append((band, fraction, Points.on(band, fraction, self._mu[:, None])))
 
     def peaks(self, error: Callable[[Points], Array]) -> tuple[Points, Array]:
@@ -174,11 +181,11 @@ class Scan:
         linked = np.abs(at[ridge] - at) <= 16 * reach
         ridge = np.where(linked, ridge, ridge[1])
         ridge = ridge[:, top >= top[ridge].max(axis=0)]
-        here = ridge[1]
-        summit_mu = _vertex(mu[ridge], top[ridge])
-        toward = np.where(summit_mu < mu[here], ridge[0], ridge[2])
-        gap = mu[toward] - mu[here]
-        share = np.divide(summit_mu - mu[here], gap, out=np.zeros_like(gap), where=gap != 0)
-        summit_at, summit = polish(at[here] + share * (at[toward] - at[here]), summit_mu, reach[here])
-        better = summit > top[here]
-        return Points.on(band, np.where(better, summit_at, at[here]), np.where(better, summit_mu, mu[here]))
+        at, mu, top = at[ridge], mu[ridge], top[ridge]
+        span = mu[2] - mu[0]
+        drift = np.divide(at[2] - at[0], span, out=np.zeros_like(span), where=span > 0)
+        around = np.clip(_vertex(mu, top) + np.array([[-1], [0], [1]]) * span / 8, self._mu[0], self._mu[-1])
+        summit_mu = _vertex(around, height(np.clip(at[1] + drift * (around - mu[1]), 0, 1), around))
+        summit_at, summit = polish(at[1] + drift * (summit_mu - mu[1]), summit_mu, reach[ridge[1]])
+        better = summit > top[1]
+        return Points.on(band, np.where(better, summit_at, at[1]), np.where(better, summit_mu, mu[1]))

@@ -92,7 +92,10 @@ class Errors:
         return self.target.is_complex if is_phase else self.target.free_delay
 
     def _error(self, is_phase: bool, allpass: AllPass, added_delay: float, points: Points) -> Array:
-        return phase_error(allpass, points) if is_phase else delay_error(allpass, points) - added_delay
+        if not is_phase:
+            return delay_error(allpass, points) - added_delay
+        error = phase_error(allpass, points)
+        return error - 2 * np.pi * np.rint(error / (2 * np.pi))
 
     def measure(self, x: Array, rotation: float = 0.0) -> Measured:
         """The true score at x. `rotation` is a first guess of a complex all-pass's."""

@@ -20,7 +20,7 @@ class Step:
     duals: Array
     """One for each row of the peak; they sum to 1."""
     exact: bool
-    """The solver converged, so no x has a lower peak."""
+    """The solver converged, undamped. Without limits, no x then has a peak below `duals @ offsets`."""
 
 
 def minimise_peak(

@@ -1,10 +1,10 @@
 """The default method: the smallest peak error, with a lower bound wherever the problem is quasi-convex."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from ..errors import RequirementError
 from ..filter import AllPass
 from ..progress import Progress, silent
 from ..target import PhaseTarget, Solution
@@ -13,9 +13,13 @@ from .confined import confine
 from .correction import FLOOR, correct
 from .grid import phase_error, sample
 from .poles import within
-from .start import starts
+from .start import bridged_starts, placed_starts, starts
 
 __all__ = ["applies", "attempt", "solve", "solve_phase"]
+
+_BARELY_STABLE = 0.9998
+_MANY = 100
+"""With more coefficients than this, the search within a radius is made from one start only."""
 
 
 def applies(target: PhaseTarget) -> bool:
@@ -39,26 +43,53 @@ def attempt(target: PhaseTarget, give_up_above: float, *, progress: Progress = s
     )
 
 
+def _ranked(target: PhaseTarget, fits: Iterable[AllPass]) -> list[AllPass]:
+    """The fits by their peak error, up to the first that is as exact as is ever needed."""
+    points = sample(target, 4, target.degree + 3)
+    found: list[tuple[float, AllPass]] = []
+    for fit in fits:
+        error = np.abs(phase_error(fit, points))
+        error = error if error.mean() < np.pi else 2 * np.pi - error
+        found.append((float((points.weight * error).max()), fit))
+        if error.max() < FLOOR:
+            break
+    return [fit for _, fit in sorted(found, key=lambda entry: entry[0])]
+
+
 def solve_phase(
     target: PhaseTarget, *, gap: float = 3e-4, give_up_above: float = np.inf, progress: Progress = silent
 ) -> Solution:
     """The stable all-pass with the least weighted phase error, whatever the target's criterion is."""
-    points = sample(target, 4, target.degree + 3)
-    fits: list[tuple[float, AllPass]] = []
-    for fit in starts(target):
-        error = np.abs(phase_error(fit, points))
-        fits.append((float((points.weight * error).max()), fit))
-        if error.max() < FLOOR:
-            break
-    fits.sort(key=lambda entry: entry[0])
-    free = correct(target, fits[0][1], gap=gap, give_up_above=give_up_above, progress=progress)
-    limit = target.max_pole_radius or 1.0
-    if (free.lower_bound or 0) > give_up_above or within(free.allpass, target.tune_range, limit * (1 - 1e-6)):
+    fits = _ranked(target, starts(target))
+    free = correct(target, fits[0], gap=gap, give_up_above=give_up_above, progress=progress)
+    limit = min((target.max_pole_radius or 1.0) * (1 - 1e-5), _BARELY_STABLE)
+    if (free.lower_bound or 0) > give_up_above or within(free.allpass, target.tune_range, limit):
         return free
-    radius = min(limit * (1 - 1e-5), 1 - min(0.01, 0.2 / target.order))
-    start = next((fit for _, fit in fits if within(fit, target.tune_range, radius)), None)
-    if start is None:
-        raise RequirementError(
-            f"found no all-pass of order {target.order} with its poles within {radius:.4g}"
-        )
-    return replace(confine(target, start, radius, gap=gap, progress=progress), lower_bound=free.lower_bound)
+
+    return replace(_within_radius(target, gap, progress), lower_bound=free.lower_bound)
+
+
+def _within_radius(target: PhaseTarget, gap: float, progress: Progress) -> Solution:
+    """The best of a few local optima, for a target whose global one has a pole too far out."""
+    # With no limit given, the stable optimum has a pole on the circle, where it would ring for ever.
+    target = replace(target, max_pole_radius=target.max_pole_radius or 1 - min(0.01, 0.2 / target.order))
+    radius = (target.max_pole_radius or 1.0) * (1 - 1e-4)
+    pull = radius if radius < 0.99 * (1 - 1e-4) else 1.0
+    tries = 3 if target.free.sum() <= _MANY else 1
+    found: list[Solution] = []
+    for family in (bridged_starts(target, pull), placed_starts(target, radius), starts(target, pull)):
+        start = next((fit for fit in _ranked(target, family) if within(fit, target.tune_range, radius)), None)
+        if start and len(found) < tries:
+            found.append(confine(target, start, radius, gap=10 * gap, progress=progress))
+    best = min(found, key=lambda each: each.error, default=None)
+    if best and best.error <= FLOOR:
+        return best
+
+    # `confine` is sure-footed far from the optimum, but cannot slide a pole along the circle; `refine` can.
+    start = best.allpass if best else next(starts(target, pull))
+    turns = int(np.abs(phase_error(start, sample(target, 2, 3))).mean() > np.pi)
+    bands = tuple(replace(band, offset=band.offset + 2 * np.pi * turns) for band in target.bands)
+    polished = local.refine(
+        replace(target, bands=bands, criterion="phase", other_limit=None), start, progress=progress
+    )
+    return best if best and best.error < polished.error else polished

@@ -25,7 +25,7 @@ def inside(denominators: NDArray[Any], radius: float) -> NDArray[np.bool_]:
 
 def within(allpass: AllPass, tune_range: tuple[float, float], radius: float = 1.0) -> bool:
     """Are the poles within `radius` at each of many tunings?"""
-    return bool(inside(allpass.denominator(tunings(tune_range, 32 * allpass.degree + 1)), radius).all())
+    return bool(inside(allpass.denominator(tunings(tune_range, 32 * allpass.degree + 225)), radius).all())
 
 
 def poles(allpass: AllPass, mu: NDArray[np.float64]) -> Complex:

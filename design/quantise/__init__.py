@@ -1,17 +1,18 @@
 """From floating-point coefficients to dyadic ones. `docs/quantisation.md` describes the search."""
 
+import math
 from dataclasses import dataclass, replace
 
 from threadpoolctl import threadpool_limits
 
 from ..errors import InputError, RequirementError
-from ..evaluate import evaluate
+from ..evaluate import Evaluation, evaluate
 from ..filter import Design
 from ..hardware import Hardware
 from ..kinds import keys_of
 from ..limits import MAX_COEFFICIENT_BITS
 from ..progress import Progress, silent
-from .ladder import Ladder, rounded
+from .ladder import ALLOWANCE, Candidate, Ladder, has_spare_ripple, rounded
 
 __all__ = ["Quantised", "quantise", "round_design"]
 
@@ -45,17 +46,33 @@ def quantise(
     with threadpool_limits(1):
         if not (before := evaluate(design)).stable:
             raise RequirementError(f"cannot quantise this filter: {before.summary()}")
-        ladder = Ladder(design, progress)
+        ladder = Ladder(_with_own_attenuation(design), progress)
+
+        def finished(found: Candidate) -> tuple[Design, Evaluation]:
+            result = replace(found.design, filter=design.filter)
+            return result, found.evaluation if found.design.filter == design.filter else evaluate(result)
+
         if bits is None:
             bits = ladder.fewest_bits()
-            found = ladder.cheapest(bits)
+            result, evaluation = finished(ladder.cheapest(bits))
         else:
-            found = ladder.best(bits)
-        if check and not found.evaluation.passed:
+            result, evaluation = finished(ladder.best(bits))
+        if check and not evaluation.passed:
             enough = ladder.fewest_bits()
-            if ladder.best(enough).evaluation.passed:
+            if finished(ladder.best(enough))[1].passed:
                 cure = f"coefficient_bits = {enough} would do"
             else:
                 cure = "no word length would do, so raise order or degree"
-            raise RequirementError(f"with coefficient_bits = {bits}: {found.evaluation.summary()}; {cure}")
-        return Quantised(replace(found.design, metrics=found.evaluation.metrics), bits)
+            raise RequirementError(f"with coefficient_bits = {bits}: {evaluation.summary()}; {cure}")
+        return Quantised(replace(result, metrics=evaluation.metrics), bits)
+
+
+def _with_own_attenuation(design: Design) -> Design:
+    """Where the spec asks for all the attenuation that it can get, require what the design has got."""
+    keys = keys_of(design)
+    if not has_spare_ripple(keys):
+        return design
+    kept = evaluate(design).metrics["attenuation_db"] - 20 * math.log10(1 + ALLOWANCE)
+    return (
+        replace(design, filter={**design.filter, "attenuation_db": min(kept, 180.0)}) if kept > 0 else design
+    )

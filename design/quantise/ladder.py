@@ -10,12 +10,13 @@ import numpy as np
 from ..evaluate import Evaluation, evaluate
 from ..filter import AllPass, Design
 from ..kinds import keys_of
+from ..kinds.base import FilterKeys
 from ..limits import MAX_COEFFICIENT_BITS
 from ..methods.poles import within
 from ..progress import Progress
 from .discrete import Discrete
 
-__all__ = ["Candidate", "Ladder", "rounded"]
+__all__ = ["ALLOWANCE", "Candidate", "Ladder", "has_spare_ripple", "rounded"]
 
 ALLOWANCE = 0.01
 """The share that quantisation may add to an error on which the spec sets no limit."""
@@ -29,6 +30,13 @@ def rounded(allpass: AllPass, bits: int, shrink: float = 1.0) -> AllPass:
     """Each c_pn at its nearest multiple of 2^-bits, after the poles are multiplied by `shrink`."""
     c = allpass.matrix * shrink ** np.arange(1, allpass.order + 1)
     return AllPass.from_array(np.rint(c * 2.0**bits) / 2.0**bits, rotation=allpass.rotation)
+
+
+def has_spare_ripple(keys: FilterKeys) -> bool:
+    """Whether the spec gives a size and `ripple_db` alone, and so wants all the attenuation that these leave."""
+    table = keys.model_dump(include={"ripple_db", "attenuation_db", "weights"}, exclude_none=True)
+    sized = keys.order is not None and keys.degree is not None
+    return sized and not keys.coefficients and table.keys() == {"ripple_db"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,7 +183,8 @@ class Ladder:
         keep_count = self._keys.order is not None and self._keys.degree is not None
         for index, search in enumerate(self._main):
             allpasses = list(best.design.allpasses)
-            for allpasses[index] in search.cheaper(allpasses[index], bits, ceiling, keep_count=keep_count):
+            for allpass in search.cheaper(best.design.allpasses[index], bits, ceiling, keep_count=keep_count):
+                allpasses[index] = allpass
                 candidate = self._candidate(allpasses)
                 if candidate.meets and candidate.flat >= best.flat and candidate.evaluation.error <= most:
                     best = candidate
