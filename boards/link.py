@@ -18,7 +18,7 @@ from ..design.errors import InputError
 from ..hdl import Filter
 from . import protocol
 from .frames import FrameReader, FrameWriter
-from .uart import Uart
+from .uart import Uart, check_baud
 
 __all__ = ["Link", "LinkTop"]
 
@@ -124,6 +124,13 @@ class LinkTop(Elaboratable):
         self._core, self._divider, self._baud, self._uart = core, divider, baud, uart
 
     def elaborate(self, platform: Any) -> Module:
+        clock_hz = platform.default_clk_frequency / self._divider
+        check_baud(self._baud, clock_hz)
+        try:
+            pins = platform.request("uart", self._uart, dir="-")
+        except ResourceError as error:
+            raise InputError(f"The link needs the platform's resource uart {self._uart}: {error}") from None
+
         m = Module()
         m.domains.link = domain = ClockDomain()
         if self._divider == 1:
@@ -136,7 +143,6 @@ class LinkTop(Elaboratable):
                 m.d.sync += count.eq(0)
             m.d.comb += domain.clk.eq(divided)
 
-        clock_hz = platform.default_clk_frequency / self._divider
         m.submodules.link = link = DomainRenamer("link")(Link(self._core, clock_hz=clock_hz, baud=self._baud))
 
         # These count up from zero, the one power-up value that every family has.
@@ -151,10 +157,6 @@ class LinkTop(Elaboratable):
         with m.Else():
             m.d.link += age.eq(age + 1)
 
-        try:
-            pins = platform.request("uart", self._uart, dir="-")
-        except ResourceError as error:
-            raise InputError(f"The link needs the platform's resource uart {self._uart}: {error}") from None
         m.submodules.rx = rx = io.Buffer("i", pins.rx)
         m.submodules.tx = tx = io.Buffer("o", pins.tx)
         m.d.comb += [link.rx.eq(rx.i), tx.o.eq(link.tx)]

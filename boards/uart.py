@@ -11,6 +11,12 @@ from ..design.errors import InputError
 MIN_CLOCKS_PER_BIT = 8
 
 
+def check_baud(baud: int, clock_hz: float) -> None:
+    most = int(clock_hz / MIN_CLOCKS_PER_BIT)
+    if not 0 < baud <= most:
+        raise InputError(f"baud = {baud} must be from 1 to {most} with a clock of {clock_hz / 1e6:g} MHz")
+
+
 class Uart(wiring.Component):
     """Bits are timed by a phase accumulator, so the baud rate is within 0.1% of `baud` at any clock rate.
 
@@ -23,9 +29,7 @@ class Uart(wiring.Component):
     send: In(stream.Signature(8))
 
     def __init__(self, *, clock_hz: float, baud: int) -> None:
-        if not 0 < baud <= clock_hz / MIN_CLOCKS_PER_BIT:
-            most = int(clock_hz / MIN_CLOCKS_PER_BIT)
-            raise InputError(f"baud = {baud} must be from 1 to {most} with a clock of {clock_hz / 1e6:g} MHz")
+        check_baud(baud, clock_hz)
         self._bits = int(512 * clock_hz / baud).bit_length()
         self._step = round(2**self._bits * baud / clock_hz)
         super().__init__()
