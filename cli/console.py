@@ -12,8 +12,6 @@ from typing import Any
 
 import typer
 
-from ..design.errors import AllpassError, RequirementError
-
 INTERRUPTED = 130
 SECONDS_BETWEEN_LINES = 2.0
 
@@ -69,12 +67,15 @@ def session(as_json: bool) -> Iterator[Session]:
         logger.addHandler(notes)
         output = Session(as_json, _spinner(stack) if sys.stderr.isatty() else None)
         try:
-            yield output
-            return
-        except AllpassError as error:
-            if as_json and isinstance(error, RequirementError):
-                output.result({"passed": False, "error": str(error)}, "")
-            message, status = f"error: {error}", error.exit_status
+            from ..design.errors import AllpassError, RequirementError
+
+            try:
+                yield output
+                return
+            except AllpassError as error:
+                if as_json and isinstance(error, RequirementError):
+                    output.result({"passed": False, "error": str(error)}, "")
+                message, status = f"error: {error}", error.exit_status
         except KeyboardInterrupt as error:
             message, status = "\n".join(["interrupted", *getattr(error, "__notes__", ())]), INTERRUPTED
         except BrokenPipeError:

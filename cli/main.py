@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from ..design.errors import InputError
 from .console import prepare_process, session
 
 app = typer.Typer(
@@ -171,6 +170,7 @@ def sweep(
     Values are FROM:TO with both ends included, FROM:TO:STEP, or a list such as 8,12,16.
     """
     with session(as_json) as out:
+        from ..design.errors import InputError
         from . import sweeps
         from .sweep_workers import dask_cluster, local_processes
 

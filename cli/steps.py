@@ -57,7 +57,8 @@ class Build:
         core = self.core
         words = (
             f"{core.structure}, {core.coefficient_bits} coefficient bits, {core.data_bits} in, "
-            f"{core.output_bits} out, {core.state_bits} of state; interval {core.interval}, latency {core.latency}"
+            f"{core.output_bits} out, {core.state_bits} of state; interval {core.interval}, "
+            f"latency {core.latency}"
         )
         unverified = [] if self.verification else [f"not verified: run `allpass verify {self.folder}`"]
         wrote = f"wrote {self.folder / core.name}.v; open {self.folder / 'report.html'}"
@@ -122,7 +123,7 @@ def verify_build(
 ) -> Build:
     """Verify the `NAME.v` in a build's folder, or its netlist, and refresh the report.
 
-    The netlist's target is by default the one in `synthesis.json`. Raises `RequirementError` if a bit differs.
+    `target` is by default the one in `synthesis.json`. Raises `RequirementError` if a bit differs.
     """
     if target and not netlist:
         raise InputError("--target chooses the netlist, so it needs --netlist")

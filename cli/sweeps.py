@@ -41,7 +41,8 @@ def parse_values(option: str, text: str | None) -> list[int] | None:
         found = re.fullmatch(r"(\d{1,4})(?::(\d{1,4})(?::([1-9]\d{0,3}))?)?", part)
         if not found or int(found[2] or found[1]) < int(found[1]):
             raise InputError(
-                f"{option} {text}: write FROM:TO with FROM up to TO, such as 8:16, or FROM:TO:STEP, or 8,12,16"
+                f"{option} {text}: write FROM:TO with FROM up to TO, such as 8:16, or FROM:TO:STEP, "
+                "or 8,12,16"
             )
         values += range(int(found[1]), int(found[2] or found[1]) + 1, int(found[3] or 1))
     return values
@@ -62,9 +63,9 @@ def sweep(
 ) -> Sweep:
     """Quantise at every combination of the given values, and write `sweep.csv` and `sweep.png` in `folder`.
 
-    With `target`, each point is placed and routed. A point that fails is a row with its reason. Finished points
-    stay in `folder/sweep-points`, and are not done again. The default `executor` starts a process for each
-    core, so a script needs the usual `if __name__ == "__main__":` around this call.
+    With `target`, each point is placed and routed. A point that fails is a row with its reason. Finished
+    points stay in `folder/sweep-points`, and are not done again. The default `executor` starts a process for
+    each core, so a script needs the usual `if __name__ == "__main__":` around this call.
     """
     folder = Path(folder)
     given = {
@@ -140,7 +141,13 @@ class _Points:
 
     def _file(self, kind: str, spec: Spec, *more: Any) -> Path:
         """Named after all that decides the result, so that a changed spec never meets an old point."""
-        facts = [version("allpass"), spec.name, spec.filter.table, spec.hardware.model_dump(), *more]
+        facts = [
+            version("allpass"),
+            spec.name,
+            spec.filter.model_dump(mode="json"),
+            spec.hardware.model_dump(),
+            *more,
+        ]
         key = hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:20]
         return self.store / f"{kind}-{key}.json"
 
@@ -161,7 +168,7 @@ class _Points:
             log.info("resuming: %d of %d points are already done", kept, len(self.points))
         try:
             for size, indices in sizes.items():
-                # The size search leaves room for the spec's word length, which a sweep of it must not inherit.
+                # The size search leaves room for the spec's word length, which a sweep of that replaces.
                 free = {"coefficient_bits": None} if "coefficient_bits" in self.points[0] else {}
                 spec = self.spec.replace(**dict(size), **free)
                 file, design = self._file("design", spec), None

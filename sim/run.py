@@ -51,11 +51,13 @@ class Run:
         lines = [
             f"{self.samples:,} samples in {self.channels} channel(s); columns: {', '.join(self.columns[:8])}"
             + (", ..." if len(self.columns) > 8 else ""),
-            f"clipped: {self.clipped:,} outputs, {self.clipped_inputs:,} inputs; overflowed: {self.overflowed:,}",
+            f"clipped: {self.clipped:,} outputs, {self.clipped_inputs:,} inputs; overflowed: "
+            f"{self.overflowed:,}",
         ]
         if self.max_error_lsb is not None:
             lines.append(
-                f"error against floating point: peak {self.max_error_lsb:.3f} LSB, RMS {self.rms_error_lsb:.3f} LSB"
+                f"error against floating point: peak {self.max_error_lsb:.3f} LSB, "
+                f"RMS {self.rms_error_lsb:.3f} LSB"
             )
         return "\n".join(lines)
 
@@ -144,7 +146,8 @@ def _channel_names(core: Core, signal: Signal) -> list[str]:
         pass  # Each column is one complex signal, or the real part of one.
     elif count % len(lanes):
         raise InputError(
-            f"{signal.path} has {count} column(s), but {core.name} takes two for each channel: {', '.join(lanes)}"
+            f"{signal.path} has {count} column(s), but {core.name} takes two for each channel: "
+            f"{', '.join(lanes)}"
         )
     elif len(lanes) == 2:
         log.info("%s: each two columns are taken as one channel's %s", signal.path, " and ".join(lanes))
@@ -176,7 +179,8 @@ def _raw_codes(core: Core, signal: Signal, values: Array, start: int) -> tuple[A
     if (outside := np.argwhere((values < -limit) | (values >= limit))).size:
         raise InputError(
             f"{signal.path}, sample {start + outside[0, 0] + 1}: integers are raw codes, and "
-            f"{values[tuple(outside[0])]:.15g} does not fit data_bits = {core.data_bits} ({-limit} to {limit - 1}); "
+            f"{values[tuple(outside[0])]:.15g} does not fit data_bits = {core.data_bits} ({-limit} to "
+            f"{limit - 1}); "
             "scale the signal, or give floats from -1.0 to 1.0"
         )
     return values.astype(np.int64), 0

@@ -91,7 +91,8 @@ def _finite(path: Path, blocks: Iterator[Array]) -> Iterator[Array]:
         if not np.isfinite(block).all():
             row, column = np.argwhere(~np.isfinite(block))[0]
             raise InputError(
-                f"{path}, sample {start + row + 1}, column {column + 1}: {block[row, column]} is not allowed; "
+                f"{path}, sample {start + row + 1}, column {column + 1}: "
+                f"{block[row, column]} is not allowed; "
                 "values must be finite, no NaN"
             )
         start += len(block)
@@ -174,7 +175,7 @@ def _skips_time(path: Path, header: Any) -> bool:
 
 
 def _text(path: Path, spool: IO[bytes]) -> Signal:
-    """Only its end shows how long a text is and whether all of it is integers, so it is spooled as numbers."""
+    """Only its end shows a text's length and whether it is all integers, so it is spooled as numbers."""
     table = Rows(str(path), text_cells(read_lines(path, limit=None), whole_numbers=True))
     first = int(_skips_time(path, table.header))
     if table.labelled:

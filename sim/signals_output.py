@@ -60,7 +60,8 @@ def _audio(
         kind = "FLAC"
         if width > 24 or channels > 8:
             raise InputError(
-                f"{path}: FLAC holds at most 8 channels of 24 bits, and this output has {channels} of {bits}; "
+                f"{path}: FLAC holds at most 8 channels of 24 bits, "
+                f"and this output has {channels} of {bits}; "
                 "write .wav or .npy"
             )
     if sample_rate is None:

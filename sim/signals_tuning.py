@@ -62,7 +62,9 @@ def open_tuning(
 
 def _codes(core: Core, values: NDArray[np.float64], *, raw: bool) -> Codes:
     scaled = (
-        values if raw else np.rint(np.clip(values, *core.design.tune_range) * 2.0**core.tune_fraction_bits)
+        values
+        if raw
+        else np.floor(np.clip(values, *core.design.tune_range) * 2.0**core.tune_fraction_bits + 0.5)
     )
     return np.clip(scaled, *core.code_range).astype(np.int64)
 
@@ -72,8 +74,10 @@ def _from_file(core: Core, signal: Signal, length: int, channels: int, size: int
         raise InputError(f"{signal.path} has complex values; the tuning is real")
     if signal.length != length or signal.columns not in (1, channels):
         raise InputError(
-            f"{signal.path} has {signal.length:,} rows of {signal.columns} tuning value(s), but the input has "
-            f"{length:,} samples in {channels} channel(s); give a row a sample, with one value or one a channel"
+            f"{signal.path} has {signal.length:,} rows of {signal.columns} tuning value(s), "
+            "but the input has "
+            f"{length:,} samples in {channels} channel(s); give a row a sample, "
+            "with one value or one a channel"
         )
     low, high = core.code_range if signal.raw else core.design.tune_range
     start, outside, peak = 0, 0, 0.0

@@ -34,6 +34,8 @@ def tidy(line: str) -> str:
     line = re.sub(r" ?= ?", "=", line)
     if re.match(r"\s*[\[{]", line) or re.search(r"\d\s*[\]}][\s\]},;]*$", line):
         line = re.sub(r"[\[\]{}]", " ", line).rstrip(" ,;")
+    if line.count(";") == 1 and (" " in line.strip() or "." in line):
+        line = line.rstrip().removesuffix(";")  # The end of a row in MATLAB.
     return _SPLIT_COMPLEX.sub(r"\1", line)
 
 

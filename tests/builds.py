@@ -1,0 +1,76 @@
+"""The `allpass` command in this process or in its own, and small specs that build fast."""
+
+import json
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+from typer.testing import CliRunner
+
+from allpass.cli.main import app
+
+COMMAND = [sys.executable, "-m", "allpass.cli.main"]
+STORED = Path(__file__).parent / "data" / "stored"
+
+PAIR = """\
+name = "tiny"
+
+[filter]
+kind = "pair"
+sample_rate = 48000
+passband = 4800
+stopband = 16800
+tuning = 1200
+order = 3
+degree = 1
+attenuation_db = 20
+"""
+
+
+def allpass(*arguments, status=0):
+    """Run a command in this process, and check its exit status."""
+    result = CliRunner().invoke(app, [str(each) for each in arguments], catch_exceptions=False)
+    assert "internal error" not in result.stderr, result.stderr
+    assert result.exit_code == status, result.output
+    return result
+
+
+def allpass_json(*arguments, status=0):
+    return json.loads(allpass(*arguments, "--json", status=status).stdout)
+
+
+def allpass_process(*arguments, **options):
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options)
+
+
+def write(path, text=PAIR):
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def contents(folder):
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()
+    }
+
+
+@cache
+def small_core(kind="pair", **keys):
+    """A core of the kind, with `keys` in place of those of a small spec."""
+    from allpass.design.optimise import design_filter
+    from allpass.design.quantise import quantise
+    from allpass.design.spec import parse_spec
+    from allpass.hdl import make_core
+
+    half_band = {"kind": "pair", "passband": 0.3, "stopband": 0.7, "order": 4}
+    turn = [[f / 8, -2 * 3.141592653589793 * f / 8 + 0.3 * (1 - abs(f / 8 - 1))] for f in range(17)]
+    table = {
+        "pair": {"kind": "pair", "passband": 0.2, "stopband": 0.7, "tuning": 0.05, "order": 3, "degree": 1},
+        "half-band": half_band,
+        "delay": {"kind": "fractional-delay", "passband": 0.5, "order": 3, "degree": 2},
+        "complex": {"kind": "phase", "complex": True, "table": turn, "order": 2},
+    }[kind]
+    spec = parse_spec({"filter": table, "hardware": {"coefficient_bits": 10}}, name="tiny").replace(**keys)
+    quantised = quantise(design_filter(spec), spec.hardware)
+    return make_core(quantised.design, quantised.bits, spec.hardware)
