@@ -9,6 +9,9 @@ from .scenarios import Scenario, fill_clocks
 from .stimuli import Integers
 from .streams import expected_stream, lane_width, pack_lanes
 
+INPUT_PORTS = ("s_axis_tdata", "s_axis_tuser")
+OUTPUT_PORTS = ("m_axis_tdata", "m_axis_tuser", "m_axis_tlast")
+
 
 def port_widths(core: Core) -> dict[str, int]:
     """The ports that the interface gives this core."""
@@ -78,8 +81,8 @@ def bench_plan(core: Core, scenarios: list[Scenario], *, is_netlist: bool) -> di
     ports = port_widths(core)
     return {
         "ports": ports,
-        "inputs": [name for name in ("s_axis_tdata", "s_axis_tuser") if name in ports],
-        "outputs": [name for name in ("m_axis_tdata", "m_axis_tuser", "m_axis_tlast") if name in ports],
+        "inputs": [name for name in INPUT_PORTS if name in ports],
+        "outputs": [name for name in OUTPUT_PORTS if name in ports],
         "patience": patience(core),
         "linger": 2 * (core.latency + core.interval) + 8,
         "sleep_after": 2 if core.interval > 12 else 16,

@@ -120,7 +120,7 @@ def overflows(core: Core, x: Integers, codes: Integers) -> Integers:
     return np.flatnonzero(Model(replace(core, output_bits=62)).process(x, codes).flags)
 
 
-def _attack(core: Core) -> Segment | None:
+def overflow_segment(core: Core) -> Segment | None:
     """A stimulus that ends on the sample at which it overflows the state, if one is found."""
     for length in (32, 64, 128, 256) if core.tunable else ():
         x, codes = stimuli.overflow_attack(core, length)
@@ -155,7 +155,7 @@ def _stimuli(core: Core, length: int, attack: Segment | None) -> list[list[Segme
     return groups
 
 
-def _main_scenario(core: Core, attack: Segment | None) -> Scenario:
+def main_scenario(core: Core, attack: Segment | None) -> Scenario:
     """Every stimulus at full speed, shared out among the channels, and then every mix of gaps and stalls."""
     channels, length = core.channels, max(SHORTEST_SEGMENT, int(SEGMENT / _effort(core)))
     tracks: list[list[Segment]] = [[] for _ in range(channels)]
@@ -207,5 +207,5 @@ def _reset_scenarios(core: Core, attack: Segment | None) -> list[Scenario]:
 
 def scenarios(core: Core) -> list[Scenario]:
     """Everything that `verify` plays, in order. The same core always gets the same."""
-    attack = _attack(core)
-    return [*_impulse_scenarios(core), _main_scenario(core, attack), *_reset_scenarios(core, attack)]
+    attack = overflow_segment(core)
+    return [*_impulse_scenarios(core), main_scenario(core, attack), *_reset_scenarios(core, attack)]

@@ -10,7 +10,7 @@ from ..design.errors import AllpassError, ToolError
 
 @dataclass(frozen=True)
 class Netlist:
-    """A synthesised core: its Verilog and that of its cells, and the macros (`NAME` or `NAME=VALUE`) they need."""
+    """The Verilog of a synthesised core and of its cells, with macros as `NAME` or `NAME=VALUE`."""
 
     sources: Sequence[Path]
     defines: Sequence[str] = ()

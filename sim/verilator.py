@@ -51,9 +51,10 @@ def _compiler() -> tuple[str, ...]:
     for command in [chosen] if chosen else (["c++"], ["g++"], ["clang++"]):
         if shutil.which(command[0]):
             return tuple(command)
+    tried = f"CXX = {chosen[0]} is" if chosen else "c++, g++ and clang++ are"
     raise ToolError(
-        f"Verilator needs a C++ compiler, and {f'CXX = {chosen[0]} is' if chosen else 'c++, g++ and clang++ are'} "
-        "not on PATH; install g++ or clang, or Icarus Verilog, which needs none"
+        f"Verilator needs a C++ compiler, and {tried} not on PATH; "
+        "install g++ or clang, or Icarus Verilog, which needs no compiler"
     )
 
 

@@ -1,0 +1,41 @@
+"""The files that go with `NAME.v`, for people who use the core without Python."""
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from ...design.core import Core
+from ...design.tuning import tuning_map
+from ...hdl import ports
+from .vectors import bench_vectors
+
+_TEMPLATES = {
+    "{}_tb.v": "bench.v.j2",
+    "{}_vectors.hex": "vectors.hex.j2",
+    "{}_instance.vh": "instance.vh.j2",
+    "{}.core": "fusesoc.core.j2",
+    "{}.h": "tuning.h.j2",
+}
+
+
+def handover_files(core: Core) -> dict[str, str]:
+    """By file name: a test bench and its vectors, an instantiation template, a FuseSoC core and a C header.
+
+    The same core gives the same bytes. Of the user's text, only the name, a legal identifier, goes in.
+    """
+    environment = Environment(
+        loader=PackageLoader(__name__, "."),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    values = {
+        "core": core,
+        "name": core.name,
+        "ports": ports(core),
+        "vectors": bench_vectors(core),
+        "line": tuning_map(core) if core.tunable else None,
+    }
+    return {
+        pattern.format(core.name): environment.get_template(template).render(values)
+        for pattern, template in _TEMPLATES.items()
+    }
