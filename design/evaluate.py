@@ -1,5 +1,6 @@
 """The dense check behind every reported figure. It shares no grid and no code with the optimisers."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -7,7 +8,7 @@ from .evaluate_peaks import Denominators, Meter
 from .evaluate_poles import pole_radius, rows_radius, rows_within, stays_within
 from .filter import Design
 from .kinds import keys_of
-from .kinds.base import Check, Measured
+from .kinds.base import Check, Measured, cautious
 
 __all__ = ["Check", "Evaluation", "evaluate"]
 
@@ -32,6 +33,11 @@ class Evaluation:
     def error(self) -> float:
         """The peak weighted error that the design minimises: radians, or samples of group delay."""
         return self._measured.error
+
+    @property
+    def figures(self) -> Mapping[str, float]:
+        """The few `metrics` that requirements can name. They cost no more than `error`."""
+        return self._measured.metrics
 
     @cached_property
     def stable(self) -> bool:
@@ -67,7 +73,7 @@ class Evaluation:
         """Every figure, as plain JSON values. `docs/spec.md` names them."""
         return {
             "error": self.error,
-            **self._measured.metrics,
+            **self.figures,
             **self._keys.describe(self._design, self._meter),
             "max_pole_radius": self.max_pole_radius,
             "stable": self.stable,
@@ -76,9 +82,9 @@ class Evaluation:
     def summary(self) -> str:
         """One line: the figures that matter, and which requirement they miss."""
         checks = {check.name: check for check in self.checks}
-        figures = {**self._measured.metrics, "max_pole_radius": self.max_pole_radius}
+        figures = {**self.figures, "max_pole_radius": self.max_pole_radius}
         parts = [
-            str(checks[name]) if name in checks else f"{name} {value:.5g}"
+            str(checks[name]) if name in checks else f"{name} {cautious(value, name == 'attenuation_db')}"
             for name, value in figures.items()
             if name in checks or name in ("attenuation_db", "max_pole_radius") or name.endswith("_error")
         ]

@@ -15,7 +15,7 @@ from .kinds.phases import unwrapped_phase
 from .response import frequency_response, group_delay
 from .target import Array, Band
 
-__all__ = ["Curves", "Limit", "Panel", "decibels"]
+__all__ = ["Curves", "Limit", "Panel", "decibels", "with_denominators"]
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,12 @@ def decibels(response: NDArray[Any]) -> Array:
     return 20 * np.log10(np.maximum(np.abs(response), 1e-15))
 
 
+def with_denominators(design: Design, denominators: Sequence[NDArray[Any]]) -> Design:
+    """`design` held at one tuning, at which its all-passes have these rows [1, a_1, ..., a_N]."""
+    rows = zip(denominators, design.allpasses, strict=True)
+    return replace(design, allpasses=tuple(AllPass.from_array(a[1:], rotation=x.rotation) for a, x in rows))
+
+
 class Curves:
     """One design's panels at any tuning."""
 
@@ -54,17 +60,15 @@ class Curves:
         first = self.targets[0].bands[0].start if design.is_complex else 0.0
         self.span = (self._frequency(first), self._frequency(first + np.pi * (1 + design.is_complex)))
         self.axis = "frequency (Hz)" if self.keys.sample_rate else "frequency (1 = Nyquist)"
+        depth = design.metrics.get("attenuation_db", design.metrics.get("image_rejection_db", 70))
+        self.floor = -10.0 * np.ceil(min(depth, 250) / 10 + 2.5)
 
     def _frequency(self, w: Any) -> Any:
         return w / np.pi * self.keys.nyquist
 
     def at(self, mu: float, denominators: Sequence[NDArray[Any]] | None = None) -> list[Panel]:
         """The panels at `mu`, with each all-pass's [1, a_1, ..., a_N] in place of the design's if given."""
-        design = self.design
-        if denominators is not None:
-            rounded = zip(denominators, design.allpasses, strict=True)
-            fixed = (AllPass.from_array(a[1:], rotation=each.rotation) for a, each in rounded)
-            design = replace(design, allpasses=tuple(fixed))
+        design = self.design if denominators is None else with_denominators(self.design, denominators)
         return [*self._gains(design, mu), self._phase_error(design, mu), *self._delays(design, mu)]
 
     def _over(
@@ -94,8 +98,7 @@ class Curves:
         keys, bands = self.keys, self.targets[0].bands
         edges = self._frequency(np.ravel([band.edges(mu) for band in bands]))
         x = np.sort(np.append(np.linspace(*self.span, self.points), edges))
-        metrics = self.design.metrics
-        floor = -10 * np.ceil(metrics.get("attenuation_db", metrics.get("image_rejection_db", 70)) / 10 + 3)
+        floor = self.floor
         if isinstance(keys, MaskKeys):
             lanes = {lane: (x, decibels(frequency_response(design, x, mu, lane))) for lane in design.lanes}
             passbands, wanted = self._passbands(), keys.attenuation_db

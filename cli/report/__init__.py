@@ -1,1 +1,5 @@
-"""The HTML report of a build."""
+"""The self-contained `report.html` of a build."""
+
+from .page import render_report
+
+__all__ = ["render_report"]

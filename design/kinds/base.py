@@ -2,7 +2,8 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -16,11 +17,17 @@ from ..spec_mistakes import show
 from ..target import PhaseTarget, Problem
 from .phases import distance
 
-__all__ = ["Check", "FilterKeys", "Interval", "Measured", "Positive"]
+__all__ = ["Check", "FilterKeys", "Interval", "Measured", "Positive", "cautious"]
 
 Method = Literal["minimax", "two-step", "remez", "socp", "least-squares", "reweighted"]
 Interval = tuple[float, float]
 Positive = Annotated[float, Field(gt=0)]
+
+
+def cautious(value: float, more_is_better: bool = False, digits: int = 5) -> str:
+    """A figure for people, rounded towards the worse side."""
+    context = Context(prec=digits, rounding=ROUND_FLOOR if more_is_better else ROUND_CEILING)
+    return f"{float(context.create_decimal(repr(float(value)))):.{digits}g}"
 
 
 @dataclass(frozen=True)
@@ -43,7 +50,8 @@ class Check:
 
     def __str__(self) -> str:
         verdict = "meets" if self.passed else "misses"
-        return f"{self.name} {self.reached:.5g} ({verdict} {self.relation} {self.required:g})"
+        reached = cautious(self.reached, self.relation == ">=")
+        return f"{self.name} {reached} ({verdict} {self.relation} {self.required:g})"
 
 
 @dataclass(frozen=True)
@@ -52,7 +60,7 @@ class Measured:
 
     error: float
     metrics: Mapping[str, float]
-    checks: tuple[Check, ...] = field(default=())
+    checks: tuple[Check, ...] = ()
 
 
 class FilterKeys(BaseModel):

@@ -76,7 +76,7 @@ class MultibandKeys(MaskKeys):
         )
 
     def _catching_up(self, order: int) -> list[list[int]]:
-        """Ways to catch up in the wide gaps: how many pi in each, from before the first band to after the last.
+        """Ways to catch up in the wide gaps: how many pi before each band, and after the last one.
 
         The narrowest transition sets the error. Poles that a wide gap does not need serve that one better,
         and the optimum would put them outside the unit circle; a longer delay moves them into the bands.

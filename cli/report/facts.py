@@ -1,0 +1,191 @@
+"""The report's tables: requirements, words, guarantees, resources, and what was verified."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...design.core import Core
+from ...design.evaluate import Evaluation, evaluate
+from ...design.filter import Design
+from ...design.kinds.base import cautious
+from ...design.quantise.digits import count_adders
+from ...design.words.weights import denominators
+
+Results = Mapping[str, Any] | None
+
+NAMES = {
+    "attenuation_db": ("Attenuation", "dB"),
+    "ripple_db": ("Passband ripple", "dB"),
+    "complement_attenuation_db": ("Second lane's attenuation", "dB"),
+    "image_rejection_db": ("Image rejection", "dB"),
+    "max_phase_error": ("Phase error", "rad"),
+    "unweighted_phase_error": ("Phase error without weights", "rad"),
+    "max_delay_error": ("Group-delay error", "samples"),
+    "passband_phase_error": ("Passband phase error", "rad"),
+    "passband_delay_error": ("Passband delay error", "samples"),
+    "delay_spread": ("Delay spread", "samples"),
+    "delay_spread_before": ("Delay spread without the equaliser", "samples"),
+    "zeros_at_nyquist": ("Exact zeros at Nyquist", ""),
+    "max_pole_radius": ("Pole radius", ""),
+    "stable": ("Stable: pole radius", ""),
+    "error": ("Weighted error", ""),
+    "lower_bound": ("Lower bound on that error", ""),
+}
+MORE_IS_BETTER = ("attenuation_db", "complement_attenuation_db", "image_rejection_db", "lower_bound")
+RELATIONS = {"<": "<", "<=": "\u2264", ">=": "\u2265"}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    name: str
+    required: str
+    reached: str
+    passed: bool | None
+    """None if it was not checked."""
+
+
+def evaluate_core(core: Core) -> Evaluation:
+    """The filter that the hardware really is: a direct-form core rounds its a_n(mu) once more."""
+    if not (core.tunable and core.structure == "direct"):
+        return evaluate(core.design)
+    codes = np.arange(core.code_range[0], core.code_range[1] + 1)
+    return evaluate(core.design, denominators=(codes / 2**core.tune_fraction_bits, denominators(core, codes)))
+
+
+def _figure(key: str, value: float | None) -> str:
+    return "" if value is None else f"{cautious(value, key in MORE_IS_BETTER)} {NAMES[key][1]}".strip()
+
+
+def _runs(verification: Results) -> tuple[Results, Results]:
+    """The run on the Verilog, and the run on the netlist."""
+    if verification and verification.get("netlist"):
+        return None, verification
+    return verification, (verification or {}).get("netlist_run")
+
+
+def verdicts(
+    core: Core, evaluation: Evaluation, verification: Results, synthesis: Results
+) -> Iterator[Verdict]:
+    for check in evaluation.checks:
+        name, unit = NAMES[check.name]
+        required = f"{RELATIONS[check.relation]} {check.required:g} {unit}".strip()
+        yield Verdict(name, required, _figure(check.name, check.reached), check.passed)
+    verilog, netlist = _runs(verification)
+    for subject, run in (("Verilog", verilog), ("Netlist", netlist)):
+        if run:
+            reached = f"{run.get('samples', 0):,} outputs" if run.get("passed") else "differs"
+            yield Verdict(f"{subject} equals the model", "every bit", reached, bool(run.get("passed")))
+        elif subject == "Verilog":
+            yield Verdict("Verilog equals the model", "every bit", "not simulated", None)
+    if core.clock_mhz:
+        fmax = (synthesis or {}).get("fmax_mhz")
+        reached = f"{cautious(fmax, True, 4)} MHz" if fmax else "not known" if synthesis else "not routed"
+        yield Verdict(
+            "Clock rate", f"\u2265 {core.clock_mhz:g} MHz", reached, (synthesis or {}).get("clock_met")
+        )
+
+
+def figures(design: Design | None, evaluation: Evaluation) -> list[tuple[str, str, str]]:
+    """Each figure in floating point and after quantisation."""
+    floating, quantised = design.metrics if design else {}, evaluation.metrics
+    return [
+        (name, _figure(key, floating.get(key)), _figure(key, quantised.get(key)))
+        for key, (name, _) in NAMES.items()
+        if key != "stable" and (key in quantised or floating.get(key) is not None)
+    ]
+
+
+def words(core: Core) -> Iterator[tuple[str, str]]:
+    yield "Structure", core.structure if core.rate == "same" else f"polyphase, to {core.rate} by two"
+    yield "Input", f"{core.data_bits} bits"
+    yield "Output", f"{core.output_bits} bits"
+    yield "Coefficients", f"{core.coefficient_bits} fraction bits"
+    if core.tunable:
+        yield "Tuning", f"{core.tune_bits} bits, {core.tune_fraction_bits} of them fraction bits"
+        yield "Tuning codes", "{} to {}".format(*core.code_range)
+        yield "Powers of the tuning", f"{core.weight_bits} fraction bits"
+    yield "State", f"{core.state_bits} bits, {core.guard_bits} of them below the input's LSB"
+    yield "Non-zero coefficients", str(core.design.multipliers)
+    yield "Their adders, before sharing", str(count_adders(core.design, core.coefficient_bits))
+    yield "Channels", str(core.channels)
+    yield "Clocks an input sample", str(core.interval)
+    yield "Latency in clocks", str(core.latency)
+
+
+def _at_most(value: float | None) -> str:
+    return cautious(value or 0.0, digits=3)
+
+
+def guarantees(core: Core) -> Iterator[tuple[str, str]]:
+    given = core.guarantees
+    held = "With the tuning held, no" if core.tunable else "No"
+    yield (
+        "No overflow",
+        f"{held} input takes the state beyond {_at_most(given.state_gain)} times full scale. "
+        f"Its word holds {cautious(given.state_capacity, True, 3)}.",
+    )
+    yield (
+        "Within one LSB",
+        f"{held} output is more than {_at_most(given.max_error_lsb)} LSB from the exact response of the "
+        "quantised filter, unless it is clipped and flagged. The worst input drives an output to "
+        f"{_at_most(given.output_gain)} times full scale. After silence the output is exactly zero.",
+    )
+    radius = f"No pole lies beyond radius {cautious(given.max_pole_radius)}"
+    yield "Stable", radius + (" at any tuning code. Codes out of range are clamped." if core.tunable else ".")
+    if core.tunable:
+        slew = cautious(given.max_slew_codes or 0, True, 3)
+        yield (
+            "Moving the tuning",
+            f"The state cannot overflow while the code moves by at most {slew} a sample "
+            f"({given.slew_basis}). A jump across the whole range adds a transient of up to "
+            f"{_at_most(given.jump_transient)} times full scale. Any overflow is flagged, and "
+            f"{given.settling_samples:,} samples after the tuning comes to rest, the output is within one "
+            "LSB again.",
+        )
+
+
+def resources(synthesis: Mapping[str, Any]) -> list[tuple[str, str]]:
+    names = {"luts": "LUTs", "flip_flops": "flip-flops", "dsps": "DSP blocks", "brams": "block RAMs"}
+    fmax = synthesis.get("fmax_mhz")
+    counts = [(f"{synthesis[key]:,}", name) for key, name in names.items() if synthesis.get(key) is not None]
+    return [*counts, (cautious(fmax, True, 4), "MHz") if fmax else ("unknown", "clock rate")]
+
+
+def _run(subject: str, run: Mapping[str, Any]) -> str:
+    where = f"cocotb on {str(run.get('simulator', '')).title()}"
+    if run.get("passed"):
+        return (
+            f"{subject} gave the golden model's bits in all {run.get('samples', 0):,} outputs ({where}). "
+            f"Stimuli: {', '.join(run.get('stimuli', ()))}."
+        )
+    details = {**(run.get("failure") or {}), "waveform": run.get("waveform")}
+    found = "; ".join(f"{key} {value}" for key, value in details.items() if value is not None)
+    return f"{subject} failed ({where}): {found.removeprefix('reason ')}."
+
+
+def coverage(core: Core, verification: Results, synthesis: Results) -> dict[str, list[str]]:
+    """Sentences on what was verified, what failed, and what was not verified."""
+    over = " and at every tuning code" if core.tunable else ""
+    done = [f"The quantised filter's response and poles were evaluated at all frequencies{over}."]
+    failed, undone = [], []
+    subjects = (("The Verilog", "allpass verify"), ("The synthesised netlist", "allpass verify --netlist"))
+    for (subject, command), run in zip(subjects, _runs(verification), strict=True):
+        if run:
+            (done if run.get("passed") else failed).append(_run(subject, run))
+        else:
+            undone.append(f"{subject} was not simulated; {command} does that.")
+    if not synthesis:
+        undone.append("Area and clock rate were not measured; allpass synth does that.")
+    elif synthesis.get("clock_met") is False:
+        failed.append(
+            f"The routed core misses {synthesis.get('clock_mhz')} MHz on {synthesis.get('target')}."
+        )
+    elif synthesis.get("fmax_mhz"):
+        done.append(f"The core was placed, routed and timed for {synthesis.get('target')}.")
+    else:
+        undone.append(f"The clock rate on {synthesis.get('target')} is not known.")
+    undone.append("Simulation covers its stimuli, not every input. The guarantees come from analysis.")
+    undone.append("This build does not show that the core runs on a physical board.")
+    return {"Verified": done, "Failed": failed, "Not verified": undone}

@@ -1,0 +1,94 @@
+"""Puts the report's parts into one HTML file."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from threadpoolctl import threadpool_limits
+
+from ...design.core import Core
+from ...design.filter import Design
+from ...design.spec_mistakes import show
+from . import facts
+from .charts import SIDE
+from .datapath import draw_datapath
+from .measured import measure
+from .response import Response
+
+KINDS = {
+    "pair": "low-pass and high-pass pair",
+    "multiband": "multiband filter and its complement",
+    "hilbert": "Hilbert transformer",
+    "fractional-delay": "fractional delay",
+    "equalizer": "group-delay equaliser",
+    "phase": "all-pass with a tabulated phase",
+}
+
+
+def render_report(
+    design: Design | None,
+    core: Core,
+    *,
+    verification: Mapping[str, Any] | None = None,
+    synthesis: Mapping[str, Any] | None = None,
+) -> str:
+    """A build's report: one HTML page that loads nothing else.
+
+    `design` is the floating-point filter; without it, only the quantised one is shown. `verification` and
+    `synthesis` hold the keys of `verification.json` and `synthesis.json`.
+    """
+    environment = Environment(
+        loader=PackageLoader(__package__ or __name__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    with threadpool_limits(1):
+        response, evaluation = Response(design, core), facts.evaluate_core(core)
+        return environment.get_template("report.html.j2").render(
+            core=core,
+            side=SIDE,
+            subject=KINDS.get(core.design.kind, core.design.kind),
+            verdicts=list(facts.verdicts(core, evaluation, verification, synthesis)),
+            has_requirement=response.curves.keys.has_requirement,
+            keys=list(_keys(core.design)),
+            figures=facts.figures(design, evaluation),
+            symbol=response.symbol,
+            start=response.start,
+            readouts=response.readouts() if core.tunable else [],
+            frequency_charts=response.frequency_charts(),
+            pole_charts=response.pole_charts(),
+            measurement=measure(core, response.curves, verification),
+            diagram=draw_datapath(core, response.symbol),
+            words=list(facts.words(core)),
+            tables=list(_coefficients(core)),
+            guarantees=list(facts.guarantees(core)),
+            synthesis=synthesis,
+            resources=facts.resources(synthesis) if synthesis else [],
+            coverage=facts.coverage(core, verification, synthesis),
+        )
+
+
+def _keys(design: Design) -> Iterator[tuple[str, str]]:
+    for key, value in design.filter.items():
+        if key == "coefficients":
+            yield key, "given"
+        elif key in ("table", "sos", "b", "a") and len(show(value)) > 40:
+            yield key, f"{len(value)} {'values' if key in ('b', 'a') else 'rows'}"
+        elif value and key != "kind":
+            yield key, show(value)
+
+
+def _coefficients(core: Core) -> Iterator[tuple[str, list[list[int]]]]:
+    """Each table's title, and its c_pn as integers."""
+    allpasses = core.design.allpasses
+    for index, allpass in enumerate(allpasses):
+        whole = f"All-pass {index + 1}" if len(allpasses) > 1 else ""
+        parts = (
+            {"Real parts": allpass.c, "Imaginary parts": allpass.c_imag}
+            if allpass.c_imag
+            else {whole: allpass.c}
+        )
+        for title, rows in parts.items():
+            yield title, [[round(value * 2**core.coefficient_bits) for value in row] for row in rows]

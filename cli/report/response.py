@@ -1,0 +1,148 @@
+"""The charts of the computed response, with a frame for each position of the slider."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...design.core import Core
+from ...design.evaluate import Evaluation, evaluate
+from ...design.evaluate_poles import poles
+from ...design.filter import Design
+from ...design.kinds import keys_of
+from ...design.kinds.base import cautious
+from ...design.response_curves import Curves, Limit, Panel
+from ...design.tuning import tuning_map
+from ...design.words.weights import denominators
+from .charts import Axis, Chart
+
+POSITIONS = 33
+FAINT = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """One version of the filter at one tuning."""
+
+    panels: list[Panel]
+    poles: np.ndarray
+    evaluation: Evaluation
+
+
+def _frame(curves: Curves, mu: float, rows: list[np.ndarray]) -> Frame:
+    evaluation = evaluate(curves.design, denominators=([mu], [row[None] for row in rows]))
+    return Frame(curves.at(mu, rows), np.hstack([poles(row) for row in rows]), evaluation)
+
+
+class Response:
+    """The quantised filter beside the floating-point one, at evenly spaced tuning codes."""
+
+    def __init__(self, design: Design | None, core: Core) -> None:
+        self.core, self.curves = core, Curves(core.design)
+        self.codes = np.unique(np.round(np.linspace(*core.code_range, POSITIONS)).astype(int))
+        self.mus = (
+            self.codes / 2**core.tune_fraction_bits if core.tunable else np.array(core.design.tune_range[:1])
+        )
+        self.start = len(self.codes) // 2
+        rows = denominators(core, self.codes)
+        self.frames = [_frame(self.curves, mu, [a[i] for a in rows]) for i, mu in enumerate(self.mus)]
+        self.floating: list[Frame] = []
+        if design:
+            curves = Curves(design)
+            self.floating = [
+                _frame(curves, mu, [a.denominator(mu) for a in design.allpasses]) for mu in self.mus
+            ]
+        self.symbol = "p" if core.design.kind == "fractional-delay" else "\N{GREEK SMALL LETTER MU}"
+
+    def readouts(self) -> list[dict[str, str]]:
+        """What the slider shows at each position."""
+        line = tuning_map(self.core)
+        name = {"cutoff": "cut-off", "delay": "delay"}[line.quantity]
+        unit = "of Nyquist" if line.unit == "Nyquist" else line.unit
+        return [
+            {
+                "setting": f"{name} {line.value(code):.6g} {unit}",
+                "detail": f"{self.symbol} = {mu:.4g}, code {code}: {self._figure(frame)}",
+            }
+            for code, mu, frame in zip(self.codes.tolist(), self.mus, self.frames, strict=True)
+        ]
+
+    def _figure(self, frame: Frame) -> str:
+        value, unit = _quality(frame, self.core.design)
+        return f"{'attenuation' if unit == 'dB' else 'peak error'} {cautious(value, unit == 'dB', 4)} {unit}"
+
+    def frequency_charts(self) -> list[Chart]:
+        charts = [self._panel(index) for index in range(len(self.frames[0].panels))]
+        return [*charts, self._quality_chart()] if self.core.tunable else charts
+
+    def _panel(self, index: int) -> Chart:
+        panels, floating = ([frame.panels[index] for frame in each] for each in (self.frames, self.floating))
+        first = panels[0]
+        curves = [curve for panel in panels + floating for curve in panel.curves.values()]
+        y = Axis.around(first.unit, [*(y for _, y in curves), [limit.level for limit in first.limits]])
+        if first.floor is not None:
+            y = Axis(first.unit, first.floor, -0.06 * first.floor)
+        x = np.hstack([x for x, _ in curves])
+        chart = Chart(first.title, Axis(self.curves.axis, float(np.nanmin(x)), float(np.nanmax(x))), y)
+        if first.limits:
+            chart.add("limit", (chart.limits(panel.limits) for panel in panels), "limit")
+        faint = [panels[i] for i in np.linspace(0, len(panels) - 1, FAINT).astype(int)]
+        for colour, name in enumerate(first.curves):
+            if self.core.tunable:
+                chart.add(f"faint c{colour}", ["".join(chart.line(*panel.curves[name]) for panel in faint)])
+            chart.add(f"curve c{colour}", (chart.line(*panel.curves[name]) for panel in panels), name)
+        if floating:
+            paths = ("".join(chart.line(*curve) for curve in panel.curves.values()) for panel in floating)
+            chart.add("floating", paths, "floating point")
+        return chart
+
+    def _against_tuning(self, title: str, y: Axis) -> Chart:
+        chart = Chart(title, Axis(self.symbol, *self.core.design.tune_range), y)
+        chart.add("cursor", (chart.line([mu, mu], [y.low, y.high]) for mu in self.mus))
+        return chart
+
+    def _quality_chart(self) -> Chart:
+        design, keys = self.core.design, self.curves.keys
+        quantised, floating = (
+            [_quality(f, design)[0] for f in each] for each in (self.frames, self.floating)
+        )
+        unit = _quality(self.frames[0], design)[1]
+        key = {"dB": "attenuation_db", "rad": "max_phase_error", "samples": "max_delay_error"}[unit]
+        level = getattr(keys, key)
+        title = "Attenuation against tuning" if unit == "dB" else "Peak error against tuning"
+        chart = self._against_tuning(title, Axis.around(unit, [quantised, floating, [level or np.nan]]))
+        if level:
+            chart.add("limit", [chart.limits([Limit(*design.tune_range, level, unit == "dB")])], "limit")
+        chart.add("curve c0", [chart.line(self.mus, quantised)], "quantised")
+        if floating:
+            chart.add("floating", [chart.line(self.mus, floating)], "floating point")
+        return chart
+
+    def pole_charts(self) -> list[Chart]:
+        every = np.array([frame.poles for frame in self.frames])
+        limit = self.curves.keys.max_pole_radius
+        plane = Chart("Poles", Axis("real", -1.08, 1.08), Axis("imaginary", -1.08, 1.08), square=True)
+        turn = np.linspace(0, 2 * np.pi, 181)
+        plane.add("cursor", [plane.line(np.cos(turn), np.sin(turn))])
+        if limit:
+            plane.add("bound", [plane.line(limit * np.cos(turn), limit * np.sin(turn))], "limit")
+        if self.core.tunable:
+            plane.add("trail c0", [plane.dots(np.real(every), np.imag(every))], "whole range")
+        plane.add("dots c1", (plane.dots(np.real(z), np.imag(z)) for z in every), "quantised")
+        if self.floating:
+            paths = (plane.dots(np.real(f.poles), np.imag(f.poles)) for f in self.floating)
+            plane.add("pins", paths, "floating point")
+        if not self.core.tunable:
+            return [plane]
+        radii = self._against_tuning("Pole radii against tuning", Axis("radius", 0.0, 1.04))
+        radii.add("limit", [radii.limits([Limit(*self.core.design.tune_range, limit or 1.0)])], "limit")
+        radii.add("trail c0", [radii.dots(np.repeat(self.mus, every.shape[1]), np.abs(every))], "each pole")
+        radii.add("curve c1", [radii.line(self.mus, np.abs(every).max(axis=1))], "largest")
+        return [plane, radii]
+
+
+def _quality(frame: Frame, design: Design) -> tuple[float, str]:
+    """The one figure that says how good a tunable filter is at a tuning, and its unit."""
+    figures = frame.evaluation.figures
+    if "attenuation_db" in figures:
+        return figures["attenuation_db"], "dB"
+    return frame.evaluation.error, "samples" if getattr(keys_of(design), "by_delay", False) else "rad"
