@@ -65,6 +65,7 @@ def _measure(row: Row, spec: Spec, design: Design, target: str | None) -> None:
         "max_pole_radius": ours.max_pole_radius,
         "multipliers": quantised.design.multipliers,
         "adders": count_adders(quantised.design, bits),
+        "rounded_multipliers": rounded.multipliers,
         "rounded_adders": count_adders(rounded, bits),
         "rounded_stable": plain.stable,
         "passed": True,

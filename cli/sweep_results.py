@@ -18,7 +18,7 @@ from .sweep_points import RESOURCES
 _COLUMNS = (
     *("coefficient_bits", "data_bits", "tune_bits", "order", "degree", "passed", "cheapest"),
     *("error", "rounded_error", "float_error", "attenuation_db", "rounded_attenuation_db"),
-    *("max_pole_radius", "rounded_stable", "multipliers", "adders", "rounded_adders"),
+    *("max_pole_radius", "rounded_stable", "multipliers", "adders", "rounded_multipliers", "rounded_adders"),
     *("state_bits", "weight_bits", "tune_step", *RESOURCES, "reason"),
 )
 _WHERE_KNOWN = ("attenuation_db", "rounded_attenuation_db", "tune_step")
@@ -37,6 +37,14 @@ _SHOWN = {
 }
 
 
+def _value(row: Mapping[str, Any], key: str) -> Any:
+    """A column, or `additions`: those inside the constant multipliers, and one to sum each product."""
+    prefix, found, _ = key.partition("additions")
+    if found and f"{prefix}adders" in row:
+        return row[f"{prefix}adders"] + row[f"{prefix}multipliers"]
+    return row.get(key)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Sweep:
     """The points of a sweep. `docs/sweeps.md` explains the keys of a row; one that is not known is absent."""
@@ -50,10 +58,10 @@ class Sweep:
 
     @property
     def cheapest(self) -> Mapping[str, Any] | None:
-        """The passing point with the fewest DSPs and then LUTs or, without a target, the fewest adders."""
-        costs = ("dsps", "luts", "adders", "multipliers", "coefficient_bits", "state_bits")
+        """The passing point with the fewest DSPs and then LUTs or, without a target, the fewest additions."""
+        costs = ("dsps", "luts", "additions", "coefficient_bits", "state_bits", "tune_bits")
         passing = [row for row in self.rows if row.get("passed")]
-        return min(passing, key=lambda row: [row.get(key) or 0 for key in costs], default=None)
+        return min(passing, key=lambda row: [_value(row, key) or 0 for key in costs], default=None)
 
     def as_json(self) -> dict[str, Any]:
         keys = {"name": self.name, "axes": self.axes, "target": self.target}
@@ -117,7 +125,7 @@ class Sweep:
 
         swept = [key for key in self.axes if len({row[key] for row in self.rows}) > 1] or self.axes
         along = next((key for key in ("coefficient_bits", "order", "degree") if key in swept), swept[-1])
-        cost = "luts" if self._has("luts") else "adders"
+        cost = "luts" if self._has("luts") else "additions"
         curves: dict[str, list[Mapping[str, Any]]] = {}
         for row in self.rows:
             curves.setdefault(", ".join(f"{key} {row[key]}" for key in swept if key != along), []).append(row)
@@ -127,8 +135,8 @@ class Sweep:
         for panel, key in zip(panels, (along, cost), strict=True):
 
             def xy(rows: Any, x: str, y: str) -> tuple[list[float], list[float]]:
-                known = [row for row in rows if row.get(x) is not None and row.get(y)]
-                return [row[x] for row in known], [row[y] for row in known]
+                known = [row for row in rows if _value(row, x) is not None and row.get(y)]
+                return [_value(row, x) for row in known], [row[y] for row in known]
 
             line = "-" if key == along else "none"
             for index, (name, rows) in enumerate(curves.items()):
@@ -137,14 +145,15 @@ class Sweep:
                 panel.plot(*xy(rows, key, "error"), marker="o", ls=line, label=label or None, **style)
                 if key != "luts":
                     stable = [row for row in rows if row.get("rounded_stable")]
-                    rounded = xy(stable, "rounded_adders" if key == "adders" else key, "rounded_error")
+                    rounded = xy(stable, "rounded_additions" if key == "additions" else key, "rounded_error")
                     panel.plot(*rounded, marker="x", ls=line.replace("-", ":"), **style)
                 failed = xy([row for row in rows if not row["passed"]], key, "error")
                 panel.plot(*failed, marker="o", ls="none", markerfacecolor="white", **style)
             if cheapest := self.cheapest:
                 label = f"cheapest that passes: {self._describe(cheapest)}"
                 panel.plot(*xy([cheapest], key, "error"), "*", color="crimson", markersize=15, label=label)
-            panel.set(xlabel=f"LUTs on {self.target}" if key == "luts" else key.replace("_", " "))
+            titles = {"luts": f"LUTs on {self.target}", "additions": "adders + multipliers"}
+            panel.set_xlabel(titles.get(key, key.replace("_", " ")))
             panel.set_yscale("log" if any(row.get("error") for row in self.rows) else "linear")
             panel.xaxis.set_major_locator(MaxNLocator(integer=True))
             panel.grid(alpha=0.3, which="both")

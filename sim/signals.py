@@ -29,7 +29,7 @@ VALUES_A_BLOCK = 1 << 16
 CODES_BEYOND = 4
 """Whole numbers larger than this are raw codes even when they are written as 12.0 or 1.2e+01."""
 
-_TIME = re.compile(r"(t|time|seconds|index|n|k|)(\W.*|_m?s)?", re.I)
+_TIME = re.compile(r"(t|time|seconds|index|n|k)(\W+\w+\W*|_m?s)?|", re.I)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -188,6 +188,12 @@ def _text(path: Path, spool: IO[bytes]) -> Signal:
         is_complex = is_complex or any(isinstance(value, complex) for row in chunk for value in row)
         length += len(block)
         spool.write(block.tobytes())
+    if table.thousands and not integers:
+        raise InputError(
+            f"{path} is ambiguous: {table.thousands} is either a raw code with a thousands separator, "
+            "or beyond "
+            "full scale; write codes without one, and other values from -1.0 to 1.0"
+        )
     signal = _stored(path, spool, np.dtype(complex), (length, table.width - first), 0, False)
     if is_complex:
         return _with_codes_found(signal)

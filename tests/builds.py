@@ -24,7 +24,7 @@ stopband = 16800
 tuning = 1200
 order = 3
 degree = 1
-attenuation_db = 20
+attenuation_db = 30
 """
 
 

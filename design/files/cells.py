@@ -11,20 +11,25 @@ SEPARATORS = ("\t", ";", "|", "&", ", ", ",", SPACES)
 """In the order in which they win a tie."""
 
 _PLAIN = str.maketrans(
-    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63", "-")
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff", "")
+    | {chr(0xFF00 + offset): chr(0x20 + offset) for offset in range(1, 0x5F)}
     | {chr(0x2080 + digit): str(digit) for digit in range(10)}
 )
 _REAL = r"(?:(?:\d+[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?)"
 _NUMBER = re.compile(rf"[-+]?{_REAL}(?:[ij]|[-+]{_REAL}?[ij])?", re.I)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([,.' \u2019])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _COMMENT = re.compile(r"""(?:^["']?|(?<=[\s,;]))(?:#(?![A-Z/]+[!?0]|N/A|##)|%|//).*""")
+_ALREADY_TIDY = re.compile(r"[-+.,;\t 0-9eE]*[0-9]")
+_SIMPLE = re.compile(r"-?[0-9]{1,30}(\.[0-9]+(?:e[-+]?[0-9]+)?)?")
 _SPLIT_COMPLEX = re.compile(rf"(?<=[\d.]) {{1,3}}([-+]) {{1,3}}(?={_REAL}[ij]\b)", re.I)
 
 
 def tidy(line: str) -> str:
     """A line without its comment, with typographic signs made plain and values closed up."""
+    if _ALREADY_TIDY.fullmatch(line):
+        return line
     if not line.isascii():
         line = re.sub("\u2212 (?=[.\\d])", "-", line).translate(_PLAIN)
     line = _COMMENT.sub("", line)
@@ -48,6 +53,8 @@ def split(line: str, separator: str) -> list[str]:
     else:
         cells = line.split(separator)
     cells = [cell.strip() for cell in cells]
+    if separator in ";\t" and " " in line:  # Only here can a space be a thousands separator.
+        cells = [cell.replace(" ", "") if _GROUPED.fullmatch(cell) else cell for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -55,6 +62,8 @@ def split(line: str, separator: str) -> list[str]:
 
 def number(cell: str) -> Number | None:
     """The cell's value, an int only if it is written as one, or None if it is no number."""
+    if simple := _SIMPLE.fullmatch(cell):
+        return float(cell) if simple[1] else int(cell)
     if len(cell) > 200:
         return None
     text = cell.strip("'\"").removeprefix("=").strip('"')

@@ -19,7 +19,9 @@ HEAD_ROWS = 300
 
 Line = tuple[int, list[str]]
 
-_NUMBERISH = re.compile(r"[-+.,]*\d\S*|#\S+")
+_NUMBERISH = re.compile(r"[-+.,]*\d\S*|#\S+|n/?a|null|none|[-?]", re.I)
+_UNIT = re.compile(r"[(\[].*[)\]]|[kmg]?hz|rad\w*|deg\w*|°|m?s|m?v|lsb|-|", re.I)
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _CAPTION = re.compile(r"(table|tab\.|example|figure|fig\.)", re.I)
 
 
@@ -42,7 +44,7 @@ def text_cells(lines: Iterable[str], *, whole_numbers: bool = False) -> Iterator
             break
     separator = choose_separator(sample, whole_numbers=whole_numbers)
     for index, line in itertools.chain(head, numbered):
-        if not re.fullmatch(r"sep=.|[-=_+|: ]{3,}", line):
+        if not re.fullmatch(r"sep=.|[-=_+|: ]{3,}|```\w*", line):
             yield index, split(line, separator)
 
 
@@ -58,7 +60,8 @@ class Rows:
         head = list(itertools.islice(filled, HEAD_ROWS))
         numeric = [cells for _, cells in head if _shape(cells)]
         if not numeric:
-            where = f"; line {head[-1][0]} has {quoted(' '.join(head[-1][1]))}" if head else ""
+            odd = [(index, cell) for index, cells in head[-1:] for cell in cells if number(cell) is None]
+            where = f": in line {odd[-1][0]}, {quoted(odd[-1][1])} is not a number" if odd else ""
             raise InputError(f"{name} has no row of numbers{where}")
         self._indent = min(next(i for i, cell in enumerate(cells) if cell) for cells in numeric)
         head = [(index, self._unindent(cells)) for index, cells in head]
@@ -68,6 +71,8 @@ class Rows:
         self.labelled, self.width = max(counted, key=lambda shape: counted[shape])
         self.header: list[str] | None = None
         self.corner = ""
+        self.thousands: str | None = None
+        """A cell such as 12,345, if every mark so far could be a thousands separator."""
         self._above: list[list[str]] = []
         start = 0
         while start < len(head) - 1 and self._is_heading(head[start][1], head[start + 1][1]):
@@ -97,12 +102,31 @@ class Rows:
 
     def _take_heading(self, index: int, cells: list[str]) -> None:
         self._above.append(cells)
-        if len(cells) in (self.width, self.width + self.labelled) and not _CAPTION.match(cells[0]):
+        numbered = [cell for cell in cells if re.search(r"\d", cell)]
+        caption = _CAPTION.match(cells[0])
+        alike = len({_stem(cell) for cell in numbered}) == 1 and not self._ragged
+        if alike and len(cells) - 1 <= len(numbered) == self.width + 1 > 2:
+            raise InputError(
+                f"{self.name}, line {index} names {len(numbered)} columns, "
+                f"but the rows have {self.width} values; "
+                "write 0 for a zero"
+            )
+        if self.header and len(cells) <= self.width and all(map(_UNIT.fullmatch, cells)):
+            units = itertools.zip_longest(self.header, cells, fillvalue="")
+            self.header = [f"{name} {unit}".strip() for name, unit in units]
+        elif len(cells) in (self.width, self.width + self.labelled) and not caption:
             if self.header is None or not _is_count(self.header):
                 self.header, self.corner = cells[-self.width :], "".join(cells[: -self.width])
         elif len(cells) == self.width + 1 and _is_count(cells[1:]):
             self.header, self.corner = cells[1:], cells[0]
-        log.info("%s: line %d is taken as a title or header: %s", self.name, index, quoted(" ".join(cells)))
+        doubtful = len(cells) == 2 and number(cells[1]) is not None and not caption
+        log.log(
+            logging.WARNING if doubtful else logging.INFO,
+            "%s: line %d is taken as a title or header: %s",
+            self.name,
+            index,
+            quoted(" ".join(cells)),
+        )
 
     @property
     def headings(self) -> list[list[str]]:
@@ -150,7 +174,10 @@ class Rows:
                 raise InputError(
                     f"{where}, column {column}: {cell} is not allowed; values must be finite, no NaN"
                 )
-            marks.setdefault(decimal_mark(cell), (index, cell))
+            if mark := decimal_mark(cell):
+                if not marks or self.thousands:
+                    self.thousands = cell if _THOUSANDS.fullmatch(cell) else None
+                marks.setdefault(mark, (index, cell))
             values.append(value)
         if "," in marks and "." in marks:
             (one, comma), (other, point) = marks[","], marks["."]

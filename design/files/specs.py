@@ -17,8 +17,8 @@ _FILE_KEYS = ("coefficients", "table", "b", "a", "sos")
 _TOKEN = re.compile(
     r"""(?P<kept>\#.*|'[^'\n]*')|(?P<string>"(?:[^"\\\n]|\\.)*")|(?P<curly>[“„‘][^“”‘’\n]*[”“’])"""  # noqa: RUF001
     r"|(?P<word>(?<![\w-])(?:true|false|nan|inf)\b)|(?P<minus>[\u2212\u2013])|(?P<space>[\u00a0\u202f\u3000])"
-    r"|(?P<invisible>[\u200b\u2060\ufeff])",
-    re.I,
+    r"|(?P<invisible>[\u200b\u2060\ufeff]|^```\w*$)",
+    re.I | re.M,
 )
 _HINTS = (
     (r"^[^=]*=\s*[-+]?\d+,\d", "write a decimal point, and no thousands separator"),

@@ -192,6 +192,12 @@ def test_refusals(run, source, tune, words):
         run(small_core(), source, tune=tune)
 
 
+def test_thousands_separators_are_not_taken_for_decimals(tmp_path, run):
+    (tmp_path / "in.csv").write_text("21.037;8.217\n668;-13.813\n")
+    with pytest.raises(InputError, match=r"ambiguous.*thousands"):
+        run(small_core(), tmp_path / "in.csv")
+
+
 def test_a_tuning_that_does_not_fit(tmp_path, run):
     np.save(tmp_path / "mu.npy", np.zeros(299))
     with pytest.raises(InputError, match=r"299 rows.*300 samples"):

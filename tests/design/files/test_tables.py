@@ -63,6 +63,8 @@ SAME_WITHOUT_KEYS = {
     "rows in reverse": "\n".join(reversed(text(C, label="p={}").splitlines())),
     "leading 1": text(LEADING),
     "leading 1, header": header("n={}", range(9)) + text(LEADING),
+    "fenced": "```csv\n" + text(C) + "```\n",
+    "wide digits": text(C).replace("0.", "\uff10\uff0e"),
     "footnote": text(C) + "Source: the second example\n",
 }
 SAME_WITH_KEYS = {
@@ -189,6 +191,8 @@ def test_the_shape_and_every_skipped_line_are_echoed(saved, caplog):
         (text(np.full((1, 257), 0.5)), {}, "limits are order 256"),
         (text(np.full((12, 20), 0.5)), {}, "degree 10"),
         (text(np.full((6, 200), 0.5)), {}, "1,024"),
+        ("n/a\n0.5\n0.25\n", {}, "line 1, column 1: 'n/a'"),
+        (header("n={}", N) + text(C[:, :7]), {}, "names 8 columns, but the rows have 7"),
         ("", {}, "empty"),
         ("nothing here\n", {}, "no row of numbers"),
         ("0.5\n" * 2_500_001, {}, "10 MB"),
@@ -238,9 +242,11 @@ PHASE = np.array([[0, 0], [1000, -np.pi / 2], [2000, -np.pi], [3000, -1.5 * np.p
         text(PHASE.T),
         "Frequency (Hz);Phase (rad)\n" + text(PHASE, ";").replace(".", ","),
         "Frequency (kHz)  Phase (deg)\n" + text(PHASE * [1e-3, 180 / np.pi], " "),
+        "frequency,phase\nkHz,deg\n" + text(PHASE * [1e-3, 180 / np.pi]),
+        text(PHASE, ";").replace("000.0", " 000").replace(".", ","),
         "phase_deg,magnitude,freq_khz\n" + text([[np.degrees(p), 1, f / 1000] for f, p in PHASE]),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_phase_tables(saved, content):
     np.testing.assert_allclose(read_phase(saved(content)), PHASE, rtol=1e-15)
