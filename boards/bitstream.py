@@ -19,7 +19,7 @@ from .link import LinkTop
 from .protocol import BAUD
 from .routing import FitError, Synthesis, route
 from .synthesis import TimingError, synthesise
-from .targets import FAMILIES, ICE40, Target
+from .targets import FAMILIES, ICE40, Family, Target
 from .tools import run_tool
 from .uart import MIN_CLOCKS_PER_BIT
 
@@ -70,6 +70,8 @@ def build_board(
     If the board has a `target`, the core alone goes through `synthesise` first.
     """
     board = find_board(board)
+    _check_names(core.name, board.name)
+    _family(board)
     oscillator = _oscillator_mhz(board)
     alone = synthesise(folder, core, board.target, progress=progress) if board.target else None
     safe = alone.safe_mhz if alone else None
@@ -112,17 +114,10 @@ def build_bitstream(
     no bitstream, unless that leaves a safe margin. Raises `FitError` too.
     """
     board = find_board(board)
-    for key, value in (("name", name), ("The board's name", board.name)):
-        if not re.fullmatch(r"\w[\w$.+ -]*", value):
-            raise InputError(f"{key} = {value!r} names a file; use letters, digits, '-' and '_'")
+    _check_names(name, board.name)
     clock_mhz = clock_mhz or _oscillator_mhz(board)
     platform = board.platform()
-    family = next((f for f in FAMILIES if f.nextpnr in platform.required_tools), None)
-    if family is None:
-        raise InputError(
-            f"{board.name} needs {', '.join(platform.required_tools)}, and only the open ECP5, iCE40 and "
-            "Gowin tools are built in. Call its platform's own build(LinkTop(core)) instead."
-        )
+    family = _family(board)
     has_dsp = family is ICE40 and re.match("iCE40UP|iCE5LP", platform.device)
     plan = platform.prepare(top, "top", emit_src=False, synth_opts="-dsp" if has_dsp else "")
     work = Path(folder) / "synthesis" / board.name
@@ -155,6 +150,23 @@ def build_bitstream(
     for bulky in ("top.asc", "top.config", "top.svf", "top.pnr.json"):
         (work / bulky).unlink(missing_ok=True)
     return Bitstream(board=board, file=file, clock_mhz=clock_mhz, whole=whole, synthesis=whole)
+
+
+def _check_names(*names: str) -> None:
+    for name in names:
+        if not re.fullmatch(r"\w[\w$.+ -]*", name):
+            raise InputError(f"name = {name!r} names a file; use letters, digits, '-' and '_'")
+
+
+def _family(board: Board) -> Family:
+    needed = board.platform().required_tools
+    for family in FAMILIES:
+        if family.nextpnr in needed:
+            return family
+    raise InputError(
+        f"{board.name} needs {', '.join(needed)}, and only the open ECP5, iCE40 and Gowin tools are built "
+        "in. Call its platform's own build(LinkTop(core)) instead."
+    )
 
 
 def _oscillator_mhz(board: Board) -> float:

@@ -1,5 +1,6 @@
 """A synthesised netlist with the models of its cells, ready for a simulator."""
 
+import re
 from importlib import resources
 from pathlib import Path
 
@@ -14,7 +15,9 @@ from .targets import ECP5, ICE40, TARGETS, Family, Target, find_target
 
 __all__ = ["cell_models", "netlist"]
 
-DEFINES = ("NO_ICE40_DEFAULT_ASSIGNMENTS", "NO_INCLUDES")
+DEFINES = ("NO_ICE40_DEFAULT_ASSIGNMENTS",)
+_ECP5_CELLS = "LUT2|LUT4|PFUMX|L6MUX21|CCU2C|INV|TRELLIS_FF|TRELLIS_DPR16X4"
+"""What synthesis uses. Icarus can't parse the rest of the library."""
 
 
 def netlist(folder: str | Path, core: Core, target: str | Target, *, progress: Progress = silent) -> Netlist:
@@ -43,5 +46,8 @@ def cell_models(family: Family) -> str:
     if family is ICE40:
         return (share / "cells_sim.v").read_text(encoding="utf-8")
     template = (resources.files(__package__) / "ecp5_cells.v.j2").read_text(encoding="utf-8")
-    theirs = [(share / name).read_text(encoding="utf-8") for name in ("common_sim.vh", "ccu2c_sim.vh")]
-    return "\n".join([*theirs, jinja2.Template(template).render(), ""])
+    library = "".join(
+        (share / name).read_text(encoding="utf-8") for name in ("common_sim.vh", "ccu2c_sim.vh")
+    )
+    theirs = re.findall(rf"^module (?:{_ECP5_CELLS})\b.*?^endmodule", library, re.MULTILINE | re.DOTALL)
+    return "\n\n".join([*theirs, jinja2.Template(template).render(), ""])

@@ -9,9 +9,10 @@ import math
 from typing import Any
 
 from amaranth.build import ResourceError
-from amaranth.hdl import Cat, ClockDomain, ClockSignal, DomainRenamer, Elaboratable, Module, Signal
+from amaranth.hdl import Cat, ClockDomain, ClockSignal, DomainRenamer, Elaboratable, Instance, Module, Signal
 from amaranth.lib import io, wiring
 from amaranth.lib.wiring import In, Out
+from amaranth.vendor import GowinPlatform, XilinxPlatform
 
 from ..design.core import Core
 from ..design.errors import InputError
@@ -141,7 +142,11 @@ class LinkTop(Elaboratable):
             m.d.sync += [count.eq(count + 1), divided.eq(count >= self._divider // 2)]
             with m.If(count == self._divider - 1):
                 m.d.sync += count.eq(0)
-            m.d.comb += domain.clk.eq(divided)
+            if isinstance(platform, GowinPlatform | XilinxPlatform):
+                # Left on ordinary wires, the clock's skew would break hold times. Lattice's get a global one.
+                m.submodules.clock_buffer = Instance("BUFG", i_I=divided, o_O=domain.clk)
+            else:
+                m.d.comb += domain.clk.eq(divided)
 
         m.submodules.link = link = DomainRenamer("link")(Link(self._core, clock_hz=clock_hz, baud=self._baud))
 

@@ -72,7 +72,7 @@ class Synthesis:
                 "from": path.start,
                 "to": path.end,
                 "delay_ns": path.delay_ns if self.fmax_mhz else None,
-                "pins": [pin for pin, _ in path.steps],
+                "pins": [pin for pin, _ in path.outline()],
             },
         }
 

@@ -1,5 +1,6 @@
 """The slowest path of a routed design, also where it runs through a cell that nextpnr does not time."""
 
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Mapping
@@ -16,6 +17,7 @@ _ARC = re.compile(rf"\(IOPATH {_NAME} {_NAME} {_DELAY}")
 _SETUP = re.compile(rf"\(SETUPHOLD \(\w+ {_NAME}\) \(\w+ \S+\) {_DELAY}")
 _CELL = re.compile(r'\(CELLTYPE "([^"]*)"\)\s*\(INSTANCE (.*)\)')
 _CLOCK_PIN = re.compile(r"[RW]?CLK[AB]?|WCK")
+_CARRY_PINS = ("/FCI", "/FCO", "/CIN", "/COUT")
 
 Pin = tuple[str, str]
 """A cell's name and one of its ports."""
@@ -47,14 +49,28 @@ class CriticalPath:
     def end(self) -> str:
         return _signal(self.steps[-1][0])
 
+    def outline(self) -> list[tuple[str, float]]:
+        """The steps with short names, and each carry chain as one."""
+        lines = []
+        for in_chain, group in itertools.groupby(self.steps, lambda step: step[0].endswith(_CARRY_PINS)):
+            steps = list(group)
+            if in_chain:
+                lines.append((f"carry chain of {(len(steps) + 1) // 2} bits", steps[-1][1]))
+            else:
+                lines += [(f"{_signal(pin)} / {pin.rpartition('/')[2]}", time) for pin, time in steps]
+        return lines
+
     def table(self) -> str:
-        return "    ns  pin\n" + "".join(f"{time:6.2f}  {pin}\n" for pin, time in self.steps)
+        rows = "".join(f"{time:6.2f}  {pin}\n" for pin, time in self.outline())
+        return f"    ns  cell, by a signal near it / pin\n{rows}"
 
 
 def _signal(pin: str) -> str:
     """Yosys names a cell after a signal beside it, and then appends the types of the cells between."""
     cell = pin.rpartition("/")[0]
-    return re.split(r"_(?:TRELLIS_|SB_|DFF|LUT\d|CCU2|MULT\d|ALU_|PFUMX|L6MUX|DP16KD)", cell)[0]
+    return re.split(
+        r"_(?:TRELLIS_|SB_|DFF|LUT\d|CCU2|MULT\d|ALU_|PFUMX|L6MUX|MUX2_|DP16KD|passthrough)", cell
+    )[0]
 
 
 def reported_path(report: Mapping[str, Any]) -> CriticalPath | None:
@@ -136,26 +152,25 @@ def _cross(
     def is_set(key: str, value: int = 1) -> bool:
         return int(parameters.get(key, "0"), 2) == value
 
-    def held_input(port: str) -> bool:
-        operand = port.partition("_")[0]
-        pipelined = is_set("PIPELINE_16x16_MULT_REG1") or is_set("PIPELINE_16x16_MULT_REG2")
-        control = re.fullmatch(r"CE|.*HOLD.*|[IO]RST.*", port) is not None
-        return control or is_set(f"{operand}_REG") or (pipelined and operand in ("A", "B"))
-
     def held_output(port: str) -> bool:
         bit = port.partition("_")[2]
         return bit.isdigit() and is_set("TOPOUTPUT_SELECT" if int(bit) >= 16 else "BOTOUTPUT_SELECT")
 
     middle = (name, "inside")
+    at_register = allowance / 5
+    pipelined = is_set("PIPELINE_16x16_MULT_REG1") or is_set("PIPELINE_16x16_MULT_REG2")
     for port in inputs:
-        if held_input(port):
+        operand = port.partition("_")[0]
+        if is_set(f"{operand}_REG") or re.fullmatch(r"CE|.*HOLD.*|[IO]RST.*", port):
+            into[_CAPTURE][name, port] = at_register
+        elif pipelined and operand in ("A", "B"):
             into[_CAPTURE][name, port] = allowance
         else:
             into[middle][name, port] = allowance
     into[middle][_LAUNCH] = allowance
     into[_CAPTURE][middle] = 0.0
     for port in outputs:
-        into[name, port] = {_LAUNCH: allowance} if held_output(port) else {middle: 0.0}
+        into[name, port] = {_LAUNCH: at_register} if held_output(port) else {middle: 0.0}
 
 
 def _unescape(name: str) -> str:

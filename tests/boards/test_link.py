@@ -88,7 +88,14 @@ def test_flags_and_escapes_inside_frames():
     delay = core_of(design_of([np.zeros((1, 1))], layout="allpass"), 1, data_bits=8)
     host = Host(delay, board(delay), timeout=1)
     host.restart()
-    values = [protocol.FLAG, protocol.ESCAPE, protocol.FLAG ^ 0x20, protocol.ESCAPE, protocol.ESCAPE ^ 0x20, 0]
+    values = [
+        protocol.FLAG,
+        protocol.ESCAPE,
+        protocol.FLAG ^ 0x20,
+        protocol.ESCAPE,
+        protocol.ESCAPE ^ 0x20,
+        0,
+    ]
     assert [output[0] for output in host.process([value] for value in values)] == [0, *values[:-1]]
 
 
@@ -122,7 +129,9 @@ def test_a_damaged_reply(tiny):
 
 
 def other_than(core):
-    return core_of(design_of([np.array([[0.0, 0.25], [0.25, 0.0]])]), 3, data_bits=6, tune_bits=core.tune_bits)
+    return core_of(
+        design_of([np.array([[0.0, 0.25], [0.25, 0.0]])]), 3, data_bits=6, tune_bits=core.tune_bits
+    )
 
 
 def test_another_build(tiny):

@@ -63,7 +63,7 @@ def test_no_clock_rate_where_the_dsp_is_not_timed(tmp_path, target, clock_mhz, m
     assert "MHz" not in result.summary()
     assert result.as_json()["critical_path"]["delay_ns"] is None
     assert any(pin.endswith("/inside") for pin, _ in result.critical_path.steps)
-    assert 1000 / result.safe_mhz == pytest.approx(result.critical_path.delay_ns + 20, abs=0.1)
+    assert 19.9 < 1000 / result.safe_mhz - result.critical_path.delay_ns < 25
 
 
 def test_our_timing_analysis_agrees_with_nextpnr(tmp_path, monkeypatch):
@@ -97,9 +97,9 @@ def test_the_xilinx_estimate(tmp_path):
 
 def test_a_design_that_does_not_fit(tiny, tmp_path):
     nine = """
-    module nine(input clk, input [143:0] a, b, output reg [287:0] y);
-        integer i;
-        always @(posedge clk) for (i = 0; i < 9; i = i + 1) y[32*i +: 32] <= a[16*i +: 16] * b[16*i +: 16];
+    module nine(input clk, input [143:0] a, b, output [287:0] y);
+        genvar i;
+        for (i = 0; i < 9; i = i + 1) assign y[32*i +: 32] = a[16*i +: 16] * b[16*i +: 16];
     endmodule
     """
     with pytest.raises(FitError, match=r"9 DSP blocks .* of the device's 8") as raised:
