@@ -189,7 +189,7 @@ def refine(
     for steps in count(1):
         peaks = [w.learn(trial, low) for w, low in zip(work.watches, (0.0, work.bound), strict=False)]
         merit = work.merit(peaks, trial.poles.radius, slack=0.5)
-        allowed = trial.poles.radius <= limit
+        allowed = trial.poles.radius <= limit and within(trial.allpass, target.tune_range, limit)
         idle = 0 if best is None or (allowed and merit < best[0] - gap / 5) else idle + 1
         if allowed and (best is None or merit < best[0]):
             best = merit, trial, peaks

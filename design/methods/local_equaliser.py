@@ -5,16 +5,22 @@ poles it is a sum of N bumps, and the radius limit is a plain bound.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import optimize
 
 from ..filter import AllPass
+from ..limits import MAX_COEFFICIENT_BITS
 from ..target import Array, PhaseTarget
 from .grid import Points, delay_error, sample
 from .local_poles import usual_radius
+from .poles import inside
 
 __all__ = ["cold_start"]
+
+_ROUNDING = 2.0 ** (4 - MAX_COEFFICIENT_BITS)
+"""A change of the coefficients that a start must withstand."""
 
 
 class _Bumps:
@@ -31,12 +37,12 @@ class _Bumps:
         s, angle, real = x[:k], x[k : 2 * k], x[2 * k : -1]
         return np.tanh(np.concatenate([s, s, real])), np.concatenate([angle, -angle, 0 * real])
 
-    def allpass(self, x: Array) -> AllPass:
+    def denominator(self, x: Array) -> Array:
         r, angle = self._poles(x)
         # From values on the circle, since multiplying out many factors in turn loses every digit.
         z = np.exp(-2j * np.pi * np.arange(self._order + 1) / (self._order + 1))
         a = np.fft.ifft(np.prod(1 - np.outer(z, r * np.exp(1j * angle)), axis=1)).real
-        return AllPass.from_array(a[1:])
+        return a / a[0]
 
     def _evaluate(self, x: Array) -> tuple[Array, Array]:
         if self._seen is None or self._seen[0] != x.tobytes():
@@ -128,7 +134,7 @@ def _spreads(target: PhaseTarget, points: Points) -> Iterator[tuple[int, Array]]
         ends = [[1.0], [-1.0]] if low_end == high_end else [[1.0] if low_end else [-1.0]]
     else:
         ends = [[], [1.0, -1.0]]
-    for share in (0.8, 0.6, 1.0, 0.35) if order < 40 else (0.8,):
+    for share in (0.8, 0.6, 1.0, 0.3) if order < 40 else (0.8,):
         spare = share * order * np.pi - area(shape)[-1]
         added = max(spare, 0.1 * order) / width
         phase = area(shape + added)
@@ -139,7 +145,7 @@ def _spreads(target: PhaseTarget, points: Points) -> Iterator[tuple[int, Array]]
             )
             cuts = (first + np.arange(2 * pairs + 1) / 2) / max(first + pairs + last, 0.5)
             places = np.interp(cuts * phase[-1], phase, w)
-            for sharpness in (1.0, 0.5) if order < 40 else (1.0,):
+            for sharpness in (1.0, 0.5 if share > 0.5 else 4.0) if order < 40 else (1.0,):
                 radii = np.exp(-sharpness * 0.6 * np.diff(places[::2]))
                 real = [
                     np.exp(-sharpness * 1.2 * (places[0] + 1e-3)) * (first > 0) + 0.01
@@ -154,22 +160,57 @@ def _spreads(target: PhaseTarget, points: Points) -> Iterator[tuple[int, Array]]
                 )
 
 
-def cold_start(target: PhaseTarget) -> AllPass:
-    """The best of several local optima of a fixed, real target with a free delay. Its poles are within limits."""
-    points = sample(target, 8, 1)
-    points = points[np.argsort(points.w)]
-
-    def spread(allpass: AllPass) -> float:
-        """Measured on the coefficients, which cannot hold every set of poles."""
-        return float(np.ptp(delay_error(allpass, points)))
-
+def _optima(target: PhaseTarget, points: Points) -> Iterator[Array]:
+    """The denominators of the best few local optima."""
     fits: list[tuple[float, _Bumps, Array]] = []
     for pairs, x in _spreads(target, points):
         bumps = _Bumps(target, points, pairs)
         x = bumps.fit(x)
         rms = float(np.std(bumps.error(x)))
-        if all(abs(rms - other) > 0.02 * rms or len(x) != len(y) for other, _, y in fits):
+        if all(abs(rms - other) > 0.02 * rms for other, _, _ in fits):
             fits.append((rms, bumps, x))
-    fits.sort(key=lambda fit: fit[0])
-    found = [bumps.allpass(bumps.level(x)) for _, bumps, x in fits[:4]]
-    return min([*found, AllPass.from_array(np.zeros(target.order))], key=spread)
+    for _, bumps, x in sorted(fits, key=lambda fit: fit[0])[:4]:
+        yield bumps.denominator(bumps.level(x))
+
+
+def _robust(a: Array, radius: float) -> Array | None:
+    """`a` with its poles drawn in until no rounding can put one beyond `radius`, as it can if they cluster."""
+    n = np.arange(len(a))
+    for shrink in (1.0, 0.999, 0.997, 0.99, 0.97, 0.9):
+        drawn = a * shrink**n
+        nudged = drawn + _ROUNDING * np.array([n > 0, -1 * (n > 0), *np.cos(np.outer(range(1, 7), n**2))])
+        if inside(nudged, radius).all():
+            return drawn
+    return None
+
+
+def cold_start(target: PhaseTarget) -> AllPass:
+    """The best of several local optima of a fixed, real target with a free delay. Its poles are within limits.
+
+    Many poles in a narrow band are more than the coefficients can hold. Some then stay at the origin.
+    """
+    points = sample(target, 8, 1)
+    points = points[np.argsort(points.w)]
+    waves = np.exp(-1j * np.outer(points.w, np.arange(target.order + 1)))
+
+    def judge(a: Array) -> tuple[float, float]:
+        """The peak error, and roughly what rounding the coefficients would add."""
+        error = np.ptp(delay_error(AllPass.from_array(a[1:]), points)) / 2
+        return float(error), _ROUNDING * target.order / max(float(np.abs(waves @ a).min()), 1e-300)
+
+    best, order = np.eye(target.order + 1)[0], target.order
+    while order > 0:
+        fewer = replace(target, order=order)
+        found = list(_optima(fewer, points))
+        padded = [np.pad(a, (0, target.order - order)) for a in found]
+        held = [
+            np.pad(a, (0, target.order - order))
+            for each in found
+            if (a := _robust(each, usual_radius(fewer))) is not None
+        ]
+        best = min([best, *held], key=lambda a: sum(judge(a)))
+        error, noise = judge(padded[0])
+        if held and noise < 0.1 * error and judge(best)[0] < 1.5 * error and noise < 1e-2 and order > 3:
+            break
+        order -= max(1, order // (3 if noise > 1 else 6))
+    return AllPass.from_array(best[1:])
