@@ -12,7 +12,7 @@ __all__ = ["pole_radius", "poles", "rows_radius", "rows_within", "stays_within"]
 
 Rows = NDArray[Any]
 
-MOST_INTERVALS = 20_000
+MOST_WORK = 2**28
 MOST_FREQUENCIES = 2**20
 
 
@@ -68,20 +68,20 @@ def stays_within(allpass: AllPass, tune_range: tuple[float, float], radius: floa
     width = (high - low) / 16
     points = 2 ** math.ceil(math.log2(16 * allpass.order + 16))
     pending = [(low + (2 * index + 1) * width, width, points) for index in range(8)]
-    for _ in range(MOST_INTERVALS):
-        if not pending:
-            return True
+    work = 0
+    while pending and work < MOST_WORK:
         centre, width, points = pending.pop()
-        on_grid, between = _rouche_margin(_taylor(c, centre, width), points)
-        if between > 0:
+        work += max(points, 4096) * len(c)
+        proven, narrow_enough = _rouche(_taylor(c, centre, width), points)
+        if proven:
             continue
-        if on_grid > -between and points < MOST_FREQUENCIES:
+        if narrow_enough:
             pending.append((centre, width, 4 * points))
-        elif width > 1e-9 * (high - low):
-            pending += [(centre + side * width / 2, width / 2, points) for side in (-1, 1)]
         else:
-            return False
-    return False
+            pending += [(centre + side * width / 2, width / 2, points) for side in (-1, 1)]
+        if pending[-1][2] > MOST_FREQUENCIES or width < 1e-9 * (high - low):
+            break
+    return not pending
 
 
 def _taylor(c: Rows, centre: float, width: float) -> Rows:
@@ -91,15 +91,15 @@ def _taylor(c: Rows, centre: float, width: float) -> Rows:
     return np.array(shift) @ c
 
 
-def _rouche_margin(terms: Rows, points: int) -> tuple[float, float]:
-    """The least of |term 0| - sum |other terms|: on a grid, and as a bound that holds between its points."""
+def _rouche(terms: Rows, points: int) -> tuple[bool, bool]:
+    """Whether |term 0| > sum |other terms| all round the circle, and whether a finer grid would show it."""
     n = np.arange(terms.shape[1])
     step = np.pi / points
     size = np.abs(np.fft.fft(terms, points))
     slope = np.abs(np.fft.fft(terms * n, points)).sum(axis=0)
     rest = (np.abs(terms) * (n**2 * step**2 / 2 + 1e-14)).sum()
     margin = size[0] - size[1:].sum(axis=0)
-    return float(margin.min()), float((margin - slope * step).min() - rest)
+    return bool((margin - slope * step).min() > rest), bool((margin > 0.3 * size[0]).all())
 
 
 def pole_radius(allpass: AllPass, tune_range: tuple[float, float]) -> float:

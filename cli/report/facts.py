@@ -129,7 +129,7 @@ def guarantees(core: Core) -> Iterator[tuple[str, str]]:
     yield (
         "Within one LSB",
         f"{held} output is more than {_at_most(given.max_error_lsb)} LSB from the exact response of the "
-        "quantised filter, unless it is clipped and flagged. The worst input drives an output to "
+        "quantised filter, unless it is clipped and flagged. No input drives an output beyond "
         f"{_at_most(given.output_gain)} times full scale. After silence the output is exactly zero.",
     )
     radius = f"No pole lies beyond radius {cautious(given.max_pole_radius)}"
