@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor, InvalidStateError, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 
 from ..design.errors import InputError, ToolError
@@ -20,9 +20,12 @@ def local_processes(jobs: int | None = None) -> Iterator[Executor]:
     others = set(multiprocessing.active_children())
     # A forked child would inherit locks that the threads of BLAS or of the progress display hold.
     pool = ProcessPoolExecutor(jobs or cores, multiprocessing.get_context("spawn"), initializer=_start_worker)
+    hook = threading.excepthook
     try:
         yield pool
     except BaseException:
+        # Before Python 3.12, the pool's thread trips over cancelled futures when its workers die.
+        threading.excepthook = lambda raised: raised.exc_type is InvalidStateError or hook(raised)
         for worker in set(multiprocessing.active_children()) - others:
             with suppress(OSError, AttributeError):
                 os.killpg(worker.pid or 0, signal.SIGKILL)
@@ -30,6 +33,7 @@ def local_processes(jobs: int | None = None) -> Iterator[Executor]:
         raise
     finally:
         pool.shutdown()
+        threading.excepthook = hook
 
 
 def _start_worker() -> None:

@@ -62,7 +62,7 @@ def _trimmed(keys: FilterKeys, solved: Solved) -> Solved:
     ):
         if (order, degree) == (design.order, design.degree):
             break
-        first = design.allpasses[0]
+        first = solved.design.allpasses[0]
         shorter = AllPass.from_array(first.matrix[: degree + 1, :order], rotation=first.rotation)
         with suppress(RequirementError):
             for problem in keys.problems(order, degree):

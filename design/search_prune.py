@@ -18,6 +18,7 @@ from .methods.linear import Errors, Measured
 from .methods.lp import minimise_peak
 from .methods.minimax import attempt
 from .methods.poles import within
+from .methods.triangle import qr_triangle
 from .progress import Progress
 from .target import Array, PhaseTarget, Solution
 
@@ -125,7 +126,7 @@ class Pruner:
     def _without(self, node: _Node, count: int) -> list[_Node]:
         """The likeliest sets with `count` fewer: several if `count` is 1."""
         index = np.flatnonzero(node.keep)
-        triangle = np.linalg.qr(self._curvature(node)[:, index], mode="r")
+        triangle = qr_triangle(self._curvature(node)[:, index])
         root = linalg.solve_triangular(triangle, np.eye(len(index)), check_finite=False)
         x, keep = node.x.copy(), node.keep.copy()
         while True:

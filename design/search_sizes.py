@@ -5,14 +5,13 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from . import methods
 from .errors import InputError, RequirementError
 from .evaluate import Evaluation, evaluate
 from .filter import Design
 from .kinds.base import FilterKeys
 from .limits import MAX_COEFFICIENTS
+from .methods.measure import held_at
 from .methods.minimax import attempt
 from .progress import Progress
 from .target import PhaseTarget, Problem, Solution
@@ -43,24 +42,6 @@ def assemble(keys: FilterKeys, name: str, problem: Problem, solutions: Sequence[
 def _least(orders: Sequence[int], passes: Callable[[int], bool], high: int) -> int:
     """The index of the lowest order that passes, given that the one at `high` does."""
     return bisect_left(orders, True, hi=high, key=passes)
-
-
-def _frozen(target: PhaseTarget, mu: float) -> PhaseTarget:
-    """The fixed all-pass that a tunable one has to be at this mu."""
-    bands = tuple(
-        replace(
-            band,
-            start=band.edges(mu)[0],
-            stop=band.edges(mu)[1],
-            delay=band.delay + band.delay_shift * mu,
-            start_shift=0.0,
-            stop_shift=0.0,
-            delay_shift=0.0,
-        )
-        for band in target.bands
-    )
-    free = np.ones((1, target.order), dtype=bool)
-    return replace(target, degree=0, bands=bands, free=free, tune_range=(0.0, 0.0), equalities=None)
 
 
 class Sizes:
@@ -147,7 +128,8 @@ class Sizes:
 
         def could(target: PhaseTarget) -> bool:
             limit = self._keys.branch_count * (target.tolerance or math.inf)
-            return all(attempt(_frozen(target, mu), limit).error <= limit for mu in target.tune_range)
+            ends = (held_at(replace(target, equalities=None), mu) for mu in target.tune_range)
+            return all(attempt(end, limit).error <= limit for end in ends)
 
         self._progress(f"trying order {order} at the ends of the tuning range")
         try:

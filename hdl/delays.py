@@ -18,11 +18,9 @@ RAM_READ = 2
 """Clocks from a RAM's address to its data in a register."""
 
 
-def ram(m: Module, width: int, depth: int) -> Memory:
+def ram(width: int, depth: int) -> Memory:
     """A RAM whose user never needs a word in the clock that writes it."""
-    memory = Memory(shape=width, depth=depth, init=[], attrs={"no_rw_check": 1})
-    m.submodules += memory
-    return memory
+    return Memory(shape=width, depth=depth, init=[], attrs={"no_rw_check": 1})
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +40,11 @@ class DelayLines:
         self._shifts: dict[tuple[_Point, int], list[Value]] = {}
         self._under_way: dict[tuple[int, int], Signal] = {}
         self._rams: dict[tuple[int, int, int], list[tuple[Value, Signal]]] = {}
+        self._masks: dict[int, tuple[Value, Value]] = {}
+
+    def mask(self, value: Value, clear: Value, unmasked: Value) -> None:
+        """Says that `value` is Mux(clear, 0, unmasked), so that its line can use a register's reset."""
+        self._masks[id(value)] = clear, unmasked
 
     def taps(
         self, value: Value, stage: int, wanted: Iterable[tuple[int, int]]
@@ -91,7 +94,13 @@ class DelayLines:
         while len(shift) < length:
             newer = shift[-1] if shift else timeline.carry(source.value, source.stage, written)
             shift.append(word := Signal(source.value.shape(), name="past"))
-            self.m.d.sync += word.eq(Mux(timeline.strobe(written), newer, word))
+            clear, unmasked = self._masks.get(id(newer), (None, newer))
+            kept = Mux(timeline.strobe(written), unmasked, word)
+            self.m.d.sync += word.eq(
+                kept if clear is None else Mux(timeline.strobe(written) & clear, 0, kept)
+            )
+            if len(shift) == 1:
+                timeline.offer(newer, written, word)
         if most == 0:
             return shift[length - 1]
         if (to, written) not in self._under_way:
@@ -108,7 +117,7 @@ class DelayLines:
         for (length, written, to), lines in self._rams.items():
             data, results = Cat(value for value, _ in lines), Cat(result for _, result in lines)
             depth = 1 << (length - 1).bit_length()
-            memory = ram(m, len(data), depth)
+            m.submodules += (memory := ram(len(data), depth))
             write, read = memory.write_port(), memory.read_port()
             head = Signal(range(depth), name="head")
             tail = Signal(range(depth), init=depth - length, name="tail")

@@ -56,14 +56,19 @@ class Buffer(wiring.Component):
 
     def __init__(self, width: int, depth: int) -> None:
         super().__init__({"write": In(1), "data": In(width), "o": Out(stream.Signature(width))})
-        self.depth = depth
+        self.depth, self.memory = depth, ram(width, depth)
         self.head, self.tail = Signal(range(2 * depth)), Signal(range(2 * depth))
+
+    @property
+    def free(self) -> Value:
+        """The output register may take the next word."""
+        return self.o.ready | ~self.o.valid
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        self.memory = ram(m, len(self.data), self.depth)
+        m.submodules.memory = self.memory
         write, read = self.memory.write_port(), self.memory.read_port()
-        stored, free = self.head != self.tail, self.o.ready | ~self.o.valid
+        stored, free = self.head != self.tail, self.free
         count(m, self.head, self.write, 2 * self.depth)
         count(m, self.tail, stored & free, 2 * self.depth)
         m.d.comb += [write.addr.eq(self.head), write.data.eq(self.data), write.en.eq(self.write)]

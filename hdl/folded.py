@@ -43,7 +43,8 @@ class _Folded:
         if f"{name}_used" not in self.fields:
             return Const(0)
         bank = self.banks[port]
-        self.rams.append((port, memory := ram(m, bank.width, 1 << bank.address_bits)))
+        m.submodules += (memory := ram(bank.width, 1 << bank.address_bits))
+        self.rams.append((port, memory))
         reading = memory.read_port()
         m.d.comb += reading.addr.eq(register(m, (self.fields[name] + self.origin)[: bank.address_bits]))
         wanted = self.fields[f"{name}_used"] & (self.fields[f"{name}_age"] < self.seen)

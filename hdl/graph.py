@@ -28,6 +28,8 @@ class Node:
     level: int = 0
     """Roughly when the value is ready, in adder delays. Late values join a sum last."""
     is_dsp: bool = False
+    is_mask: bool = False
+    """It is its second input, or 0 if its first is set. A register's reset does that at no cost."""
     source: "Node | None" = None
     age: int = 0
     """With `source`: this is its value so many samples ago, counting those of all channels."""

@@ -10,10 +10,9 @@ from .products import Tiling
 from .program import Product, Program, Tap, Word, sum_range
 from .subexpressions import multiply_matrix
 
-ROOMY_LOOP = 24
-"""A loop with this many clocks holds any balanced tree. In a shorter one, the newest taps are added last."""
-LEAD, LEADING_TAPS = 3, 3
-"""Each of the first taps is taken to be ready so many adders after the next one."""
+LEADING_TAPS = 3
+LOGIC_AREA, HURRIED_LOGIC_AREA = 64, 36
+"""The largest remainders of products that stay out of DSP blocks; see `Tiling`."""
 DSP_LUTS, SHARING_LUTS, DIGIT_LUTS = 300, 45, 0.7
 """What a DSP block is worth, what a tile costs around a shared one, and a signed digit's cost a bit."""
 
@@ -24,15 +23,21 @@ class Graph:
     outputs: tuple[Node, ...]
 
 
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    interval: int
+    style: MultiplierStyle
+    dsp_bits: int
+    lead: int
+    """Each of the newest taps is taken to be ready this many adders after the next, so it is added later."""
+
+
 class _Lowering:
-    def __init__(self, program: Program, interval: int, style: MultiplierStyle, dsp_bits: int) -> None:
-        self.program, self.interval, self.style = program, interval, style
-        self.clocks = program.channels * interval
-        # Rows in logic can't be shared, and are slower than a DSP block where the loop has no registers.
-        self.tiling = Tiling(dsp_bits, 160 if interval == 1 and self.clocks >= 8 else 54)
+    def __init__(self, program: Program, choices: Choices) -> None:
+        self.program, self.choices, self.lead = program, choices, choices.lead
+        self.clocks = program.channels * choices.interval
         taps = [tap for product in program.products for tap in product.taps]
         self.newest = min((tap.delay for tap in taps if tap.delay and tap.word.products), default=1)
-        self.lead = LEAD if self.newest * self.clocks < ROOMY_LOOP else 0
         self.early = -self.lead * LEADING_TAPS
         self.values = {
             word: Term(Node((word.range[0] >> word.zeros, word.range[1] >> word.zeros)), word.zeros)
@@ -44,6 +49,8 @@ class _Lowering:
         self.pasts: dict[Tap, Term] = {}
         self.operands: dict[tuple[Tap | None, Tap | None, bool], Term] = {}
         self.flags: list[Node] = []
+        self.urgent: set[Node] = set()
+        """What depends on the state of the clock before."""
 
     def tap(self, tap: Tap) -> Term:
         if not tap.delay:
@@ -67,21 +74,28 @@ class _Lowering:
         second = self.tap(product.second).scaled(0, -1 if product.subtract else 1)
         if product.second.delay * self.clocks == 1:
             # A second multiplier takes the subtraction out of a loop that has a single clock.
+            self.urgent.add(second.node)
             return [first, second]
         key = product.first, product.second, product.subtract
         if key not in self.operands:
             self.operands[key] = add(first, second)
         return [self.operands[key]]
 
+    def multiply(self, operand: Node, weight: Node) -> list[Term]:
+        # Rows in logic can't be shared, and are slower than a DSP block where the loop has no registers.
+        hurried = self.choices.interval > 1 or (self.clocks == 1 and operand in self.urgent)
+        area = HURRIED_LOGIC_AREA if hurried else LOGIC_AREA
+        return Tiling(self.choices.dsp_bits, area).multiply(operand, weight)
+
     def on_dsp(self, node: Node, weight: int) -> list[Term] | None:
         """node * weight on DSP blocks, if that is asked for or cheaper."""
         digits = signed_digits(weight)
-        if self.style == "shift-add" or len(digits) < 2:
+        if self.choices.style == "shift-add" or len(digits) < 2:
             return None
         zeros = min(shift for _, shift in digits)
-        terms = self.tiling.multiply(node, constant(weight >> zeros))
-        cost = sum(DSP_LUTS / self.interval + SHARING_LUTS for term in terms if term.node.is_dsp)
-        if self.style == "auto" and cost >= DIGIT_LUTS * len(digits) * node.bits:
+        terms = self.multiply(node, constant(weight >> zeros))
+        cost = sum(DSP_LUTS / self.choices.interval + SHARING_LUTS for term in terms if term.node.is_dsp)
+        if self.choices.style == "auto" and cost >= DIGIT_LUTS * len(digits) * node.bits:
             return None
         return [term.scaled(zeros) for term in terms]
 
@@ -108,7 +122,7 @@ class _Lowering:
             if isinstance(product.weight, Word):
                 weight = self.values[product.weight]
                 for term in self.operands_of(product):
-                    tiles = self.tiling.multiply(term.node, weight.node)
+                    tiles = self.multiply(term.node, weight.node)
                     terms += [tile.scaled(term.shift + weight.shift, term.sign) for tile in tiles]
             elif not product.first:
                 offset += product.weight << bits
@@ -127,6 +141,8 @@ class _Lowering:
             self.in_loop.add(word)
         else:
             node.level = self.early
+        if any(product.second and product.second.delay == 1 for product in word.products):
+            self.urgent.add(node)
         self.values[word] = Term(node, zeros)
 
     def is_state(self, word: Word) -> bool:
@@ -163,6 +179,6 @@ class _Lowering:
         )
 
 
-def lower(program: Program, interval: int, style: MultiplierStyle, dsp_bits: int) -> Graph:
+def lower(program: Program, choices: Choices) -> Graph:
     """The graph's outputs are the program's, and then the overflow flag."""
-    return _Lowering(program, interval, style, dsp_bits).graph()
+    return _Lowering(program, choices).graph()

@@ -2,7 +2,7 @@
 
 from amaranth import Mux, Value
 
-from .graph import LOGIC_DELAY, Node, low_bits, operation
+from .graph import LOGIC_DELAY, Node, operation, split
 from .program import Word, signed_bits
 
 BIT = (0, 1)
@@ -15,12 +15,16 @@ def overflows(value: Value, bits: int) -> Value:
 
 
 def guard(total: Node, word: Word, channels: int) -> tuple[Node, Node]:
-    """(Y, flag) from U. The hold starts from registers, so that only one gate follows U."""
+    """(Y, flag) from U. The hold starts from registers, so that no gate follows U in the loop."""
     bits = signed_bits(word.range)
     counts = (0, word.hold)
-    was_over, was_left = Node(BIT, age=channels), Node(counts, age=channels)
+    _, top = split(total, bits - 1)
+    was_top, was_left = Node(top.range, source=top, age=channels), Node(counts, age=channels)
+    was_over, over = (
+        operation(BIT, lambda value: overflows(value, 1), each, delay=LOGIC_DELAY) for each in (was_top, top)
+    )
     # `left` is the hold that the sample before this one found, so at 1 that sample was the last one held.
-    left = operation(
+    was_left.source = operation(
         counts,
         lambda over, left: Mux(left.any(), left - 1, Mux(over, word.hold, 0)),
         was_over,
@@ -28,11 +32,9 @@ def guard(total: Node, word: Word, channels: int) -> tuple[Node, Node]:
         delay=2 * LOGIC_DELAY,
     )
     held = operation(
-        BIT, lambda over, left: left[1:].any() | over & ~left[0], was_over, was_left, delay=LOGIC_DELAY
+        BIT, lambda over, left: (left >> 1).any() | over & ~left[0], was_over, was_left, delay=LOGIC_DELAY
     )
-    over = operation(BIT, lambda value: overflows(value, bits), total, delay=LOGIC_DELAY)
-    was_over.source, was_left.source = over, left
-    state = operation(
-        word.range, lambda held, value: Mux(held, 0, low_bits(value, bits)), held, total, delay=LOGIC_DELAY
-    )
+    wrapped = operation(word.range, lambda value: value, total)
+    state = operation(word.range, lambda held, value: Mux(held, 0, value), held, wrapped)
+    state.is_mask = True
     return state, operation(BIT, lambda held, over: held | over, held, over, delay=LOGIC_DELAY)

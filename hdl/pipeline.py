@@ -42,8 +42,7 @@ def build_pipeline(
             if each.source:
                 wanted[each.source].append((each.age, stage))
     lines = DelayLines(timeline)
-    taps = {node: lines.taps(signals[node], stages[node], places) for node, places in wanted.items()}
-    lines.finish()
+    taps: dict[Node, dict[tuple[int, int], Value]] = {}
 
     def value(node: Node, stage: int) -> Value:
         if node.source:
@@ -55,6 +54,11 @@ def build_pipeline(
     def operands(node: Node) -> list[Value]:
         return [value(each, reads[node]) for each in node.inputs]
 
+    for node, places in wanted.items():
+        if node.is_mask:
+            lines.mask(signals[node], *operands(node))
+        taps[node] = lines.taps(signals[node], stages[node], places)
+    lines.finish()
     for node in stages:
         if node.build and node not in shared:
             m.d.comb += signals[node].eq(node.build(*operands(node)))

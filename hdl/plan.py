@@ -9,20 +9,36 @@ from ..design.progress import Progress, silent
 from ..design.words import size_words
 from .equations import program_of
 from .flow import Timing
-from .lowering import lower
+from .graph import DSP_DELAY
+from .lowering import Choices, lower
 from .microcode import Microcode, plan_microcode
+from .program import Program
 from .schedule import Schedule, schedule
 
 INPUT_STAGES = 2
 OUTPUT_STAGES = 1
 LONGEST_PARALLEL_PERIOD = 32
 """The parallel datapath gains nothing from more clocks than this."""
+LEADS = (0, 4, 2, 3, 6)
+SMALL_PROGRAM = 100
 
 
 @dataclass(frozen=True)
 class Plan:
     datapath: Schedule | Microcode
     timing: Timing
+
+
+def _parallel(core: Core, program: Program, interval: int) -> Schedule:
+    """The smallest of the fastest, among adder trees that favour the newest taps more or less."""
+    tried = []
+    for lead in LEADS if len(program.products) <= SMALL_PROGRAM else LEADS[:2]:
+        choices = Choices(interval=interval, style=core.multiplier_style, dsp_bits=core.dsp_bits, lead=lead)
+        tried.append(schedule(lower(program, choices), interval, core.channels))
+        if tried[0].period == DSP_DELAY and not tried[0].shares:
+            break
+    best = min(each.cost for each in tried)
+    return min((each for each in tried if each.cost <= 1.03 * best), key=lambda each: each.adder_bits)
 
 
 def plan(core: Core) -> Plan:
@@ -37,9 +53,7 @@ def plan(core: Core) -> Plan:
         timing = replace(timing, period=datapath.period)
     else:
         period = min(longest, LONGEST_PARALLEL_PERIOD)
-        datapath = schedule(
-            lower(program, period, core.multiplier_style, core.dsp_bits), period, core.channels
-        )
+        datapath = _parallel(core, program, period)
         timing = replace(timing, period=period, aligned=datapath.shares)
     return Plan(datapath, replace(timing, delay=INPUT_STAGES + datapath.latency + OUTPUT_STAGES))
 

@@ -36,6 +36,16 @@ class Schedule:
     def shares(self) -> bool:
         return any(len(users) > 1 for users in self.multipliers)
 
+    @property
+    def cost(self) -> float:
+        """A longer period is worth it only for as many fewer DSP blocks."""
+        own = sum(node.is_dsp for node in self.stages) - sum(map(len, self.multipliers))
+        return (own + len(self.multipliers) + 0.5) * self.period
+
+    @property
+    def adder_bits(self) -> int:
+        return sum(node.bits for node in self.stages if node.form and node.delay)
+
 
 class _Scheduler:
     def __init__(self, graph: Graph, interval: int, channels: int) -> None:
@@ -46,7 +56,11 @@ class _Scheduler:
         self.loop = [node for node in ordered(self.fed_back, through_delays=False) if node.inputs]
         self.dsps = [node for node in self.nodes if node.is_dsp]
         self.shared = set(self.dsps if interval > 1 and len(self.dsps) > 1 else ())
-        self.quota = math.ceil(len(self.dsps) / interval)
+        # A shared block has a register before it, for which the tightest loop may have no clock to spare.
+        for node in sorted(self.dsps, key=lambda node: -node.level):
+            if node in self.shared and not self.fits(math.inf):
+                self.shared.remove(node)
+        self.quota = math.ceil(len(self.shared) / interval)
 
     def arrival(self, leaf: Node) -> Time:
         if not leaf.source or leaf.source in self.graph.inputs:
@@ -128,11 +142,9 @@ class _Scheduler:
         return Schedule(self.graph, self.interval, stages, latency, period, self.multipliers(stages))
 
     def multipliers(self, stages: dict[Node, int]) -> list[list[Node]]:
-        if not self.shared:
-            return []
         blocks: list[list[Node]] = []
         turns: Counter[int] = Counter()
-        for node in sorted(self.dsps, key=lambda node: -node.bits):
+        for node in sorted((each for each in self.dsps if each in self.shared), key=lambda node: -node.bits):
             phase = stages[node] % self.interval
             if turns[phase] == len(blocks):
                 blocks.append([])
@@ -149,4 +161,4 @@ def schedule(graph: Graph, interval: int = 1, channels: int = 1) -> Schedule:
         return scheduler.schedule(period)
     # The fastest loop leaves its products no choice of stage, so a slower one can need far fewer blocks.
     choices = [scheduler.schedule(period * 1.12**step) for step in range(10)]
-    return min(choices, key=lambda choice: (len(choice.multipliers) + 0.5) * choice.period)
+    return min(choices, key=lambda choice: choice.cost)

@@ -42,6 +42,10 @@ class Timeline:
             self._strobes.append(strobe)
         return self._strobes[stage]
 
+    def offer(self, value: Value, stage: int, kept: Value) -> None:
+        """Lets `carry` use a register that takes the value in this stage anyway."""
+        self._carried.setdefault((id(value), stage), (value, [value, kept]))
+
     def carry(self, value: Value, stage: int, to: int) -> Value:
         """A value of one stage, in a later one. Each register keeps it for a whole interval."""
         assert to >= stage

@@ -1,21 +1,28 @@
 """How wide the model's integers can get, whatever the input and the tuning do."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ..design.core import Core
 from ..design.filter import AllPass
 from ..design.words.weights import integer_rows
 
 
+class Widths(NamedTuple):
+    """Signed widths."""
+
+    value: int
+    """Of any one factor or rounded result, with room to add two."""
+    total: int
+    """Of any sum of products before its rounding."""
+
+
 def _weight(rows: Sequence[Sequence[int]]) -> int:
     return sum(abs(value) for row in rows for value in row)
 
 
-def widths(core: Core, allpass: AllPass) -> tuple[int, int]:
-    """Signed widths that hold every single value, and every sum of products before its rounding.
-
-    They rest only on the state's fitting `state_bits`, which the loops enforce at each sample.
-    """
+def widths(core: Core, allpass: AllPass) -> Widths:
+    """These rest only on the state's fitting `state_bits`, which the loops check at each sample."""
     F = core.weight_bits
     c = integer_rows(allpass.c, F)
     x = core.input_bands << (core.data_bits - 1 + core.guard_bits)
@@ -41,4 +48,4 @@ def widths(core: Core, allpass: AllPass) -> tuple[int, int]:
 
     total = max(sums) + (1 << F)
     value = max((total >> F) + 2 * d, *powers, mu, _weight(c + integer_rows(allpass.c_imag or (), F)))
-    return value.bit_length() + 2, total.bit_length() + 1
+    return Widths(value.bit_length() + 2, total.bit_length() + 1)

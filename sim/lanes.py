@@ -100,7 +100,9 @@ class Channel(ABC):
         self._count += len(samples)
         for start in range(0, len(samples), BLOCK):
             block, out = slice(start, start + BLOCK), slice(growth * start, growth * (start + BLOCK))
-            self._block(samples[block], np.require(tuning[block], np.int64, "CW"), data[out], flags[out])
+            self._block(
+                samples[block], np.require(tuning[block], np.int64, ["C", "W"]), data[out], flags[out]
+            )
         if self.core.rate == "decimate":
             return Output(data[first::2].copy(), flags[first::2].copy())
         return Output(data, flags)

@@ -12,15 +12,14 @@ from ..design.errors import InputError
 from ..design.filter import AllPass
 from ..design.words.weights import integer_rows
 from .headroom import widths
-from .lanes import Array, Channel, DelayLine, integers, running_allpasses
+from .lanes import Array, Channel, DelayLine, Output, integers, running_allpasses
 from .loops import Loop, Mix, compiled, complex_loop, lane_loop, real_loop
-from .vector_loop import MOST_SUM_BITS, power_table, vector_loop, vector_taps
+from .vector_loop import vector_loop
 
 LONG_RUN = 2**15
 """Samples from which a loop compiled for the filter's own size pays. Shorter runs share one general loop."""
 MOST_UNROLLED = 256
 """Coefficients."""
-MOST_TABLED_TUNE_BITS = 16
 
 
 def _loop(dtype: Any, maker: Callable[..., Loop], **options: Any) -> Loop:
@@ -36,36 +35,22 @@ class _Recursion:
     def __init__(self, core: Core, allpass: AllPass, dtype: Any) -> None:
         self.core, self.dtype = core, dtype
         self.c = np.array(integer_rows(allpass.c + (allpass.c_imag or ()), core.weight_bits), dtype=dtype)
-        self.sum_bits = widths(core, allpass)[1]
+        self.widths = widths(core, allpass)
         self.direct = core.tunable and core.structure == "direct"
         self.state = DelayLine((2, allpass.order) if core.design.is_complex else allpass.order, dtype)
         self.hold = 0
 
-    @cached_property
-    def _vector_arguments(self) -> tuple[Any, ...] | None:
-        core, (rows, order) = self.core, self.c.shape
-        fits = self.sum_bits <= MOST_SUM_BITS and core.tune_bits <= MOST_TABLED_TUNE_BITS
-        if self.direct or rows < 2 or order < 2 or not fits:
-            return None
-        taps = vector_taps(self.c, core.weight_bits)
-        return taps, tuple(self.c[:, 0].tolist()), power_table(core, rows - 1), *core.code_range
-
     def run_real(self, x: Array, codes: Array, flags: Array, long_run: bool) -> Array:
-        core, done = self.core, 0
-        y = self.state.extended(len(codes))
-        x = x[-len(y) :]
-        options = {"direct": self.direct, "wide": True}
-        if long_run and self.dtype is not object and self.c.size <= MOST_UNROLLED:
-            if self._vector_arguments is None:
-                options |= {"wide": self.sum_bits > 64, "shape": self.c.shape}
-            elif self.hold == 0:
-                loop = compiled(vector_loop, shape=self.c.shape, words=(core.weight_bits, core.state_bits))
-                done = loop(x, y, codes, *self._vector_arguments)
-        if done < len(codes):
-            words = (core.weight_bits, core.tune_fraction_bits, core.state_bits, *core.code_range)
-            rest = x[done:], y[done:], codes[done:].astype(self.dtype, copy=False), flags[done:]
-            powers = np.empty(len(self.c), dtype=self.dtype)
-            self.hold = _loop(self.dtype, real_loop, **options)(*rest, self.c, powers, words, self.hold)
+        core, y = self.core, self.state.extended(len(codes))
+        if long_run and self.c.size <= MOST_UNROLLED:
+            loop = _loop(
+                self.dtype, real_loop, direct=self.direct, wide=self.widths.total > 64, shape=self.c.shape
+            )
+        else:
+            loop = _loop(self.dtype, real_loop, direct=self.direct, wide=True)
+        words = (core.weight_bits, core.tune_fraction_bits, core.state_bits, *core.code_range)
+        codes, powers = codes.astype(self.dtype, copy=False), np.empty(len(self.c), dtype=self.dtype)
+        self.hold = loop(x[-len(y) :], y, codes, flags, self.c, powers, words, self.hold)
         if not core.tunable and flags.any():
             raise self._too_narrow()
         self.state.keep(y)
@@ -108,16 +93,50 @@ class Model(Channel):
         core = self.core
         self._recursions = [_Recursion(core, each, self._state_type) for each in running_allpasses(core)]
 
-    def _checked_samples(self, x: ArrayLike) -> Array:
-        samples = super()._checked_samples(integers(x, "samples"))
+    def process(self, x: ArrayLike, codes: ArrayLike | None = None) -> Output:
+        # A sample out of range is found only when its block's turn comes, and must not leave a trace.
+        before = self._count, self._inputs.past, [(each.state.past, each.hold) for each in self._recursions]
+        try:
+            return super().process(integers(x, "samples"), codes)
+        except InputError:
+            self._count, self._inputs.past, states = before
+            for each, state in zip(self._recursions, states, strict=True):
+                each.state.past, each.hold = state
+            raise
+
+    def _block(self, samples: Array, codes: Array, data: Array, flags: Array) -> None:
+        if self._count >= LONG_RUN and self._vector_block(samples, codes, data, flags):
+            return
         limit = 1 << (self.core.data_bits - 1)
-        for end in (samples.min(), samples.max()) if samples.size else ():
+        for end in samples.min(), samples.max():
             if not -limit <= int(end) < limit:
                 raise InputError(
                     f"the sample {end} does not fit data_bits = {self.core.data_bits}, "
                     f"which allows {-limit} to {limit - 1}"
                 )
-        return samples
+        super()._block(samples, codes, data, flags)
+
+    @cached_property
+    def _vector_loop(self) -> Callable[..., bool] | None:
+        each = self._recursions[0]
+        return (
+            vector_loop(self.core, each.c, each.widths, self._delay) if each.c.size <= MOST_UNROLLED else None
+        )
+
+    def _vector_block(self, samples: Array, codes: Array, data: Array, flags: Array) -> bool:
+        """The fastest way, where it applies. False leaves the state as it was."""
+        each = self._recursions[0]
+        if self._vector_loop is None or each.hold or not np.can_cast(samples.dtype, np.int64):
+            return False
+        x, y = self._inputs.extended(len(codes)), each.state.past.copy()
+        if not self._vector_loop(
+            np.require(samples[:, 0], np.int64, ["C", "W"]), codes, x[0], y, data.ravel(), flags
+        ):
+            flags[:] = False
+            return False
+        self._inputs.keep(x)
+        each.state.keep(y)
+        return True
 
     def _scale(self, x: Array, scaled: Array) -> None:
         whole = x.astype(np.int64, copy=False).astype(self._state_type, copy=False)

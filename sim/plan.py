@@ -15,7 +15,7 @@ OUTPUT_PORTS = ("m_axis_tdata", "m_axis_tuser", "m_axis_tlast")
 
 def port_widths(core: Core) -> dict[str, int]:
     """The ports that the interface gives this core."""
-    widths = dict.fromkeys(
+    widths: dict[str, int] = dict.fromkeys(
         ("clk", "rst", "s_axis_tvalid", "s_axis_tready", "m_axis_tvalid", "m_axis_tready"), 1
     )
     widths["s_axis_tdata"] = lane_width(core.data_bits) * len(core.input_lanes)

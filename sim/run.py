@@ -162,10 +162,10 @@ def _by_channel(core: Core, block: Array, channels: int) -> Array:
     """A block as [sample, channel, input lane]."""
     lanes = len(core.input_lanes)
     if core.design.is_complex and block.shape[1] == channels:
-        return np.stack([block.real, block.imag], axis=2)
+        return np.stack([np.real(block), np.imag(block)], axis=2)
     block = block.reshape(len(block), -1, lanes)
     if np.iscomplexobj(block):
-        block = np.stack([block.real, block.imag], axis=2).reshape(len(block), channels, lanes)
+        block = np.stack([np.real(block), np.imag(block)], axis=2).reshape(len(block), channels, lanes)
     return block
 
 

@@ -135,7 +135,7 @@ def _with_codes_found(signal: Signal) -> Signal:
     for block in signal.blocks(max(1, VALUES_A_BLOCK // signal.columns)):
         if not np.isfinite(block).all() or (block != np.round(block)).any():
             return signal
-        peak = max(peak, np.abs(block.real).max(), np.abs(block.imag).max())
+        peak = max(peak, np.abs(np.real(block)).max(), np.abs(np.imag(block)).max())
     return replace(signal, raw=bool(peak > CODES_BEYOND))
 
 
@@ -197,5 +197,7 @@ def _text(path: Path, spool: IO[bytes]) -> Signal:
     signal = _stored(path, spool, np.dtype(complex), (length, table.width - first), 0, False)
     if is_complex:
         return _with_codes_found(signal)
-    real = replace(signal, is_complex=False, blocks=lambda size: (each.real for each in signal.blocks(size)))
+    real = replace(
+        signal, is_complex=False, blocks=lambda size: (np.real(each) for each in signal.blocks(size))
+    )
     return replace(real, raw=True) if integers else _with_codes_found(real)

@@ -60,7 +60,7 @@ def open_tuning(
     )
 
 
-def _codes(core: Core, values: NDArray[np.float64], *, raw: bool) -> Codes:
+def _codes(core: Core, values: NDArray[np.floating], *, raw: bool) -> Codes:
     scaled = (
         values
         if raw

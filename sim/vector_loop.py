@@ -1,133 +1,206 @@
-"""A faster loop for long runs of a tunable gathering structure, with the same bits as `real_loop`.
+"""A faster loop for long runs of a tunable gathering structure, with the same bits as those in `loops.py`.
 
-The sums V_p of all rows advance together, in a transposed delay line of vectors. These hold doubles, which
-add and multiply integers exactly below 2^53. Only the product with Y[k-1], on which the next sample waits,
-is left to the integer unit. Numba makes no such vectors by itself, so that step is written in LLVM's terms.
+A vector has an element for each power p, so one multiply serves a whole column of C_pn. Elements are 64 bits
+wide, and factors 32: of a value that is only ever a factor, the upper half is left undefined. Numba makes no
+such vectors by itself, so the loop is written in LLVM's terms.
 """
 
-from typing import Any
+import json
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, register_model
-from numpy.typing import NDArray
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 from ..design.core import Core
-from .loops import Loop
+from .headroom import Widths
+from .lanes import MIXES, Array
+from .loops import Loop, Mix, compiled
 
-MOST_SUM_BITS = 52
-_OFFSET = 1.5 * 2**52
-"""Added to an integer of `MOST_SUM_BITS` signed bits, it leaves that integer in the double's low bits."""
+MOST_TABLED_TUNE_BITS = 16
 
-_I32, _I64, _DOUBLE = ir.IntType(32), ir.IntType(64), ir.DoubleType()
-
-
-class _Line(types.Type):
-    def __init__(self, rows: int, order: int) -> None:
-        self.rows, self.order = rows, order
-        super().__init__(f"VectorLine({rows}, {order})")
-
-    @property
-    def machine_type(self) -> Any:
-        return ir.ArrayType(ir.VectorType(_DOUBLE, _width(self.rows)), self.order)
+_I8, _I32, _I64 = ir.IntType(8), ir.IntType(32), ir.IntType(64)
 
 
-@register_model(_Line)
-class _LineModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, line: _Line) -> None:
-        super().__init__(manager, line, line.machine_type)
+class Format(NamedTuple):
+    """All that the machine code depends on. Coefficients and tuning range are its arguments."""
+
+    elements: int
+    N: int
+    G: int
+    F: int
+    S: int
+    data_bits: int
+    output_bits: int
+    halvings: int
+    delay: int
+    mix: Mix
 
 
-def _width(rows: int) -> int:
-    return -(-rows // 4) * 4
+class _Emitter:
+    """Builds the loop. Each argument points to 64-bit integers, or for `flags` to bytes."""
 
+    def __init__(self, builder: Any, words: Format) -> None:
+        self.b, self.words = builder, words
+        self.vector = ir.VectorType(_I64, words.elements)
 
-def vector_taps(c: NDArray[np.int64], weight_bits: int) -> NDArray[np.float64]:
-    """A vector of C_pn for each n, and then the value from which every sum starts."""
-    rows, order = c.shape
-    taps = np.zeros((order + 1, _width(rows)))
-    taps[:order, :rows] = c.T
-    taps[order] = _OFFSET + ((1 << weight_bits) >> 1)
-    return taps
+    def constant(self, value: int) -> Any:
+        return self.vector([value] * self.words.elements)
+
+    def at(self, array: Any, index: Any, offset: int = 0) -> Any:
+        return self.b.gep(array, [self.b.add(index, _I64(offset))])
+
+    def load_vector(self, array: Any, row: Any) -> Any:
+        address = self.at(array, self.b.mul(row, _I64(self.words.elements)))
+        return self.b.load(self.b.bitcast(address, ir.PointerType(self.vector)), align=8, typ=self.vector)
+
+    def pick(self, vector: Any, indices: list[int]) -> Any:
+        return self.b.shuffle_vector(vector, vector, ir.VectorType(_I32, len(indices))(indices))
+
+    def spread(self, value: Any) -> Any:
+        return self.pick(self.b.insert_element(self.vector(None), value, _I32(0)), [0] * self.words.elements)
+
+    def lower_half(self, vector: Any) -> Any:
+        return self.b.ashr(self.b.shl(vector, self.constant(32)), self.constant(32))
+
+    def multiply(self, first: Any, second: Any) -> Any:
+        return self.b.mul(self.lower_half(first), self.lower_half(second))
+
+    def clamp(self, value: Any, lowest: Any, highest: Any) -> Any:
+        value = self.b.select(self.b.icmp_signed("<", value, lowest), lowest, value)
+        return self.b.select(self.b.icmp_signed(">", value, highest), highest, value)
+
+    def swap(self, vector: Any, distance: int) -> Any:
+        return self.pick(vector, [i ^ distance for i in range(self.words.elements)])
+
+    def settled(self, vector: Any) -> Any:
+        """The same value, as a sum that the compiler may not merge with later ones."""
+        doubles = ir.VectorType(ir.DoubleType(), self.words.elements)
+        name = f"llvm.arithmetic.fence.v{self.words.elements}f64"
+        fence = cgutils.get_or_insert_function(self.b.module, ir.FunctionType(doubles, [doubles]), name)
+        return self.b.bitcast(self.b.call(fence, [self.b.bitcast(vector, doubles)]), self.vector)
+
+    def gather(self, x: list[Any], y: list[Any], c: list[Any], powers: Any) -> Any:
+        """In every element, the sum that U is rounded from. `x[n]` is X[k-N+n], and `y[n - 1]` is Y[k-n].
+
+        The way from Y[k-1] sets the speed. A swap of a vector's halves is slow, so that way is taken twice,
+        once with the halves swapped beforehand.
+        """
+        b, (elements, N, _, F, *_) = self.b, self.words
+        early = b.add(self.constant((1 << F) >> 1), self.multiply(c[0], x[0]))
+        for n in range(N, 0, -1):
+            early = b.add(early, self.multiply(c[n], b.sub(x[n], y[n - 1]) if n > 1 else x[n]))
+        early, half = self.settled(early), elements // 2
+        sums = b.sub(early, self.multiply(c[1], y[0]))
+        swapped = b.sub(self.swap(early, half), self.multiply(self.swap(c[1], half), y[0]))
+        # Row 0 is neither rounded nor multiplied. It leads the lower half of one and the upper of the other.
+        leaders = (self.vector([-(i == lead) for i in range(elements)]) for lead in (0, half))
+        total = b.or_(*(b.and_(v, mask) for v, mask in zip((sums, swapped), leaders, strict=True)))
+        for v, m in (sums, powers), (swapped, self.swap(powers, half)):
+            total = b.add(total, self.multiply(b.lshr(v, self.constant(F)), m))
+        for level in range(half.bit_length() - 1):
+            total = b.add(total, self.swap(total, 1 << level))
+        return total
+
+    def lanes(self, r: Any, y: Any, data: Any, flag: Any) -> None:
+        b, bits, top = self.b, self.words.G + self.words.halvings, 1 << (self.words.output_bits - 1)
+        # With `top` added, one unsigned comparison finds any lane that must be clipped.
+        base, raised = _I64((top << bits) + ((1 << bits) >> 1)), []
+        for lane, (r_sign, y_sign) in enumerate(self.words.mix):
+            total = b.add(b.add(base, b.mul(r, _I64(r_sign))), b.mul(y, _I64(y_sign)))
+            raised.append(b.ashr(total, _I64(bits)))
+            b.store(b.sub(raised[-1], _I64(top)), self.at(data, _I64(lane)))
+        with b.if_then(b.icmp_unsigned(">=", b.or_(raised[0], raised[-1]), _I64(2 * top)), likely=False):
+            for lane, value in enumerate(raised):
+                b.store(
+                    self.clamp(b.sub(value, _I64(top)), _I64(-top), _I64(top - 1)), self.at(data, _I64(lane))
+                )
+            b.store(_I8(1), flag)
+
+    def loop(self, arrays: list[Any], count: Any, lowest: Any, highest: Any) -> Any:
+        b, (_, N, G, F, S, *_, delay, mix) = self.b, self.words
+        samples, codes, x, y, data, flags, columns, powers = arrays
+        past = max(N, delay)
+        c = [self.load_vector(columns, _I64(n)) for n in range(N + 1)]
+        state = [
+            cgutils.alloca_once_value(b, self.spread(b.load(self.at(y, _I64(N - n)))))
+            for n in range(1, N + 1)
+        ]
+        # For each width, the bits above it stay zero for as long as every value fits.
+        widths = self.words.data_bits, S
+        excesses = [cgutils.alloca_once_value(b, _I64(0)) for _ in widths]
+        with cgutils.for_range(b, count) as turn:
+            k = turn.index
+            sample = b.load(self.at(samples, k))
+            b.store(b.shl(sample, _I64(G)), self.at(x, k, past))
+            row = b.sub(self.clamp(b.load(self.at(codes, k)), lowest, highest), lowest)
+            inputs = [self.spread(b.load(self.at(x, k, past - N + n))) for n in range(N + 1)]
+            older = [b.load(each) for each in state]
+            total = self.gather(inputs, older, c, self.load_vector(powers, row))
+            for value, place in zip([b.lshr(total, self.constant(F)), *older], state, strict=False):
+                b.store(value, place)
+            u = b.ashr(b.extract_element(total, _I32(0)), _I64(F))
+            for value, width, excess in zip((sample, u), widths, excesses, strict=True):
+                b.store(b.or_(b.load(excess), b.add(value, _I64(1 << (width - 1)))), excess)
+            r = b.load(self.at(x, k, past - delay))
+            self.lanes(r, u, self.at(data, b.mul(k, _I64(len(mix)))), self.at(flags, k))
+
+        for n, place in enumerate(state, 1):
+            b.store(b.extract_element(self.lower_half(b.load(place)), _I32(0)), self.at(y, _I64(N - n)))
+        beyond = (b.lshr(b.load(excess), _I64(width)) for excess, width in zip(excesses, widths, strict=True))
+        return b.icmp_unsigned("==", b.or_(*beyond), _I64(0))
 
 
 @intrinsic(prefer_literal=True)
-def _empty_line(typing: Any, rows: Any, order: Any) -> Any:
-    line = _Line(rows.literal_value, order.literal_value)
-    return line(rows, order), lambda *_: line.machine_type(None)
-
-
-@intrinsic
-def _advance(typing: Any, line_type: Any, taps: Any, x: Any, y: Any) -> Any:
-    """From X[k] and Y[k-2]: the next line, and each row's sum without its term in Y[k-1]."""
-    rows, order, width = line_type.rows, line_type.order, _width(line_type.rows)
-    doubles, integers = ir.VectorType(_DOUBLE, width), ir.VectorType(_I64, width)
-    sums_type, fused = types.UniTuple(types.int64, rows), ["contract"]
-
+def _run(typing: Any, text: Any, arrays: Any, count: Any, lowest: Any, highest: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        def spread(value: Any) -> Any:
-            first = builder.insert_element(doubles(None), builder.sitofp(value, _DOUBLE), _I32(0))
-            return builder.shuffle_vector(first, first, ir.VectorType(_I32, width)(None))
+        unpacked = zip(arrays, cgutils.unpack_tuple(builder, values[1]), strict=True)
+        addresses = [context.make_array(kind)(context, builder, array).data for kind, array in unpacked]
+        return _Emitter(builder, Format(*json.loads(text.literal_value))).loop(addresses, *values[2:])
 
-        line, x, y = values[0], spread(values[2]), spread(values[3])
-        data = context.make_array(signature.args[1])(context, builder, values[1]).data
-        address = builder.bitcast(data, ir.PointerType(doubles))
-        c = [builder.load(builder.gep(address, [_I64(n)]), align=8, typ=doubles) for n in range(order + 1)]
-        for lag in range(order):
-            total = builder.extract_value(line, lag + 1) if lag + 1 < order else c[order]
-            total = builder.fadd(total, builder.fmul(c[order - 1 - lag], x, flags=fused), flags=fused)
-            if lag + 1 < order:
-                total = builder.fsub(total, builder.fmul(c[lag + 1], y, flags=fused), flags=fused)
-            line = builder.insert_value(line, total, lag)
-        ends = builder.extract_value(line, 0), doubles([_OFFSET] * width)
-        whole = builder.sub(*(builder.bitcast(end, integers) for end in ends))
-        sums = [builder.extract_element(whole, _I32(p)) for p in range(rows)]
-        return context.make_tuple(
-            builder, signature.return_type, [line, context.make_tuple(builder, sums_type, sums)]
-        )
-
-    return types.Tuple([line_type, sums_type])(line_type, taps, types.int64, types.int64), generate
+    return types.boolean(text, arrays, types.int64, types.int64, types.int64), generate
 
 
-def power_table(core: Core, degree: int) -> NDArray[np.int64]:
-    """m_1 to m_P for each tuning code in the range, code after code."""
-    F = core.weight_bits
-    mu = np.arange(core.code_range[0], core.code_range[1] + 1, dtype=np.int64) << (
-        F - core.tune_fraction_bits
-    )
-    powers = [mu]
-    while len(powers) < degree:
-        powers.append((powers[-1] * mu + ((1 << F) >> 1)) >> F)
-    return np.stack(powers, axis=1).ravel()
+def _vector_loop(*, words: tuple[Any, ...]) -> Loop:
+    text = json.dumps(words)  # a string reaches the compiler as a literal
 
-
-def vector_loop(*, shape: tuple[int, int], words: tuple[int, int]) -> Loop:
-    """For C_pn of this shape, with at least two taps, and these (F, S). `x` and `y` are as for `real_loop`.
-
-    The loop stops before an overflow, and returns the count of samples that it has done.
-    """
-    (rows, N), (F, S) = shape, words
-    limit = 1 << (S - 1)
-
-    def loop(x: Any, y: Any, codes: Any, taps: Any, c: Any, powers: Any, lowest: int, highest: int) -> int:
-        line = _empty_line(rows, N)  # pyright: ignore[reportCallIssue]
-        for k in range(1, N):
-            line, _ = _advance(line, taps, x[k], y[max(k - 2, 0)])  # pyright: ignore[reportCallIssue]
-        u = y[N - 1]
-        # Unsigned indices save Numba's test for counting from the end.
-        for k in range(len(codes)):
-            line, sums = _advance(line, taps, x[np.uint64(k + N)], y[np.uint64(k + N - 2)])  # pyright: ignore[reportCallIssue]
-            row = np.uint64(codes[k]) - np.uint64(lowest)
-            if row > np.uint64(highest - lowest):
-                row = np.uint64(0 if codes[k] < lowest else highest - lowest)
-            total = sums[0] - c[0] * u
-            for p in range(1, rows):
-                total += powers[row * np.uint64(rows - 1) + np.uint64(p - 1)] * ((sums[p] - c[p] * u) >> F)
-            u = x[k] + (total >> F)
-            if np.uint64(u + limit) >= np.uint64(2 * limit):
-                return k
-            y[np.uint64(k + N)] = u
-        return len(codes)
+    def loop(arrays: Any, lowest: int, highest: int) -> bool:
+        return _run(text, arrays, len(arrays[0]), lowest, highest)  # pyright: ignore[reportCallIssue]
 
     return loop
+
+
+def vector_loop(core: Core, c: Array, widths: Widths, delay: int) -> Callable[..., bool] | None:
+    """`run(samples, codes, x, y, data, flags)` for C_pn, or None if the loop does not suit the core.
+
+    All arrays are flat and contiguous. `x` starts with the past max(N, delay) values of X, and the run fills
+    the rest; it replaces the past N values of Y in `y`. It returns False, and its results are void,
+    if a sample was out of range or the state overflowed.
+    """
+    design, F, (lowest, highest) = core.design, core.weight_bits, core.code_range
+    suits = core.tunable and core.structure == "gathering" and len(design.allpasses) == 1
+    fits = widths.value <= 32 and widths.total <= 62 and core.output_bits + core.guard_bits <= 60
+    if not suits or not fits or core.tune_bits > MOST_TABLED_TUNE_BITS:
+        return None
+    rows, order = c.shape
+    elements = max(2, 1 << (rows - 1).bit_length())
+    columns = np.zeros((order + 1, elements), dtype=np.int64)
+    columns[0, 0], columns[1:, :rows] = 1 << F, c.T
+    mu = np.arange(lowest, highest + 1, dtype=np.int64) << (F - core.tune_fraction_bits)
+    powers, power = np.zeros((len(mu), elements), dtype=np.int64), mu
+    for p in range(1, rows):
+        powers[:, p], power = power, (power * mu + ((1 << F) >> 1)) >> F
+
+    sizes = (
+        core.guard_bits,
+        F,
+        core.state_bits,
+        core.data_bits,
+        core.output_bits,
+        int("difference" in design.layout),
+    )
+    loop = compiled(_vector_loop, words=tuple(Format(elements, order, *sizes, delay, MIXES[design.layout])))
+    return lambda *arrays: loop((*arrays, columns, powers), lowest, highest)

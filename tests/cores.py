@@ -26,6 +26,7 @@ def design_of(matrices, *, layout="sum-difference", tune_range=(-1.0, 1.0), dela
         lanes=lanes,
         delay=allpasses[0].order - 1 if delay is None else delay,
         tune_range=tune_range if allpasses[0].degree else (0.0, 0.0),
+        filter={"kind": "pair", "passband": 0.3, "stopband": 0.5, "tuning": 0.1, "order": 8, "degree": 3},
     )
 
 

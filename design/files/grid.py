@@ -49,7 +49,7 @@ def read_grid(path: Path, names: Sequence[str], *, whole_numbers: bool = False, 
         raise InputError(f"{path}, line {short.line} has {len(short.values)} values, but another has {width}")
     values = np.array([row.values + [np.nan] * (width - len(row.values)) for row in rows], dtype=complex)
     return Grid(
-        values if values.imag.any() else values.real,
+        values if np.imag(values).any() else np.real(values),
         table.header if table.header and len(table.header) == width else None,
         [row.label for row in rows] if table.labelled else None,
         table.corner,
@@ -69,4 +69,4 @@ def as_table(path: Path, array: NDArray[Any]) -> NDArray[Any]:
             f"{path}, row {row + 1}, column {column + 1}: {values[row, column]} is not allowed; "
             "values must be finite, no NaN"
         )
-    return values if values.imag.any() else values.real
+    return values if np.imag(values).any() else np.real(values)

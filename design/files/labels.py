@@ -57,7 +57,7 @@ def named_cells(path: Path) -> NDArray[Any] | None:
         c[p, n - 1] = value
     if len(cells) != (rows - first) * taps:
         raise InputError(f"{path} names a coefficient twice, or has n = 0; give each c_pn once, from n = 1")
-    return c if c.imag.any() else c.real
+    return c if np.imag(c).any() else np.real(c)
 
 
 def strip_labels(

@@ -49,7 +49,9 @@ def _form(target: PhaseTarget, mu: float) -> Array:
     """The integrals of sin Phi_m sin Phi_n, and for a complex target those with -cos Phi too."""
     n = np.arange(target.order + 1)
     k = np.arange(-target.order, target.order + 1)
-    toeplitz, hankel = sum(_integrals(band, mu, k) for band in target.bands) + np.zeros((2, len(k)))
+    toeplitz, hankel = sum(_integrals(band, mu, k.astype(float)) for band in target.bands) + np.zeros(
+        (2, len(k))
+    )
     t, h = toeplitz[n[:, None] - n + target.order], hankel[n[:, None] + n]
     if not target.is_complex:
         return (t - h).real / 2
@@ -78,7 +80,7 @@ def _pieces(band: Band, mu: float, order: int) -> Iterator[tuple[Array, Array, A
     edges = np.concatenate([[start], knots[(knots > start) & (knots < stop)], [stop]])
     straight = band.curve is None or band.curve.knots is not None
     level = np.allclose(
-        *(band.weights(edges[:-1] + share * np.diff(edges)) for share in (0.2, 0.7)), 1e-12, 0
+        *(band.weights(edges[:-1] + share * np.diff(edges)) for share in (0.2, 0.7)), rtol=1e-12, atol=0
     )
     if not (straight and level):
         edges = np.union1d(edges, np.linspace(start, stop, 4 * order + 32))

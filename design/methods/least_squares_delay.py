@@ -53,7 +53,7 @@ class DelayFit:
             if last is not None:
                 denominator = waves.conj() @ last.denominator(mu)
                 slope = points.delay[j, :, None] - order + 2 * n
-                rows = np.vstack([rows, scale * slope * (waves * denominator[:, None]).real])
+                rows = np.vstack([rows, scale * slope * np.real(waves * denominator[:, None])])
             forms.append(rows.T @ rows)
         return minimise(self.target, self._mu, np.array(forms))
 

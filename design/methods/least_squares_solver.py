@@ -28,7 +28,7 @@ def _gather(target: PhaseTarget, mu: Array, forms: Array) -> Array:
 
 
 class _Ridge:
-    """The minima of a form plus a multiple of the mean square of C on a circle, which draws the poles into it."""
+    """The minima of a form plus a multiple of C's mean square on a circle, which draws the poles in."""
 
     def __init__(self, unknowns: Unknowns, mu: Array, matrix: Array, circle: float) -> None:
         target = unknowns.target
@@ -92,13 +92,23 @@ def minimise(target: PhaseTarget, mu: Array, forms: Array) -> AllPass:
     """
     unknowns, matrix = Unknowns(target), _gather(target, mu, forms)
     plain = _Ridge(unknowns, mu, matrix, np.exp(-2 / target.order)).fit(_NOISE)
-    if _within(target, plain, (target.max_pole_radius or 1.0) * (1 - 1e-4)):
-        return plain
     radius = usual_radius(target) * (1 - 1e-4)
+    if _within(target, plain, radius):
+        return plain
+
+    def misfit(fit: AllPass) -> float:
+        vector = unknowns.vector(fit)
+        return float(max(vector @ matrix @ vector, 10**_NOISE * np.trace(matrix) * (vector @ vector)))
+
     circles = radius * np.exp(-np.array([0, 2, 5]) / target.order)
     fits = [fit for circle in circles if (fit := _Ridge(unknowns, mu, matrix, circle).weakest(radius))]
-    if not fits:
+    tamed = min(fits, key=misfit, default=None)
+    # A pole that rings for long is kept only if the fit needs it, and is not there by rounding noise.
+    allowed = _within(target, plain, (target.max_pole_radius or 1.0) * (1 - 1e-4))
+    if allowed and (tamed is None or misfit(tamed) > 1.05 * misfit(plain)):
+        return plain
+    if tamed is None:
         raise RequirementError(
             f"found no all-pass of order {target.order} with its poles within {radius:.4g}"
         )
-    return min(fits, key=lambda fit: float(unknowns.vector(fit) @ matrix @ unknowns.vector(fit)))
+    return tamed

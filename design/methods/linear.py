@@ -74,13 +74,13 @@ class Errors:
 
     def vector(self, allpass: AllPass) -> Array:
         values = allpass.matrix[self.target.free]
-        return np.concatenate([values.real, values.imag]) if self.target.is_complex else values
+        return np.concatenate([np.real(values), np.imag(values)]) if self.target.is_complex else values
 
     def matrices(self, x: Array) -> Array:
         """The (P + 1, N) matrix of each vector along the last axis."""
         half = x.shape[-1] // 2
         values = x[..., :half] + 1j * x[..., half:] if self.target.is_complex else x
-        c = np.zeros(x.shape[:-1] + self.target.free.shape, dtype=values.dtype)
+        c: Any = np.zeros(x.shape[:-1] + self.target.free.shape, dtype=values.dtype)
         c[..., self.target.free] = values
         return c
 

@@ -111,7 +111,7 @@ class _Descent:
         return _Trial(vector, trial.allpass, float(error.max() + error.min()) / 2, trial.poles)
 
     def merit(self, peaks: list[float], radius: float, slack: float = 0.0) -> float:
-        """What is minimised. `slack` is the share of the way from the aims to the limits that costs nothing."""
+        """What is minimised. `slack` is the share of the way from aims to limits that costs nothing."""
         total = np.log(max(peaks[0], _FLOOR))
         if len(peaks) > 1:
             total += _OTHER_PRICE * np.log(max(peaks[1] / self.bound / (1 + slack * _MARGIN), 1))
@@ -144,7 +144,9 @@ class _Descent:
             )
         ]
         steady = [group.rows * np.sqrt(_STEADY / len(group.rows)) for group in groups]
-        metric = np.vstack([*steady, np.sqrt(caution) * np.vstack([change.real, change.imag]) @ plain])
+        metric = np.vstack(
+            [*steady, np.sqrt(caution) * np.vstack([np.real(change), np.imag(change)]) @ plain]
+        )
         fence = np.zeros((0, basis.shape[1]))
         if len(outer.z):
             rows = target.order * slopes.log_radius(outer.z, outer.mu) @ plain

@@ -24,7 +24,7 @@ _ROUNDING = 2.0 ** (4 - MAX_COEFFICIENT_BITS)
 
 
 class _Bumps:
-    """The delay error of x = (s and angle of each pair, s of each real pole, added delay); radius = tanh s."""
+    """The delay error of x = (s and angle of each pair, s of each real pole, added delay); r = tanh s."""
 
     def __init__(self, target: PhaseTarget, points: Points, pairs: int) -> None:
         self._points, self._pairs, self._order = points, pairs, target.order
@@ -174,7 +174,7 @@ def _optima(target: PhaseTarget, points: Points) -> Iterator[Array]:
 
 
 def _robust(a: Array, radius: float) -> Array | None:
-    """`a` with its poles drawn in until no rounding can put one beyond `radius`, as it can if they cluster."""
+    """`a` with its poles drawn in until no rounding can put one beyond `radius`, as it can in a cluster."""
     n = np.arange(len(a))
     for shrink in (1.0, 0.999, 0.997, 0.99, 0.97, 0.9):
         drawn = a * shrink**n
@@ -185,7 +185,7 @@ def _robust(a: Array, radius: float) -> Array | None:
 
 
 def cold_start(target: PhaseTarget) -> AllPass:
-    """The best of several local optima of a fixed, real target with a free delay. Its poles are within limits.
+    """The best of several local optima of a fixed, real target with a free delay, within the pole limit.
 
     Many poles in a narrow band are more than the coefficients can hold. Some then stay at the origin.
     """

@@ -65,5 +65,5 @@ def outer_poles(target: PhaseTarget, allpass: AllPass, limit: float) -> OuterPol
         summits += [climb(int(run[len(run) // 2]), 16) for run in runs if len(run)]
     chosen = sorted(index for index in {*coarse, *summits} if radius(index))
     z = np.array([found[index] for index in chosen], dtype=complex).reshape(-1, target.order)
-    row, column = np.nonzero((np.abs(z) > near) & (target.is_complex | (z.imag >= 0)))
+    row, column = np.nonzero((np.abs(z) > near) & (target.is_complex | (np.imag(z) >= 0)))
     return OuterPoles(z[row, column], dense[chosen][row])

@@ -9,6 +9,7 @@ from scipy import linalg
 
 from ..target import Array
 from .grid import Complex, Points
+from .triangle import qr_triangle
 from .unknowns import Unknowns
 
 __all__ = ["Group", "Slopes", "descend"]
@@ -63,7 +64,7 @@ def descend(groups: Sequence[Group], metric: Array, fence: Array) -> Array:
     if size == 0:
         return np.zeros(0)
     ridge = 1e-15 * np.diag(np.linalg.norm(metric, axis=0) + 1e-100)
-    triangle = np.linalg.qr(np.vstack([metric, ridge]), mode="r")
+    triangle = qr_triangle(np.vstack([metric, ridge]))
     blocks: list[Array] = []
     bounds: list[Array] = []
     for index, group in enumerate(groups):

@@ -7,6 +7,7 @@ import piqp
 from scipy import linalg
 
 from ..target import Array
+from .triangle import qr_triangle
 
 __all__ = ["Step", "minimise_peak"]
 
@@ -44,7 +45,7 @@ def minimise_peak(
 
     # Powers of mu, and sinusoids on part of the axis, are far from orthogonal: solve in a basis that is.
     ridge = 1e-15 * max(float(np.abs(matrix).max()), 1e-100) * np.eye(size)
-    triangle = np.linalg.qr(np.vstack([matrix, ridge]), mode="r") / np.sqrt(len(matrix))
+    triangle = qr_triangle(np.vstack([matrix, ridge])) / np.sqrt(len(matrix))
     constraints = np.zeros((len(matrix), size + 1), order="F")
     constraints[:, :size] = linalg.solve_triangular(triangle, matrix.T, trans="T", check_finite=False).T
     constraints[:count, size] = -1

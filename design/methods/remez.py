@@ -30,7 +30,7 @@ def _is_in_z_squared(target: PhaseTarget) -> bool:
 
 def applies(target: PhaseTarget) -> bool:
     """To the phase of a fixed filter in z or z^2. With other zeros, the best error need not alternate."""
-    return (
+    return bool(
         target.criterion == "phase" and target.degree == 0 and (target.free.all() or _is_in_z_squared(target))
     )
 
@@ -77,12 +77,21 @@ def equiripple(target: PhaseTarget, taps: int, progress: Progress = silent) -> S
 
     tried: list[tuple[float, AllPass]] = []
     level = bound = 0.0
+    sound: Array | None = None
     for step in range(40):
         half = np.clip(level / (2 * reference.weight), 1e-9, 1.5)
         weight = reference.weight * half / np.tan(half)  # So that W e is levelled, and not W tan(e / 2).
         signs = fold(reference)[1] * (-1.0) ** np.arange(count)
-        allpass = unknowns.allpass(span @ _interpolate(unknowns.error_rows(reference) @ span, weight * signs))
-        peaks, heights = scan.peaks(partial(phase_error, allpass))
+        vector = span @ _interpolate(unknowns.error_rows(reference) @ span, weight * signs)
+        for _ in range(8):
+            allpass = unknowns.allpass(vector)
+            peaks, heights = scan.peaks(partial(phase_error, allpass))
+            if (np.abs(heights) < np.pi * peaks.weight).all():
+                sound = vector
+            if sound is None or sound is vector:
+                break
+            # A pole has crossed the circle between two reference points. Half the step still alternates.
+            vector = (vector + sound) / 2
         at_reference = reference.weight * phase_error(allpass, reference)
         error, level = float(np.abs(heights).max()), float(np.abs(at_reference).min())
         if abs(np.sign(at_reference) @ signs) == count:

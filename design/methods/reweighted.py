@@ -1,4 +1,4 @@
-"""The outer loop of Chan, Pei and Shyu: least-squares group delay, weighted again until its ripples are level."""
+"""The outer loop of Chan, Pei and Shyu: least-squares group delay, reweighted until its ripples are level."""
 
 import numpy as np
 

@@ -49,7 +49,7 @@ def solve(target: PhaseTarget, *, progress: Progress = silent) -> Solution:
         return free
     if unknowns.size > _MOST_CONE_UNKNOWNS:
         raise RequirementError(
-            f'method = "socp" limits the poles of at most {_MOST_CONE_UNKNOWNS} coefficients, and this filter '
+            f'method = "socp" limits the poles of at most {_MOST_CONE_UNKNOWNS} coefficients; this filter '
             f'has {unknowns.size - 1}; use method = "minimax"'
         )
     start = start_within(target, radius, free.allpass)

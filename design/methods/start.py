@@ -10,6 +10,7 @@ from ..errors import RequirementError
 from ..filter import AllPass
 from ..target import Array, PhaseTarget
 from .grid import Complex, Points, chebyshev, phase_error, sample, tunings
+from .triangle import qr_triangle
 from .unknowns import Unknowns
 
 __all__ = ["bridged_starts", "placed_starts", "starts"]
@@ -47,7 +48,7 @@ def _fits(unknowns: Unknowns, points: Points, radius: float, pulls: Iterable[flo
         yield unknowns.allpass(origin)
         return
     system = rows.imag / np.sqrt(len(points))
-    square = np.linalg.qr(np.column_stack([system @ directions, system @ origin]), mode="r")
+    square = qr_triangle(np.column_stack([system @ directions, system @ origin]))
     left, values, right = linalg.svd(square[:, :-1], full_matrices=False, lapack_driver="gesvd")
     misfit = left.T @ square[:, -1]
     for pull in pulls:
@@ -101,7 +102,7 @@ def bridged_starts(target: PhaseTarget, radius: float) -> Iterator[AllPass]:
 
 
 def placed_starts(target: PhaseTarget, radius: float) -> Iterator[AllPass]:
-    """Fixed all-passes with a pole wherever the phase has fallen by another turn: coarse, but always stable."""
+    """Fixed all-passes with a pole wherever the phase has fallen by another turn: coarse, but stable."""
     if target.degree or target.equalities is not None:
         return
     bands = sample(target, 3, 1)

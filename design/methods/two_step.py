@@ -1,8 +1,7 @@
 """Yli-Kaakinen and Saramäki, "Approximately Linear-Phase Recursive Digital Filters with Variable Magnitude
-Characteristics": polynomials through a set of fixed designs, then non-linear minimax under the Schur-Cohn test.
+Characteristics": polynomials through fixed designs, then non-linear minimax under the Schur-Cohn test.
 """
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,9 +14,10 @@ from .correction import FLOOR
 from .grid import Points, Scan, phase_error, sample, tunings
 from .local_poles import usual_radius
 from .local_step import Slopes
-from .measure import start_within
+from .measure import held_at, start_within
 from .poles import within
 from .remez import equiripple
+from .triangle import qr_triangle
 from .unknowns import Unknowns
 
 __all__ = ["applies", "solve"]
@@ -67,38 +67,13 @@ def _fit_polynomials(unknowns: Unknowns) -> AllPass:
     target = unknowns.target
     low, high = target.tune_range
     mu = np.linspace(low, high, _FIXED_DESIGNS if low < high else 1)
-    fixed = np.array([equiripple(_held_at(target, at), target.order).allpass.c[0] for at in mu])
+    fixed = np.array([equiripple(held_at(target, at), target.order).allpass.c[0] for at in mu])
     powers = mu[:, None] ** np.arange(target.degree + 1)
     c = np.zeros(target.free.shape)
     for n, free in enumerate(target.free.T):
         c[free, n] = np.linalg.lstsq(powers[:, free], fixed[:, n])[0]
     vector, span = unknowns.vector(AllPass.from_array(c)), unknowns.span
     return unknowns.allpass(vector if span is None else span @ (vector @ span))
-
-
-def _held_at(target: PhaseTarget, mu: float) -> PhaseTarget:
-    """The fixed target at one tuning, with every coefficient free."""
-    bands = tuple(
-        replace(
-            band,
-            start=band.edges(mu)[0],
-            stop=band.edges(mu)[1],
-            delay=band.delay + band.delay_shift * mu,
-            start_shift=0.0,
-            stop_shift=0.0,
-            delay_shift=0.0,
-        )
-        for band in target.bands
-    )
-    equalities = None
-    if target.equalities is not None:
-        # Of the equalities, keep the combinations that involve only a_n(mu).
-        matrix, values = target.equalities
-        at = np.kron(mu ** np.arange(target.degree + 1), np.eye(target.order))
-        scale = np.maximum(np.abs(matrix).max(axis=1), 1e-300)
-        mix = linalg.null_space((matrix / scale[:, None] @ linalg.null_space(at)).T, 1e-10).T / scale
-        equalities = (mix @ matrix @ linalg.pinv(at), mix @ values) if len(mix) else None
-    return PhaseTarget(target.order, 0, bands, np.ones((1, target.order), dtype=bool), equalities=equalities)
 
 
 def _reflections(a: Array, slopes: Array) -> tuple[Array, Array]:
@@ -117,7 +92,7 @@ def _reflections(a: Array, slopes: Array) -> tuple[Array, Array]:
 def _minimax(
     unknowns: Unknowns, start: AllPass, points: Points, radius: float, reach: float
 ) -> tuple[AllPass, float, bool]:
-    """Step two, on the given points: the best iterate whose poles are within `radius`, and its error there."""
+    """Step two, on the given points: the best iterate with poles within `radius`, and its error there."""
     target, origin = unknowns.target, unknowns.vector(start)
 
     def errors(allpass: AllPass) -> Array:
@@ -136,13 +111,13 @@ def _minimax(
     axes = unknowns.directions(np.eye(len(origin))[0])
     if axes.shape[1] == 0:
         return start, peak, True
-    # The optimiser starts from a unit Hessian, so give it axes along which error and constraints change alike.
+    # The optimiser starts from a unit Hessian, so it needs axes on which error and constraints change alike.
     k, dk = _reflections(to_taps @ origin, to_taps @ axes)
     error_slopes = rows(origin) @ axes * (0.3 / (peak * np.sqrt(len(points))))
     metric = np.vstack(
         [error_slopes, dk / np.sqrt(len(mu) * (1.001 - k[:, None] ** 2)), np.eye(axes.shape[1])]
     )
-    axes = linalg.solve_triangular(np.linalg.qr(metric, mode="r"), axes.T, trans="T").T
+    axes = linalg.solve_triangular(qr_triangle(metric), axes.T, trans="T").T
     tap_slopes = to_taps @ axes
     best = Solution(start, peak)
 

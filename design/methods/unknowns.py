@@ -1,4 +1,4 @@
-"""A target's free coefficients as one real vector, in which the phase error is a ratio of linear functions."""
+"""The free coefficients as one real vector, in which the phase error is a ratio of linear functions."""
 
 import numpy as np
 from scipy import linalg
@@ -49,7 +49,7 @@ class Unknowns:
         n = np.arange(self.target.order + 1)
         waves = np.exp(-1j * np.outer(w, n)) * radius**-n
         rows = waves[:, self._taps] * (mu[:, None] ** np.arange(self.target.degree + 1))[:, self._powers]
-        return np.hstack([rows, 1j * rows]) if self.target.is_complex else rows
+        return np.asarray(np.hstack([rows, 1j * rows]) if self.target.is_complex else rows, dtype=complex)
 
     def error_rows(self, points: Points) -> Complex:
         """Rows whose product with v has half the phase error as its angle."""

@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg
 
 from ..filter import AllPass
 from ..methods.grid import sample, tunings
 from ..methods.linear import Errors, Linear, Measured
-from ..methods.poles import inside, within
+from ..methods.poles import inside, poles, within
+from ..methods.triangle import qr_triangle
 from ..target import Array, PhaseTarget
 from .digits import digit_counts
 from .lattice import nearest, reduce
@@ -21,7 +23,7 @@ __all__ = ["Discrete"]
 def _scores(model: Linear, points: Array, most: int) -> tuple[Array, Array]:
     """The `most` points with the lowest scores in the linear model, best first, and those scores."""
 
-    def peaks(steps: Array, rows: slice | Array) -> Array:
+    def peaks(steps: Array, rows: slice | NDArray[np.intp]) -> Array:
         errors = steps @ model.rows[rows].T + model.residual[rows]
         if model.slide is not None:
             slide, each = model.slide[rows], np.arange(len(errors))
@@ -53,6 +55,9 @@ class Discrete:
         self._origin = self._errors.measure(self._errors.vector(allpass), allpass.rotation)
         self.score = max(self._origin.score, 1e-6)
         size = len(self._origin.x)
+        # An idle pole costs no error wherever it goes, but close to the circle it costs many state bits.
+        outer = float(np.abs(poles(allpass, tunings(target.tune_range, 2 * target.degree + 1))).max())
+        self._radius = target.max_pole_radius or (1 + outer) / 2
         self._grid = sample(
             target, *((8, 3 * target.degree + 3) if size <= 64 else (4, 2 * target.degree + 3))
         )
@@ -67,10 +72,8 @@ class Discrete:
         self._equalities = linalg.orth(self._errors.equalities()[0].T, rcond=1e-10).T
         self._basis = np.eye(size)
         if not corners:
-            self._basis = reduce(
-                np.linalg.qr(np.vstack([self._heavy(triangle), triangle]), mode="r"), self._sweeps
-            )
-        reduced = np.linalg.qr(np.vstack([self._heavy(triangle), triangle]) @ self._basis, mode="r")
+            self._basis = reduce(qr_triangle(np.vstack([self._heavy(triangle), triangle])), self._sweeps)
+        reduced = qr_triangle(np.vstack([self._heavy(triangle), triangle]) @ self._basis)
         heights = np.sort(np.abs(np.diag(reduced)))[: size - len(self._equalities)]
         self.noise = self.score * float(np.linalg.norm(heights)) / math.sqrt(12 * count)
         """About what a quantisation step of 1 would add to the score."""
@@ -95,10 +98,11 @@ class Discrete:
             # The corners are those of the user's own coefficients, so the centre cannot move.
             basis, centre = self._basis, np.ldexp(model.x, bits)
         else:
-            basis = self._basis @ reduce(np.linalg.qr(triangle @ self._basis, mode="r"), self._sweeps // 4)
-            triangle, centre = np.linalg.qr(triangle @ basis, mode="r"), np.ldexp(model.x + step, bits)
+            basis = self._basis @ reduce(qr_triangle(triangle @ self._basis), self._sweeps // 4)
+            triangle, centre = qr_triangle(triangle @ basis), np.ldexp(model.x + step, bits)
         whole = np.rint(centre)
-        found = nearest(triangle, np.linalg.solve(basis, centre - whole), width, corners=self._corners)
+        offset = np.asarray(np.linalg.solve(basis, centre - whole), dtype=float)
+        found = nearest(triangle, offset, width, corners=self._corners)
         return np.ldexp(whole + found @ basis.T, -bits), basis, triangle
 
     def _allowed(self, points: Array) -> Array:
@@ -107,7 +111,7 @@ class Discrete:
         powers = tunings(target.tune_range, 3 * target.degree + 1)[:, None] ** np.arange(target.degree + 1)
         a = powers @ self._errors.matrices(points)
         a = np.concatenate([np.ones_like(a[..., :1]), a], axis=-1)
-        return points[inside(a, target.max_pole_radius or 1.0).all(axis=1)]
+        return points[inside(a, self._radius).all(axis=1)]
 
     def _measured(self, points: Array, most: int) -> list[Measured]:
         """The true scores of the first `most` points that have their poles within the limit."""
@@ -118,7 +122,7 @@ class Discrete:
                 if within(
                     AllPass.from_array(self._errors.matrices(x)),
                     target.tune_range,
-                    target.max_pole_radius or 1,
+                    self._radius,
                 ):
                     found.append(self._errors.measure(x, self._origin.allpass.rotation))
                 if len(found) == most:

@@ -33,7 +33,7 @@ def rounded(allpass: AllPass, bits: int, shrink: float = 1.0) -> AllPass:
 
 
 def has_spare_ripple(keys: FilterKeys) -> bool:
-    """Whether the spec gives a size and `ripple_db` alone, and so wants all the attenuation that these leave."""
+    """Whether the spec gives a size and `ripple_db` alone, and so wants all the attenuation left."""
     table = keys.model_dump(include={"ripple_db", "attenuation_db", "weights"}, exclude_none=True)
     sized = keys.order is not None and keys.degree is not None
     return sized and not keys.coefficients and table.keys() == {"ripple_db"}
@@ -85,7 +85,7 @@ class Ladder:
 
     @cached_property
     def _nearly_flat(self) -> list[Discrete]:
-        """Few points keep equalities exactly. Those next to the optimum keep them as well as rounding does."""
+        """Few points keep equalities exactly. Those by the optimum keep them as well as rounding does."""
         return self._searches(corners=True) if self._targets[0].equalities is not None else []
 
     def _bits_for(self, excess: Sequence[float]) -> int:
@@ -172,7 +172,7 @@ class Ladder:
         return bits
 
     def cheapest(self, bits: int) -> Candidate:
-        """The candidate with the fewest signed digits that meets the requirement and is no worse than rounding."""
+        """The fewest signed digits that meet the requirement and are no worse than rounding."""
         best = self.best(bits)
         if not (self._tolerance and best.meets):
             return best

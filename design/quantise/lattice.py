@@ -13,7 +13,7 @@ __all__ = ["nearest", "reduce"]
 
 
 def reduce(triangle: Array, sweeps: int) -> Array:
-    """An integer matrix U of determinant +-1 for which the columns of `triangle @ U` are nearly orthogonal."""
+    """An integer matrix U of determinant +-1 that makes the columns of `triangle @ U` nearly orthogonal."""
     size = len(triangle)
     both = np.vstack([triangle, np.eye(size)])
     r = both[:size]
@@ -56,7 +56,7 @@ def nearest(triangle: Array, centre: Array, width: int, *, corners: bool = False
     size = len(centre)
     ideal = centre[None, :].copy()
     distance = np.zeros(1)
-    trail: list[tuple[Array, Array]] = []
+    trail = []
     for index in range(size - 1, -1, -1):
         if corners:
             choices = np.unique([np.floor(centre[index]), np.ceil(centre[index])]) + 0 * ideal[:, index, None]

@@ -6,6 +6,7 @@ from scipy import linalg
 from ..methods.grid import tunings
 from ..methods.linear import Errors, Linear, Measured
 from ..methods.poles import poles
+from ..methods.triangle import qr_triangle
 from ..target import Array
 
 __all__ = ["Region"]
@@ -24,7 +25,7 @@ def _leash(errors: Errors, at: Measured) -> Array:
     )
     waves = errors.waves(w.ravel(), mu.ravel())
     waves /= np.maximum(np.abs(1 + waves @ at.x), 1e-9)[:, None] * np.sqrt(len(waves))
-    return np.linalg.qr(np.vstack([waves.real, waves.imag]), mode="r")
+    return qr_triangle(np.vstack([waves.real, waves.imag]))
 
 
 def _pole_limits(errors: Errors, at: Measured) -> tuple[Array, Array]:
@@ -51,14 +52,14 @@ class Region:
         self._pole_rows, self._pole_room = _pole_limits(errors, at)
 
     def metric(self, model: Linear, weights: Array, *extra: Array) -> tuple[Array, Array]:
-        """The rows of the weighted errors with the slide taken out, and the triangle of all that holds a step."""
+        """The weighted errors' rows without the slide, and the triangle of all that holds a step."""
         rows = model.rows * weights[:, None]
         if model.slide is not None:
             slide = model.slide * weights
             rows = rows - np.outer(slide, slide @ rows / (slide @ slide))
         # Where the bands hardly see a step, only this keeps it small enough for the linear model.
         leash = self._leash * 2 * np.sqrt(len(rows))
-        return rows, np.linalg.qr(np.vstack([*extra, rows, leash]), mode="r")
+        return rows, qr_triangle(np.vstack([*extra, rows, leash]))
 
     def ellipsoid(self, model: Linear, room: float, equalities: Array) -> tuple[Array, Array]:
         """The analytic centre of the steps that add at most `room` to the score, and the triangle there.

@@ -24,7 +24,9 @@ RESIDUE = 1e-9
 
 def norm(signal: Signal) -> float:
     """The L1 norm. Real and imaginary parts count apart, since each has its own word."""
-    return float(np.abs(signal.real).sum() + (np.abs(signal.imag).sum() if np.iscomplexobj(signal) else 0))
+    return float(
+        np.abs(np.real(signal)).sum() + (np.abs(np.imag(signal)).sum() if np.iscomplexobj(signal) else 0)
+    )
 
 
 def add(*signals: Signal) -> Signal:

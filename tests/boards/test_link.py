@@ -140,8 +140,9 @@ def test_another_build(tiny):
 
 
 def test_a_wrong_bit_is_a_failed_requirement(tiny, monkeypatch):
+    claimed = protocol.fingerprint(tiny)
     with monkeypatch.context() as patch:
-        patch.setattr(protocol, "fingerprint", lambda _, claimed=protocol.fingerprint(tiny): claimed)
+        patch.setattr(protocol, "fingerprint", lambda _: claimed)
         impostor = board(other_than(tiny))
     with pytest.raises(RequirementError, match=r"differs from the golden model at output \d+ of channel 0"):
         check_board(tiny, impostor, samples=12)

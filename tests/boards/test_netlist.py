@@ -17,13 +17,13 @@ def with_ram():
     return core_of(design_of([matrix]), 4, channels=128, data_bits=5, tune_bits=4)
 
 
-@pytest.mark.cocotb
 def test_the_ecp5_netlist_equals_the_model(with_ram, built):
     folder = built(with_ram)
     cells = netlist(folder, with_ram, "ecp5-25k")
     text = cells.sources[-1].read_text()
     assert "MULT18X18D" in text and "DP16KD" in text
-    result = verify(folder, with_ram, netlist=cells)
+    # Icarus takes a minute over this many channels.
+    result = verify(folder, with_ram, netlist=cells, simulator="verilator")
     assert result.passed, result.summary()
 
 
@@ -64,7 +64,7 @@ def memories(name):
         }
         body += f"""
             (* ram_style = "block" *) reg [{width - 1}:0] m{n} [0:{2**bits - 1}];
-            initial for (i = 0; i < 64; i = i + 1) m{n}[i * {2**bits // 64} + i % 8] = i * 36'd2654435761 >> 3;
+            initial for (i = 0; i < 64; i = i + 1) m{n}[i * {2**bits // 64} + i % 8] = i * 36'd987654321;
             always @(posedge clk) begin
                 {access.get(n, f"if (we) {write} {out} <= m{n}[b[{bits - 1}:0]];")}
             end"""
