@@ -17,6 +17,11 @@ def adder_delay(bits: int) -> float:
     return min(2.7 + 0.035 * bits, DSP_DELAY)
 
 
+def shape_of(span: Range) -> Shape:
+    """The narrowest shape that holds the range. Amaranth's own cast of a `range` ends at 63 bits."""
+    return Shape(signed_bits(span), True) if span[0] < 0 else Shape(max(1, span[1].bit_length()), False)
+
+
 @dataclass(eq=False)
 class Node:
     """One value a sample. With neither `build` nor `source` it is an input."""
@@ -38,7 +43,7 @@ class Node:
 
     @property
     def shape(self) -> Shape:
-        return Shape.cast(range(self.range[0], max(1, self.range[1]) + 1))
+        return shape_of(self.range)
 
     @property
     def bits(self) -> int:

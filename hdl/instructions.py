@@ -4,10 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from amaranth import Module, Value
-from amaranth.hdl import Shape
 from amaranth.lib import data
 from amaranth.lib.memory import Memory
 
+from .graph import shape_of
 from .microcode import FETCH, READ, Microcode
 from .program import Product, Tap, Word, signed_bits
 from .timeline import register
@@ -83,7 +83,7 @@ def build_rom(m: Module, fields: dict[str, list[int]], address: Value) -> dict[s
     """The fields that are ever other than 0, two clocks after the address."""
     fields = {name: column for name, column in fields.items() if any(column)}
     layout = data.StructLayout(
-        {name: Shape.cast(range(min(0, *column), max(0, *column) + 1)) for name, column in fields.items()}
+        {name: shape_of((min(column), max(column))) for name, column in fields.items()}
     )
     rows = [dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)]
     m.submodules.microcode = rom = Memory(shape=layout, depth=len(rows), init=rows)
