@@ -7,7 +7,7 @@ holds a varying number of samples. In registers a multiplexer follows that numbe
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
 from .timeline import Timeline, count, select

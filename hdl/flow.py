@@ -131,7 +131,7 @@ class Flow(wiring.Component):
         m.d.comb += self.launch.eq(accepted & ~self.odd_input)
         room = Mux(self.launch, self.owed < timing.credits - 1, self.owed < timing.credits)
         m.d.sync += [
-            self.i_ready.eq(room & self._pace(m, accepted, odd_next)),
+            self.i_ready.eq((room | odd_next) & self._pace(m, accepted, odd_next)),
             self.owed.eq(self.owed + self.launch - self.released),
         ]
 

@@ -9,8 +9,11 @@ from pathlib import Path
 from typer.testing import CliRunner
 
 from allpass.cli.main import app
+from allpass.design import design_filter, load_spec, parse_spec, quantise
+from allpass.hdl import make_core
 
 COMMAND = [sys.executable, "-m", "allpass.cli.main"]
+EXAMPLES = Path(__file__).parents[1] / "examples"
 STORED = Path(__file__).parent / "data" / "stored"
 
 PAIR = """\
@@ -58,11 +61,6 @@ def contents(folder):
 @cache
 def small_core(kind="pair", **keys):
     """A core of the kind, with `keys` in place of those of a small spec."""
-    from allpass.design.optimise import design_filter
-    from allpass.design.quantise import quantise
-    from allpass.design.spec import parse_spec
-    from allpass.hdl import make_core
-
     half_band = {"kind": "pair", "passband": 0.3, "stopband": 0.7, "order": 4}
     turn = [[f / 8, -2 * 3.141592653589793 * f / 8 + 0.3 * (1 - abs(f / 8 - 1))] for f in range(17)]
     table = {
@@ -72,5 +70,19 @@ def small_core(kind="pair", **keys):
         "complex": {"kind": "phase", "complex": True, "table": turn, "order": 2},
     }[kind]
     spec = parse_spec({"filter": table, "hardware": {"coefficient_bits": 10}}, name="tiny").replace(**keys)
-    quantised = quantise(design_filter(spec), spec.hardware)
+    return core_from(spec, quantise(design_filter(spec), spec.hardware))
+
+
+def core_from(spec, quantised):
     return make_core(quantised.design, quantised.bits, spec.hardware)
+
+
+@cache
+def quantised_example(name):
+    spec = load_spec(EXAMPLES / f"{name}.toml")
+    return quantise(design_filter(spec), spec.hardware)
+
+
+@cache
+def example_core(name, **hardware):
+    return core_from(load_spec(EXAMPLES / f"{name}.toml").replace(**hardware), quantised_example(name))

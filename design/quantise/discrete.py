@@ -150,15 +150,16 @@ class Discrete:
     def cheaper(self, start: AllPass, bits: int, ceiling: float, *, keep_count: bool) -> Iterator[AllPass]:
         """All-passes that score at most `ceiling` and cost less than `start`, the cheapest first.
 
-        Unless `keep_count` says that the multipliers are there anyway, one fewer outweighs any digits.
+        One multiplier fewer outweighs any digits, unless `keep_count` asks for all that rounding would leave.
         """
         if self._corners or ceiling <= self.score:
             return
         first_tap = self._errors.taps == 1
+        wanted = np.rint(np.ldexp(self._origin.x, bits)) != 0
 
         def costs(points: Array) -> Array:
             digits = digit_counts(np.ldexp(points, bits).astype(np.int64))
-            digits = np.maximum(digits, 1) if keep_count else digits + 1000 * (digits > 0)
+            digits += 1000 * (wanted & (digits == 0) if keep_count else digits > 0)
             # Tap 1 lies in the one-clock loop, so it breaks ties.
             return digits.sum(axis=-1) + 0.01 * (digits[..., first_tap] % 1000).sum(axis=-1)
 

@@ -107,7 +107,7 @@ class Numbered(Elaboratable):
             Assert((flow.output_channel == channel) & (flow.odd_output == second)),
             Assert(((given[0] - given[-1])[:bits] == lead) & (lead <= owed)),
             Assert(flow.owed == owed + flow.released),
-            Assert(flow.owed + flow.i_ready <= timing.credits),
+            Assert(flow.owed + (flow.i_ready & ~flow.odd_input) <= timing.credits),
         ]
         return m
 
