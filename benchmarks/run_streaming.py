@@ -1,6 +1,5 @@
 """CPU time and peak memory of `allpass run` on a file, and on one ten times as long."""
 
-import resource
 import subprocess
 import sys
 import tempfile
@@ -9,12 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from common import core_of, example, peak_megabytes
 
-from allpass.design import design_filter, load_core, load_spec, quantise, save_core
-from allpass.hdl import make_core
+from allpass.design import load_core, save_core
 from allpass.sim import run_file
 
-SPEC = Path(__file__).parents[1] / "examples" / "pair_example2.toml"
 SAMPLES = {".wav": 2_000_000, ".npy": 2_000_000, ".csv": 100_000}
 WARM_UP = 140_000
 
@@ -29,13 +27,6 @@ def write_noise(path: Path, samples: int) -> None:
         np.savetxt(path, noise, fmt="%d")
 
 
-def peak_megabytes() -> float:
-    status = Path("/proc/self/status")
-    if status.exists():  # Linux's getrusage would include the parent's peak from before the exec.
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1e3
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-
-
 def measure(source: Path) -> None:
     """Runs in a process of its own, so that the peak memory is this file's."""
     core, output = load_core(source.parent), source.with_stem("out")
@@ -46,13 +37,11 @@ def measure(source: Path) -> None:
 
 
 def main() -> None:
-    spec = load_spec(SPEC)
-    quantised = quantise(design_filter(spec), spec.hardware)
     print("| File | Samples | CPU s | Peak MB | Ten times the file: time | Memory |")
     print("|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        save_core(make_core(quantised.design, quantised.bits, spec.hardware), folder / "core.json")
+        save_core(core_of(example("pair_example2")), folder / "core.json")
         write_noise(folder / "warm.npy", WARM_UP)
         # Fills Numba's cache, so that no measured process compiles.
         run_file(load_core(folder), folder / "warm.npy", folder / "out.npy", tune="-1:1")

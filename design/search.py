@@ -119,7 +119,8 @@ def _candidates(keys: FilterKeys, sizes: Sizes, progress: Progress) -> list[Solv
         ):
             break
     smallest.sort(key=_cost)
-    if keys.method != "minimax" or not smallest:
+    # A target can forbid a complex coefficient only as a whole, and a zero part is left to quantisation.
+    if keys.method != "minimax" or keys.is_complex or not smallest:
         return smallest
 
     # A little more order than is needed often frees more coefficients than it adds.

@@ -14,6 +14,8 @@ from .timeline import register
 
 PORTS = ("a", "b", "w")
 """A lane reads the two words that it adds, and a weight, from a RAM each."""
+BLOCK_ROM_DEPTH = 33
+"""From here on a ROM takes several LUTs a bit, which synthesis underrates."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,8 @@ def build_rom(m: Module, fields: dict[str, list[int]], address: Value) -> dict[s
         {name: shape_of((min(column), max(column))) for name, column in fields.items()}
     )
     rows = [dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)]
-    m.submodules.microcode = rom = Memory(shape=layout, depth=len(rows), init=rows)
+    style = {"rom_style": "block"} if len(rows) >= BLOCK_ROM_DEPTH else {}
+    m.submodules.microcode = rom = Memory(shape=layout, depth=len(rows), init=rows, attrs=style)
     port = rom.read_port()
     m.d.comb += port.addr.eq(address)
     instruction = layout(register(m, Value.cast(port.data), name="instruction"))

@@ -41,9 +41,9 @@ def _parallel(core: Core, program: Program, interval: int) -> Schedule:
     return min((each for each in tried if each.cost <= 1.03 * best), key=lambda each: each.adder_bits)
 
 
-def plan(core: Core) -> Plan:
+def plan(core: Core, program: Program | None = None) -> Plan:
     """Folded if the interval has room for it and multipliers are allowed, else parallel."""
-    program = program_of(core)
+    program = program or program_of(core)
     timing = Timing(rate=core.rate, channels=core.channels, period=1, delay=0, aligned=True)
     longest = max(core.max_interval * timing.stride, 2 if core.rate == "interpolate" else 1)
     datapath = None

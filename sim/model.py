@@ -14,7 +14,7 @@ from ..design.words.weights import integer_rows
 from .headroom import widths
 from .lanes import Array, Channel, DelayLine, Output, integers, running_allpasses
 from .loops import Loop, Mix, compiled, complex_loop, lane_loop, real_loop
-from .vector_loop import vector_loop
+from .vector_loop import GROUP, vector_loop
 
 LONG_RUN = 2**15
 """Samples from which a loop compiled for the filter's own size pays. Shorter runs share one general loop."""
@@ -126,9 +126,14 @@ class Model(Channel):
     def _vector_block(self, samples: Array, codes: Array, data: Array, flags: Array) -> bool:
         """The fastest way, where it applies. False leaves the state as it was."""
         each = self._recursions[0]
-        if self._vector_loop is None or each.hold or not np.can_cast(samples.dtype, np.int64):
+        if (
+            not self._vector_loop
+            or each.hold
+            or len(codes) % GROUP
+            or not np.can_cast(samples.dtype, np.int64)
+        ):
             return False
-        x, y = self._inputs.extended(len(codes)), each.state.past.copy()
+        x, y = self._inputs.extended(len(codes)), each.state.extended(len(codes))
         if not self._vector_loop(
             np.require(samples[:, 0], np.int64, ["C", "W"]), codes, x[0], y, data.ravel(), flags
         ):

@@ -82,10 +82,13 @@ class Discrete:
         """Rows that make every step that breaks an equality longer than all that keep them."""
         return self._equalities * (1e7 * np.abs(triangle).max())
 
-    def keeps_equalities(self, allpass: AllPass) -> bool:
+    def _exact(self, points: Array) -> NDArray[np.bool_]:
         matrix, values = self._errors.equalities()
-        x = self._errors.vector(allpass)
-        return bool((np.abs(matrix @ x - values) <= 1e-13 * np.abs(matrix).sum(axis=1) + 1e-14).all())
+        misses = np.abs(points @ matrix.T - values)
+        return np.asarray((misses <= 1e-13 * np.abs(matrix).sum(axis=1) + 1e-14).all(axis=-1))
+
+    def keeps_equalities(self, allpass: AllPass) -> bool:
+        return bool(self._exact(self._errors.vector(allpass)))
 
     def _near(self, model: Linear, bits: int, room: float, width: int) -> tuple[Array, Array, Array]:
         """Lattice points near the middle of the region, the reduced basis, and its triangle."""
@@ -103,7 +106,9 @@ class Discrete:
         whole = np.rint(centre)
         offset = np.asarray(np.linalg.solve(basis, centre - whole), dtype=float)
         found = nearest(triangle, offset, width, corners=self._corners)
-        return np.ldexp(whole + found @ basis.T, -bits), basis, triangle
+        points = np.ldexp(whole + found @ basis.T, -bits)
+        exact = self._exact(points)
+        return points[exact] if exact.any() else points, basis, triangle
 
     def _allowed(self, points: Array) -> Array:
         """Those points whose poles are within the limit at a few tunings."""

@@ -96,7 +96,8 @@ def test_the_c_header_gives_the_codes_of_the_api(core, function, values, languag
         #include "tiny.h"
         static const double values[] = {{{", ".join(map(repr, values))}}};
         int main(void) {{
-            for (int i = 0; i < {len(values)}; i++) printf("%ld\\n", (long)tiny_{function.__name__}(values[i]));
+            for (int i = 0; i < {len(values)}; i++)
+                printf("%ld\\n", (long)tiny_{function.__name__}(values[i]));
             return 0;
         }}\n"""
     write(tmp_path / "main.c", program)

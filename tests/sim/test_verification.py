@@ -70,8 +70,8 @@ FAULTS = {
     "an output bit": (r"assign m_axis_tdata = (.*);", r"assign m_axis_tdata = (\1) | 1;", "first differing"),
     "a lost flag": (r"assign m_axis_tuser = .*;", "assign m_axis_tuser = 0;", "first differing sample"),
     "no reset": (r"\.rst\(rst\)", ".rst(1'b0)", "fails verification"),
-    "no back-pressure": (r"= m_axis_tready;", "= 1'b1;", "stalled"),
-    "no output": (r"assign m_axis_tvalid = .*;", "assign m_axis_tvalid = 0;", "hangs"),
+    "no back-pressure": (r"\(m_axis_tready\)", "(1'b1)", "stalled"),
+    "no output": (r"\(s_axis_tvalid\)", "(1'b0)", "hangs"),
 }
 
 

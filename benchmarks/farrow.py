@@ -1,0 +1,136 @@
+"""A linear-phase Farrow FIR for a pair's mask, on the adder trees, scheduler and streams of our cores."""
+
+import itertools
+from dataclasses import dataclass, replace
+
+import numpy as np
+from amaranth.sim import Simulator, SimulatorContext
+from scipy.optimize import linprog
+
+from allpass.design import Core
+from allpass.design.quantise.digits import signed_digits
+from allpass.hdl.emit import to_verilog
+from allpass.hdl.plan import plan
+from allpass.hdl.ports import AxiFilter
+from allpass.hdl.program import Product, Program, Tap, Word, signed_range
+
+DELAY, DEGREE = 12, 3
+"""The smallest size found for the crossover's mask: 52 multipliers."""
+
+
+@dataclass(frozen=True)
+class Farrow:
+    h: np.ndarray
+    """Integers: `h[p, n]` weighs x[k - DELAY + n] + x[k - DELAY - n], or for n = 0 the middle sample."""
+    bits: int
+    attenuation_db: float
+
+
+def _grid(core: Core, tunings: int, points: int) -> tuple[np.ndarray, np.ndarray]:
+    """Rows that give the zero-phase response from h, and the response that is wanted."""
+    keys = core.design.filter
+    at, share = np.meshgrid(np.cos(np.linspace(0, np.pi, tunings)), np.linspace(0, 1, points))
+    low, high = (
+        (keys[edge] + keys["tuning"] * at) * 2 / keys["sample_rate"] for edge in ("passband", "stopband")
+    )
+    w, mu = np.pi * np.append(share * low, high + share * (1 - high)), np.append(at, at)
+    n = np.arange(DELAY + 1)
+    rows = (
+        mu[:, None, None] ** np.arange(DEGREE + 1)[:, None]
+        * (np.cos(np.outer(w, n)) * (1 + (n > 0)))[:, None]
+    )
+    return rows.reshape(len(w), -1), np.repeat([1.0, 0.0], at.size)
+
+
+def design_farrow(core: Core) -> Farrow:
+    """The fewest bits. Each coefficient in turn is fixed at few digits, and the rest are solved again."""
+    rows, wanted = _grid(core, 13, 60)
+    dense, limit = _grid(core, 101, 500), 10 ** (-core.design.filter["attenuation_db"] / 20)
+
+    def solve(fixed: dict[int, float]) -> np.ndarray:
+        bounds = [(fixed.get(index),) * 2 for index in range(rows.shape[1] + 1)]
+        both = np.column_stack([np.vstack([rows, -rows]), -np.ones(2 * len(rows))])
+        return linprog(np.eye(len(bounds))[-1], both, np.append(wanted, -wanted), bounds=bounds).x
+
+    optimum = solve({})
+    for bits in itertools.count(10):
+        x, fixed = optimum, {}
+        for index in np.argsort(-np.abs(optimum[:-1])):
+            allowed = optimum[-1] + 0.6 * (limit - optimum[-1]) * (len(fixed) + 1) / rows.shape[1]
+            near = [int(np.floor(x[index] * 2**bits)) + step for step in (-1, 0, 1, 2)]
+            tried = {value: solve(fixed | {index: value / 2**bits}) for value in near}
+            best = min(near, key=lambda v: (max(tried[v][-1], allowed), len(signed_digits(v)), tried[v][-1]))
+            x, fixed[index] = tried[best], best / 2**bits
+        error = np.abs(dense[0] @ x[:-1] - dense[1]).max()
+        if error <= limit:
+            h = np.rint(x[:-1] * 2**bits).astype(int).reshape(DEGREE + 1, -1)
+            return Farrow(h, bits, -20 * np.log10(error))
+    raise AssertionError("the loop has no end")
+
+
+def _program(fir: Farrow, core: Core) -> Program:
+    G, F, T = 2, core.weight_bits, core.tune_fraction_bits
+    x = Word("x", tuple(end << G for end in signed_range(core.data_bits)), zeros=G)
+    words = [Word("m1", tuple(end << (F - T) for end in core.code_range), zeros=F - T)]
+
+    def total(name: str, products: list[Product], gain: float) -> Word:
+        reach = int(gain * x.range[1]) + 8
+        words.append(Word(name, (-reach, reach), [each for each in products if each.weight != 0]))
+        return words[-1]
+
+    def gather(p: int) -> list[Product]:
+        return [
+            Product(int(weight) << (F - fir.bits), Tap(x, DELAY - n), Tap(x, DELAY + n) if n else None, False)
+            for n, weight in enumerate(fir.h[p])
+        ]
+
+    for p in range(2, DEGREE + 1):
+        total(f"m{p}", [Product(words[0], Tap(words[-1]))], 2**F / x.range[1])
+    gains = np.abs(fir.h) @ (1 + (np.arange(DELAY + 1) > 0)) / 2**fir.bits
+    tuned = [Product(m, Tap(total(f"v{p}", gather(p), gains[p]))) for p, m in enumerate(words[:DEGREE], 1)]
+    y = Tap(total("y", gather(0) + tuned, gains.sum()))
+    low = total("low", [Product(1 << (F - G), y)], gains.sum() / 2**G)
+    high = total("high", [Product(1 << (F - G), Tap(x, DELAY), y)], (1 + gains.sum()) / 2**G)
+    return Program((x, words[0]), tuple(words[1:]), (low, high), F, core.channels)
+
+
+def _top(fir: Farrow, core: Core) -> AxiFilter:
+    top = AxiFilter(core)
+    top.filter._plan = plan(core, _program(fir, core))
+    return top
+
+
+def _check(fir: Farrow, core: Core) -> None:
+    """Its low lane must be within 1 LSB of the exact response, as ours is."""
+    rng, top, outputs = np.random.default_rng(0), _top(fir, core), []
+    x, codes = (
+        rng.integers(-9000, 9000, 40 * core.channels),
+        rng.integers(*core.code_range, 40 * core.channels),
+    )
+
+    async def bench(ctx: SimulatorContext) -> None:
+        dut, sent = top.filter, 0
+        ctx.set(dut.i.valid, 1)
+        ctx.set(dut.o.ready, 1)
+        while len(outputs) < len(x):
+            ctx.set(dut.i.payload, {"data": [int(x[sent % len(x)])], "tune": int(codes[sent % len(x)])})
+            *_, taken, valid, out = await ctx.tick().sample(dut.i.ready, dut.o.valid, dut.o.payload)
+            sent += taken
+            outputs.extend([out.data[0]] * valid)
+
+    simulator = Simulator(top.filter)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
+    own, mu = x[:: core.channels], codes[:: core.channels] / 2**core.tune_fraction_bits
+    taps = np.hstack([fir.h[:, :0:-1], fir.h]) / 2**fir.bits
+    exact = sum(mu**p * np.convolve(own, row)[: len(own)] for p, row in enumerate(taps))
+    assert np.abs(outputs[:: core.channels] - exact).max() <= 1, "the FIR's hardware is wrong"
+
+
+def farrow_verilog(fir: Farrow, core: Core) -> tuple[str, int]:
+    """The module `core.name` with the ports and the `[hardware]` keys of `core`, and its interval."""
+    core = replace(core, weight_bits=max(fir.bits, 15))
+    _check(fir, core)
+    top = _top(fir, core)
+    return to_verilog(top, core.name, list(top.signals.values())), top.filter._plan.timing.interval
