@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from amaranth.sim import Simulator, SimulatorContext
-from scipy.optimize import linprog
 
 from allpass.design import Core
+from allpass.design.methods.lp import minimise_peak
 from allpass.design.quantise.digits import signed_digits
 from allpass.hdl.emit import to_verilog
 from allpass.hdl.plan import plan
 from allpass.hdl.ports import AxiFilter
 from allpass.hdl.program import Product, Program, Tap, Word, signed_range
 
-DELAY, DEGREE = 12, 3
-"""The smallest size found for the crossover's mask: 52 multipliers."""
+DELAY, DEGREE = 13, 3
+"""For the crossover's mask. At this degree, a delay of 12 reaches at most 39.92 dB."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Farrow:
 def _grid(core: Core, tunings: int, points: int) -> tuple[np.ndarray, np.ndarray]:
     """Rows that give the zero-phase response from h, and the response that is wanted."""
     keys = core.design.filter
-    at, share = np.meshgrid(np.cos(np.linspace(0, np.pi, tunings)), np.linspace(0, 1, points))
+    at, share = np.meshgrid(np.linspace(-1, 1, tunings), np.linspace(0, 1, points))
     low, high = (
         (keys[edge] + keys["tuning"] * at) * 2 / keys["sample_rate"] for edge in ("passband", "stopband")
     )
@@ -43,29 +43,44 @@ def _grid(core: Core, tunings: int, points: int) -> tuple[np.ndarray, np.ndarray
 
 
 def design_farrow(core: Core) -> Farrow:
-    """The fewest bits. Each coefficient in turn is fixed at few digits, and the rest are solved again."""
-    rows, wanted = _grid(core, 13, 60)
-    dense, limit = _grid(core, 101, 500), 10 ** (-core.design.filter["attenuation_db"] / 20)
+    """Pruned, and then each coefficient in turn is fixed at few digits while the rest are solved again."""
+    dense, wanted = _grid(core, 81, 400)
+    limit = 10 ** (-core.design.filter["attenuation_db"] / 20)
+    watched = np.arange(len(dense)) % 97 == 0
 
-    def solve(fixed: dict[int, float]) -> np.ndarray:
-        bounds = [(fixed.get(index),) * 2 for index in range(rows.shape[1] + 1)]
-        both = np.column_stack([np.vstack([rows, -rows]), -np.ones(2 * len(rows))])
-        return linprog(np.eye(len(bounds))[-1], both, np.append(wanted, -wanted), bounds=bounds).x
+    def solve(fixed: dict[int, float]) -> tuple[np.ndarray, float]:
+        """The minimax filter on the dense grid, from a working set that gains the worst points."""
+        x, free = np.zeros(dense.shape[1]), [i for i in range(dense.shape[1]) if i not in fixed]
+        x[list(fixed)] = list(fixed.values())
+        while True:
+            rows, offsets = dense[watched][:, free], (dense[watched] @ x - wanted[watched]) / limit
+            step = minimise_peak(np.vstack([rows, -rows]), np.append(offsets, -offsets))
+            x[free] += limit * step.x
+            errors = np.abs(dense @ x - wanted) / limit
+            if errors.max() <= 1.003 * step.peak or step.peak > 1:
+                return x, errors.max()
+            watched[[part[errors[part].argmax()] for part in parts if errors[part].max() > step.peak]] = True
 
-    optimum = solve({})
-    for bits in itertools.count(10):
-        x, fixed = optimum, {}
-        for index in np.argsort(-np.abs(optimum[:-1])):
-            allowed = optimum[-1] + 0.6 * (limit - optimum[-1]) * (len(fixed) + 1) / rows.shape[1]
+    parts = np.array_split(np.arange(len(dense)), 60)
+    zeros: dict[int, float] = {}
+    optimum, least = solve(zeros)
+    for index in np.argsort(np.abs(optimum))[:20]:
+        if (pruned := solve(zeros | {index: 0.0}))[1] < 0.94:
+            (optimum, least), zeros[index] = pruned, 0.0
+    for bits in range(10, 17):
+        x, fixed = optimum, dict(zeros)
+        for index in np.argsort(-np.abs(optimum))[: len(x) - len(zeros)]:
+            allowed = least + 0.6 * (1 - least) * len(fixed) / len(x)
             near = [int(np.floor(x[index] * 2**bits)) + step for step in (-1, 0, 1, 2)]
             tried = {value: solve(fixed | {index: value / 2**bits}) for value in near}
-            best = min(near, key=lambda v: (max(tried[v][-1], allowed), len(signed_digits(v)), tried[v][-1]))
-            x, fixed[index] = tried[best], best / 2**bits
-        error = np.abs(dense[0] @ x[:-1] - dense[1]).max()
-        if error <= limit:
-            h = np.rint(x[:-1] * 2**bits).astype(int).reshape(DEGREE + 1, -1)
-            return Farrow(h, bits, -20 * np.log10(error))
-    raise AssertionError("the loop has no end")
+            best = min(near, key=lambda v: (max(tried[v][1], allowed), len(signed_digits(v)), tried[v][1]))
+            (x, peak), fixed[index] = tried[best], best / 2**bits
+            if peak > 1:
+                break
+        else:
+            h = np.rint(x * 2**bits).astype(int).reshape(DEGREE + 1, -1)
+            return Farrow(h, bits, -20 * np.log10(peak * limit))
+    raise AssertionError("no word length meets the mask")
 
 
 def _program(fir: Farrow, core: Core) -> Program:

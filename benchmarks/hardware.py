@@ -82,7 +82,7 @@ def circuits() -> Iterator[Circuit]:
         yield Circuit(f"Ours: {name}", verilog(core), core.interval, core.design.delay)
     fir = design_farrow(plain)
     print(f"The FIR has {np.count_nonzero(fir.h)} non-zero coefficients of {fir.bits} fraction bits", end="")
-    print(f", and {fir.attenuation_db:.2f} dB.")
+    print(f", and {fir.attenuation_db:.2f} dB.", flush=True)
     for name, core in cores.items():
         if core.structure == "gathering":
             yield Circuit(

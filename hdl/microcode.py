@@ -54,8 +54,13 @@ class Microcode:
         return (self.latency - FETCH) // self.period + 1
 
 
-def _place(program: Program, lanes: int, period: int, write_back: int, known: dict[Word, int]) -> list[Step]:
-    """Each word as early as it fits, or nothing. `known` is when words can be read, and is updated."""
+def _place(
+    program: Program, lanes: int, period: int, write_back: int, known: dict[Word, int], packed: bool
+) -> list[Step]:
+    """Each word as early as it fits, or nothing. `known` is when words can be read, and is updated.
+
+    If `packed`, a word starts only where another ends. That leaves no gaps, but can cost it a period.
+    """
 
     def ready(product: Product) -> int:
         waits = (known.get(tap.word, 0) - tap.delay * program.channels * period for tap in product.taps)
@@ -72,7 +77,8 @@ def _place(program: Program, lanes: int, period: int, write_back: int, known: di
         earliest = max([FETCH, *waits])
         run = 0
         for time in range(earliest, earliest + period + len(rows)):
-            run = run + 1 if free[time % period] else 0
+            may_start = not (packed and steps and free[(time - 1) % period])
+            run = run + 1 if free[time % period] and (run or may_start) else 0
             if run == len(rows):
                 break
         else:
@@ -84,10 +90,10 @@ def _place(program: Program, lanes: int, period: int, write_back: int, known: di
     return steps
 
 
-def _fit(program: Program, lanes: int, period: int, write_back: int) -> list[Step]:
+def _fit(program: Program, lanes: int, period: int, write_back: int, *, packed: bool = False) -> list[Step]:
     known: dict[Word, int] = {}
     for _ in range(4):
-        steps = _place(program, lanes, period, write_back, known)
+        steps = _place(program, lanes, period, write_back, known, packed)
         if all(
             known[tap.word] <= step.time + index + tap.delay * program.channels * period
             for step in steps
@@ -124,7 +130,10 @@ def plan_microcode(program: Program, longest: int, multiple: int, dsp_bits: int)
         period = max(slots, FETCH)
         while True:
             period = min(period + -period % multiple, longest)
-            if steps := _fit(program, lanes, period, write_back):
+            steps = _fit(program, lanes, period, write_back)
+            if not steps and period == longest:
+                steps = _fit(program, lanes, period, write_back, packed=True)
+            if steps:
                 return Microcode(program, mac, guards, lanes, period, steps, write_back)
             if period == longest:
                 break
