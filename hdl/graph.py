@@ -120,7 +120,7 @@ def add(a: Term, b: Term, *, positive: bool = False) -> Term:
     return Term(node, a.shift, 1 if reverse else a.sign)
 
 
-def add_all(terms: Iterable[Term], offset: Term | None = None) -> Term:
+def add_all(terms: Iterable[Term], offset: Term | None = None, adder: Callable[..., Term] = add) -> Term:
     """The sum, by a tree that takes the latest terms last. With a positive `offset`, its sign is +."""
     terms = list(terms)
     if offset and offset.node.is_constant:
@@ -139,7 +139,7 @@ def add_all(terms: Iterable[Term], offset: Term | None = None) -> Term:
     heapq.heapify(heap)
     while len(heap) > 1:
         (*_, serial, first, a), (*_, second, b) = heapq.heappop(heap), heapq.heappop(heap)
-        heapq.heappush(heap, entry(add(a, b, positive=first or second), serial, first or second))
+        heapq.heappush(heap, entry(adder(a, b, positive=first or second), serial, first or second))
     return heap[0][-1]
 
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 
-from .graph import LOGIC_DELAY, Node, Term, add_all, adder_delay, constant, low_bits, operation
+from .carries import SEGMENT_BITS, add_in_segments, add_or_subtract, with_carry
+from .graph import Node, Term, add_all, constant, low_bits
 from .lowering import Graph
 from .overflow import BIT
 from .pipeline import build_pipeline
@@ -18,8 +19,6 @@ from .program import Program, signed_bits, signed_range, sum_range
 from .schedule import Schedule, schedule
 from .timeline import register
 
-SEGMENT_BITS = 28
-"""The accumulator's carry waits a clock after so many bits."""
 LOGIC_AREA = 100
 
 
@@ -46,17 +45,15 @@ def plan_mac(program: Program, lanes: int, dsp_bits: int) -> Mac:
     operand = signed_bits(*loads, *(product.operand_range(bits) for product in program.products))
     weight = signed_bits((0, 1 << bits), *(product.weight_range for product in program.products))
 
-    def combine(a: Value, b: Value, subtract: Value) -> Value:
-        return (Cat(1, a) + Cat(subtract, b ^ subtract.replicate(operand)))[1:]
-
     inputs: list[Node] = []
     terms: list[Term] = []
     for _ in range(lanes):
         a, b, subtract = Node(signed_range(operand)), Node(signed_range(operand)), Node(BIT)
         inputs += [a, b, subtract, Node(signed_range(weight))]
-        both = operation(a.range, combine, a, b, subtract, delay=adder_delay(operand) + LOGIC_DELAY)
-        terms += Tiling(dsp_bits, LOGIC_AREA).multiply(both, inputs[-1])
-    total = add_all(terms, Term(constant(0)) if any(term.sign < 0 for term in terms) else None)
+        terms += Tiling(dsp_bits, LOGIC_AREA).multiply(add_or_subtract(a, b, subtract), inputs[-1])
+    total = add_all(
+        terms, Term(constant(0)) if any(term.sign < 0 for term in terms) else None, add_in_segments
+    )
     assert total.sign > 0 and total.shift == 0
     result = signed_bits(*words, *(sum_range(word.products, bits) for word in program.words if word.hold))
     return Mac(schedule(Graph(tuple(inputs), (total.node,))), bits, result)
@@ -76,7 +73,7 @@ def build_mac(m: Module, mac: Mac, inputs: Sequence[Value], first: Value) -> Val
         bits = min(size, width - low)
         segment = Signal(bits + 1, name="accumulator", reset_less=True)
         before = Mux(first, half[low : low + bits], segment[:bits])
-        m.d.sync += segment.eq((Cat(1, before) + Cat(carry, rest[:bits]))[1:])
+        m.d.sync += segment.eq(with_carry(before, rest[:bits], carry))
         total = Cat(register(m, total) if low else total, segment[:bits])
         if low + bits < width:
             rest, carry, first = register(m, rest[bits:]), segment[bits], register(m, first)

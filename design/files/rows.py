@@ -90,7 +90,8 @@ class Rows:
             return not (re.search(r"\d", cells[0]) and _stem(cells[0]) == _stem(below[0]))
         if self.header is None and self.labelled and len(cells) == self.width and _is_count(cells):
             return True
-        if _CAPTION.match(cells[0]):
+        is_units = all(map(_UNIT.fullmatch, cells)) and any(re.search(r"[^\W\d]", cell) for cell in cells)
+        if _CAPTION.match(cells[0]) or (self.header and is_units):
             return True
         if shape == (self.labelled, self.width):
             return False

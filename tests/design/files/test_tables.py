@@ -245,8 +245,9 @@ PHASE = np.array([[0, 0], [1000, -np.pi / 2], [2000, -np.pi], [3000, -1.5 * np.p
         "frequency,phase\nkHz,deg\n" + text(PHASE * [1e-3, 180 / np.pi]),
         text(PHASE, ";").replace("000.0", " 000").replace(".", ","),
         "phase_deg,magnitude,freq_khz\n" + text([[np.degrees(p), 1, f / 1000] for f, p in PHASE]),
+        "frequency,phase\n-,rad\n" + text(PHASE),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_phase_tables(saved, content):
     np.testing.assert_allclose(read_phase(saved(content)), PHASE, rtol=1e-15)
