@@ -51,6 +51,13 @@ class Node:
         return signed_bits(self.range)
 
     @property
+    def products(self) -> list["Node"]:
+        """The DSP products that reach it through wires alone."""
+        if self.is_dsp:
+            return [self]
+        return [] if self.delay else [product for each in self.inputs for product in each.products]
+
+    @property
     def is_constant(self) -> bool:
         return self.build is not None and not self.inputs
 
@@ -112,6 +119,10 @@ def add(a: Term, b: Term, *, positive: bool = False) -> Term:
             return y.shift_left(gap) - x
         # The bits below the second term need no adder.
         upper = y if disjoint else x.shift_right(gap) + y if sign > 0 else x.shift_right(gap) - y
+        if sign > 0 and not disjoint and (a.node.products or b.node.products):
+            # Yosys would move this adder into an iCE40's DSP block, and can get that wrong. A zero bit
+            # below both terms hides it until that pass is over, and then costs nothing.
+            upper = (x.shift_right(gap).shift_left(1) + y.shift_left(1)).shift_right(1)
         joined = Cat(low_bits(x, gap), upper)
         return joined.as_signed() if upper.shape().signed else joined
 

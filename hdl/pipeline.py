@@ -12,7 +12,7 @@ from .schedule import Schedule
 from .timeline import Timeline
 
 
-def _shared_product(timeline: Timeline, turns: list[tuple[int, list[Value]]], bits: list[int]) -> Value:
+def _shared_product(timeline: Timeline, turns: list[tuple[int, list[Value]]], bits: list[int]) -> Signal:
     """One multiplier. Each turn is a stage, and the operands that it takes then."""
     operands = []
     for side, width in enumerate(bits):
@@ -32,6 +32,11 @@ def build_pipeline(
     timeline = Timeline(m, start, schedule.interval)
     stages = schedule.stages
     signals = {node: Signal(node.shape, name=f"s{stage}") for node, stage in stages.items()}
+    # Yosys would move a register between two iCE40 DSP blocks into both, and so cut their connection.
+    for product in (
+        product for node in stages if node.is_dsp for each in node.inputs for product in each.products
+    ):
+        signals[product].attrs["keep"] = 1
     m.d.comb += [signals[node].eq(value) for node, value in zip(schedule.graph.inputs, inputs, strict=True)]
 
     shared = {node for users in schedule.multipliers for node in users}
@@ -65,7 +70,9 @@ def build_pipeline(
     for users in schedule.multipliers:
         bits = [max(node.inputs[side].bits for node in users) for side in (0, 1)]
         product = _shared_product(timeline, [(reads[node], operands(node)) for node in users], bits)
-        m.d.comb += [signals[node].eq(product) for node in users]
+        for node in users:
+            product.attrs.update(signals[node].attrs)
+            m.d.comb += signals[node].eq(product)
     return timeline.strobe(schedule.latency), [
         value(node, schedule.latency) for node in schedule.graph.outputs
     ]
