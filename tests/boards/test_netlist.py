@@ -40,6 +40,19 @@ def test_the_ice40_netlist_equals_the_model_until_a_dsp_is_changed(tiny, built):
     assert not verify(folder, tiny, netlist=netlist(folder, tiny, "ice40-up5k")).passed
 
 
+@pytest.mark.parametrize(
+    ("order", "hardware"),
+    [(3, {"data_bits": 24, "structure": "direct"}), (12, {"data_bits": 8, "interval": 100})],
+    ids=["DSP blocks in a chain", "microcode in block RAM"],
+)
+def test_what_yosys_has_mapped_wrongly_on_the_ice40(order, hardware, built):
+    matrix = random_matrix(np.random.default_rng(0), order, 2, 12)
+    core = core_of(design_of([matrix]), 12, tune_bits=8, dsp_bits=16, **hardware)
+    folder = built(core)
+    result = verify(folder, core, netlist=netlist(folder, core, "ice40-up5k"), simulator="verilator")
+    assert result.passed, result.summary()
+
+
 def test_an_edited_verilog_file_is_synthesised_again(tiny, built):
     folder = built(tiny)
     netlist(folder, tiny, "ice40-up5k")
