@@ -101,8 +101,7 @@ def route(circuit: Circuit) -> tuple[float, int, int, int]:
     )
 
 
-def compared() -> Iterator[list[object]]:
-    every = list(circuits())
+def compared(every: list[Circuit]) -> Iterator[list[object]]:
     with ThreadPoolExecutor(2) as pool:
         results = list(pool.map(route, every))
     limit, loop, typed = (mhz for mhz, *_ in results[:3])
@@ -150,6 +149,6 @@ if __name__ == "__main__":
     table(
         "Circuit | Clocks a sample | MHz | DSPs | LUTs | Block RAMs | MHz over the DSP limit"
         " | Over the loop limit | Over the equations | ksamples/s a LUT | Msamples/s a DSP | Delay",
-        compared(),
+        compared(list(circuits())),
     )
     table("Fractional delay, P 3 | LUTs | Flip-flops | DSPs | Block RAMs | Generation, CPU s", growth())
