@@ -1,6 +1,5 @@
 """A linear-phase Farrow FIR for a pair's mask, on the adder trees, scheduler and streams of our cores."""
 
-import itertools
 from dataclasses import dataclass, replace
 
 import numpy as np

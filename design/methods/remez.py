@@ -83,15 +83,16 @@ def equiripple(target: PhaseTarget, taps: int, progress: Progress = silent) -> S
         weight = reference.weight * half / np.tan(half)  # So that W e is levelled, and not W tan(e / 2).
         signs = fold(reference)[1] * (-1.0) ** np.arange(count)
         vector = span @ _interpolate(unknowns.error_rows(reference) @ span, weight * signs)
-        for _ in range(8):
+        halvings = 0
+        while True:
             allpass = unknowns.allpass(vector)
             peaks, heights = scan.peaks(partial(phase_error, allpass))
             if (np.abs(heights) < np.pi * peaks.weight).all():
                 sound = vector
-            if sound is None or sound is vector:
+            if sound is None or sound is vector or halvings == 7:
                 break
             # A pole has crossed the circle between two reference points. Half the step still alternates.
-            vector = (vector + sound) / 2
+            vector, halvings = (vector + sound) / 2, halvings + 1
         at_reference = reference.weight * phase_error(allpass, reference)
         error, level = float(np.abs(heights).max()), float(np.abs(at_reference).min())
         if abs(np.sign(at_reference) @ signs) == count:
