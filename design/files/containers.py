@@ -132,7 +132,7 @@ def _sheets(path: Path, *, results: bool) -> dict[str, list[tuple[Any, ...]]]:
     with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
         for sheet in openpyxl.load_workbook(file, read_only=True, data_only=results).worksheets:
             # Some writers state a size that is too small, which would hide rows.
-            sheet.reset_dimensions()  # pyright: ignore[reportAttributeAccessIssue]
+            sheet.reset_dimensions()
             rows = sheets[sheet.title] = []
             for row in sheet.iter_rows(values_only=True):
                 rows.append(tuple(row))

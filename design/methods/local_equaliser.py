@@ -82,7 +82,7 @@ class _Bumps:
         return optimize.least_squares(
             self.error,
             x,
-            self.slopes,  # pyright: ignore[reportArgumentType]
+            self.slopes,
             (-upper, upper),
             x_scale="jac",
             ftol=1e-3,

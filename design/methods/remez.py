@@ -115,7 +115,7 @@ def equiripple(target: PhaseTarget, taps: int, progress: Progress = silent) -> S
 
 def _interpolate(rows: Complex, signed_weight: Array) -> Array:
     """The eigenvector of the smallest real |delta| whose denominator keeps its sign."""
-    (top, bottom), vectors = linalg.eig(  # pyright: ignore[reportAssignmentType]
+    (top, bottom), vectors = linalg.eig(
         signed_weight[:, None] * rows.imag, rows.real, homogeneous_eigvals=True
     )
     denominators = rows.real @ vectors.real

@@ -126,16 +126,15 @@ def _cones(
     matrix = np.vstack([rows, cones])
     basis, triangle = np.linalg.qr(np.vstack([matrix, 1e-13 * np.abs(matrix).max() * np.eye(size)]))
     epsilon = np.append(-np.ones(len(rows)), np.zeros(len(cones)))
-    settings = clarabel.DefaultSettings()  # pyright: ignore[reportAttributeAccessIssue]
+    settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.max_iter = False, 1, 50
     settings.tol_gap_abs = settings.tol_feas = 1e-6
-    solution = clarabel.DefaultSolver(  # pyright: ignore[reportAttributeAccessIssue]
+    solution = clarabel.DefaultSolver(
         sparse.csc_matrix((size + 1, size + 1)),
         np.eye(size + 1)[size],
         sparse.csc_matrix(np.column_stack([basis[: len(matrix)], epsilon])),
         np.append(-offsets, np.tile([_ALPHA, 0, 0], len(change))),
-        [clarabel.NonnegativeConeT(len(rows))]  # pyright: ignore[reportAttributeAccessIssue]
-        + [clarabel.SecondOrderConeT(3)] * len(change),  # pyright: ignore[reportAttributeAccessIssue]
+        [clarabel.NonnegativeConeT(len(rows))] + [clarabel.SecondOrderConeT(3)] * len(change),
         settings,
     ).solve()
     step = linalg.solve_triangular(triangle, np.nan_to_num(solution.x[:size]), check_finite=False)
