@@ -84,6 +84,10 @@ def _within(target: PhaseTarget, allpass: AllPass, radius: float) -> bool:
     )
 
 
+def _misfit_and_noise(vector: Array, matrix: Array) -> tuple[float, float]:
+    return float(vector @ matrix @ vector), float(10**_NOISE * np.trace(matrix) * (vector @ vector))
+
+
 def minimise(target: PhaseTarget, mu: Array, forms: Array) -> AllPass:
     """The all-pass with |a_0| = 1 and the least sum of a' forms[j] a over the tunings mu[j].
 
@@ -91,14 +95,19 @@ def minimise(target: PhaseTarget, mu: Array, forms: Array) -> AllPass:
     the target's limit; it is the weakest that does, and never below the noise.
     """
     unknowns, matrix = Unknowns(target), _gather(target, mu, forms)
-    plain = _Ridge(unknowns, mu, matrix, np.exp(-2 / target.order)).fit(_NOISE)
     radius = usual_radius(target) * (1 - 1e-4)
-    if _within(target, plain, radius):
-        return plain
 
     def misfit(fit: AllPass) -> float:
-        vector = unknowns.vector(fit)
-        return float(max(vector @ matrix @ vector, 10**_NOISE * np.trace(matrix) * (vector @ vector)))
+        return max(_misfit_and_noise(unknowns.vector(fit), matrix))
+
+    plain = _Ridge(unknowns, mu, matrix, np.exp(-2 / target.order)).fit(_NOISE)
+    if np.less(*_misfit_and_noise(unknowns.vector(plain), matrix)):
+        # With order to spare, many fits are equally good, and a smaller circle picks one that rings less.
+        calm = _Ridge(unknowns, mu, matrix, np.exp(-5 / target.order)).fit(_NOISE)
+        if np.less(*_misfit_and_noise(unknowns.vector(calm), matrix)) and _within(target, calm, radius):
+            return calm
+    if _within(target, plain, radius):
+        return plain
 
     circles = radius * np.exp(-np.array([0, 2, 5]) / target.order)
     fits = [fit for circle in circles if (fit := _Ridge(unknowns, mu, matrix, circle).weakest(radius))]

@@ -47,6 +47,10 @@ def solve(target: PhaseTarget, *, progress: Progress = silent) -> Solution:
             break
         best = Solution(shorter.allpass, shorter.error, 0.0)
         radius = float(np.abs(poles(best.allpass, np.zeros(1))).max())
+    if np.abs(phase_error(best.allpass, sample(target, 8, 1))).max() >= np.pi and radius < 1:
+        raise RequirementError(
+            f'method = "remez" finds no equiripple phase at order {target.order}; try method = "minimax"'
+        )
     if target.max_pole_radius is not None and radius > target.max_pole_radius:
         raise RequirementError(
             f'method = "remez" cannot move poles, and gives a radius of {radius:.5g}, over max_pole_radius = '
@@ -57,6 +61,16 @@ def solve(target: PhaseTarget, *, progress: Progress = silent) -> Solution:
 
 def equiripple(target: PhaseTarget, taps: int, progress: Progress = silent) -> Solution:
     """The exchange itself, on a_1 to a_taps, wherever it puts the poles."""
+    bold = _exchange(target, taps, progress, cautious=False)
+    if bold.error <= max(1.001 * (bold.lower_bound or 0), 100 * FLOOR):
+        return bold
+    # Where the target itself ripples, the highest peaks crowd together and leave the rest of the band bare.
+    cautious = _exchange(target, taps, progress, cautious=True)
+    return min(bold, cautious, key=lambda solution: solution.error)
+
+
+def _exchange(target: PhaseTarget, taps: int, progress: Progress, *, cautious: bool) -> Solution:
+    """If `cautious`, a frequency moves only within its own ripple, or to the highest peak of all."""
     unknowns = Unknowns(replace(target, free=target.free & (np.arange(target.order) < taps)))
     scan = Scan(target, 16)
     span = np.eye(unknowns.size) if unknowns.span is None else unknowns.span
@@ -78,7 +92,7 @@ def equiripple(target: PhaseTarget, taps: int, progress: Progress = silent) -> S
     tried: list[tuple[float, AllPass]] = []
     level = bound = 0.0
     sound: Array | None = None
-    for step in range(40):
+    for step in range(100 if cautious else 40):
         half = np.clip(level / (2 * reference.weight), 1e-9, 1.5)
         weight = reference.weight * half / np.tan(half)  # So that W e is levelled, and not W tan(e / 2).
         signs = fold(reference)[1] * (-1.0) ** np.arange(count)
@@ -105,6 +119,10 @@ def equiripple(target: PhaseTarget, taps: int, progress: Progress = silent) -> S
         choices, heights = Points.join(peaks[high], reference), np.append(heights[high], at_reference)
         place, sign = fold(choices)
         order = np.argsort(place)
+        if cautious:
+            ripple = np.cumsum(np.diff((sign * heights)[order] > 0, prepend=False))
+            held = (order >= high.sum()) | (order == np.abs(heights).argmax())
+            order = order[np.isin(ripple, ripple[held])]
         chosen = order[_alternating((sign * heights)[order], count)]
         if len(chosen) < count:
             break
