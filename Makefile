@@ -29,5 +29,5 @@ out/chord.wav: examples/chord.py | .venv/has-base
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "allpass needs Python 3.11 or later: make PYTHON=python3.12")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	test -x $(BIN)/pip -o -x $(BIN)/pip3 || $(BIN)/python -m ensurepip
-	$(BIN)/python -m pip install --disable-pip-version-check --editable '.$(if $(filter base,$*),,[$*])' --quiet
+	$(BIN)/python -m pip install --disable-pip-version-check --no-compile --editable '.$(if $(filter base,$*),,[$*])' --quiet
 	touch $@

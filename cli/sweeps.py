@@ -7,10 +7,11 @@ import logging
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import Executor, Future
 from contextlib import nullcontext, suppress
 from importlib.metadata import version
 from pathlib import Path
+from queue import SimpleQueue
 from typing import Any
 
 from ..design.errors import InputError, ToolError
@@ -129,6 +130,8 @@ class _Points:
         self.broken: str | None = None
         self.specs: dict[int, Spec] = {}
         self.pending: dict[Future[Outcome], tuple[Path, list[int]]] = {}
+        # Not `concurrent.futures.wait`: Ctrl-C inside it leaves futures locked, and the pool never ends.
+        self.finished: SimpleQueue[Future[Outcome]] = SimpleQueue()
         refusals = []
         for index, point in enumerate(points):
             try:
@@ -180,8 +183,7 @@ class _Points:
                     self._submit(executor, file, indices, design_point, spec)
             while self.pending:
                 self.progress(f"{len(self.rows)} of {len(self.points)} points done")
-                for future in wait(self.pending, return_when=FIRST_COMPLETED).done:
-                    self._collect(executor, future)
+                self._collect(executor, self.finished.get())
         finally:
             for future in self.pending:
                 future.cancel()
@@ -201,6 +203,8 @@ class _Points:
         self.pending[future] = file, indices
         if future.done():  # An executor may do the work at once, and the next point may be interrupted.
             self._collect(executor, future)
+        else:
+            future.add_done_callback(self.finished.put)
 
     def _collect(self, executor: Executor, future: Future[Outcome]) -> None:
         file, indices = self.pending.pop(future)

@@ -102,7 +102,10 @@ def test_ctrl_c_keeps_the_finished_points(spec, tmp_path):
         while len(list(tmp_path.glob("sweep-points/point-*"))) < 2 and process.poll() is None:
             time.sleep(0.1)
         os.kill(process.pid, signal.SIGINT)
-        errors = process.communicate()[1]
+        try:
+            errors = process.communicate(timeout=120)[1]
+        finally:
+            process.kill()
     assert process.returncode == 130 and "the same command resumes" in errors and "Traceback" not in errors
     assert 1 <= len(rows_in(tmp_path)) < 40 * 29
 
