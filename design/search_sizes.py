@@ -128,8 +128,16 @@ class Sizes:
 
         def could(target: PhaseTarget) -> bool:
             limit = self._keys.branch_count * (target.tolerance or math.inf)
-            ends = (held_at(replace(target, equalities=None), mu) for mu in target.tune_range)
-            return all(attempt(end, limit).error <= limit for end in ends)
+            for mu in target.tune_range:
+                fixed = attempt(held_at(replace(target, equalities=None), mu), limit)
+                if fixed.error > limit:
+                    times = math.floor(10 * (fixed.lower_bound or 0) / limit) / 10
+                    self.refusal = RequirementError(
+                        f"at tuning {mu:g}, even a fixed filter of order {order} has "
+                        f"{f'at least {times:g} times' if times > 1 else 'more than'} the allowed error"
+                    )
+                    return False
+            return True
 
         self._progress(f"trying order {order} at the ends of the tuning range")
         try:

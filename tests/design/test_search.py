@@ -50,6 +50,12 @@ def test_a_size_that_falls_short_names_one_that_would_do(keys):
     assert attenuation(designed(keys, **size), keys) >= 40
 
 
+def test_a_spec_beyond_every_size_says_why():
+    keys = {"kind": "pair", "passband": 0.3, "stopband": 0.302, "tuning": 0.1, "attenuation_db": 90}
+    with pytest.raises(RequirementError, match=r"even a fixed filter of order 256 has .* ease the spec"):
+        designed(keys)
+
+
 def test_the_lower_bound_is_close_and_no_other_method_passes_it():
     keys = {**SMALL, "attenuation_db": None, "order": 6, "degree": 2}
     metrics = designed(keys).metrics
