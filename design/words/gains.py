@@ -62,8 +62,8 @@ def responses(
         yield from responses(design, slopes, slack, (low + high) / 2, high, depth + 1)
     else:
         raise RequirementError(
-            f"near tuning {low:.4g} a pole is too close to the unit circle to bound the filter's gain; "
-            "set max_pole_radius further below 1"
+            f"near tuning {low:.4g} the filter's inner gain is too large to bound, since poles crowd "
+            "together or near the unit circle; use a lower order, or set max_pole_radius further below 1"
         )
 
 
