@@ -100,11 +100,15 @@ def minimise(target: PhaseTarget, mu: Array, forms: Array) -> AllPass:
     def misfit(fit: AllPass) -> float:
         return max(_misfit_and_noise(unknowns.vector(fit), matrix))
 
+    def is_noise(fit: AllPass) -> bool:
+        size, noise = _misfit_and_noise(unknowns.vector(fit), matrix)
+        return size < noise
+
     plain = _Ridge(unknowns, mu, matrix, np.exp(-2 / target.order)).fit(_NOISE)
-    if np.less(*_misfit_and_noise(unknowns.vector(plain), matrix)):
+    if is_noise(plain):
         # With order to spare, many fits are equally good, and a smaller circle picks one that rings less.
         calm = _Ridge(unknowns, mu, matrix, np.exp(-5 / target.order)).fit(_NOISE)
-        if np.less(*_misfit_and_noise(unknowns.vector(calm), matrix)) and _within(target, calm, radius):
+        if is_noise(calm) and _within(target, calm, radius):
             return calm
     if _within(target, plain, radius):
         return plain

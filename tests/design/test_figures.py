@@ -119,7 +119,7 @@ def test_least_squares_is_stable_where_its_matrix_is_ill_conditioned(order, lag)
     design = designed(HILBERT, order=order, delay=order - lag, method="least-squares")
     # At an odd order, the best fit to a delay of N has a real pole close to 1.
     assert pole_radius(design) < (1 if order % 2 else 0.999)
-    assert hilbert_error(design, HILBERT) < max(0.005 * 0.82 ** (order - 30), 3e-6)  # Rounding noise.
+    assert hilbert_error(design, HILBERT) < max(0.005 * 0.82 ** (order - 30), 1e-6)
 
 
 @pytest.mark.parametrize("method", EXACT)

@@ -76,7 +76,7 @@ def arbitrary_core(seed):
     return random_core(rng, shape, *map(int, rng.integers([1, 1, 2], [8, 5, 20])), **hardware)
 
 
-@pytest.mark.parametrize("seed", [*range(20), 206])
+@pytest.mark.parametrize("seed", [*range(30), 206])
 def test_arbitrary_sizes_and_widths(seed):
     assert_matches_model(arbitrary_core(seed), frames=12, seed=seed)
 
