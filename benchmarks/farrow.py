@@ -8,10 +8,10 @@ from amaranth.sim import Simulator, SimulatorContext
 from allpass.design import Core
 from allpass.design.methods.lp import minimise_peak
 from allpass.design.quantise.digits import signed_digits
-from allpass.hdl.emit import to_verilog
 from allpass.hdl.plan import plan
-from allpass.hdl.ports import AxiFilter
 from allpass.hdl.program import Product, Program, Tap, Word, signed_range
+from allpass.hdl.verilog.emit import to_verilog
+from allpass.hdl.verilog.ports import AxiFilter
 
 DELAY, DEGREE = 13, 3
 """For the crossover's mask. At this degree, a delay of 12 reaches at most 39.92 dB."""

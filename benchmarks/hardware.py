@@ -14,8 +14,8 @@ from common import core_of, example, table, timed
 from farrow import DELAY, design_farrow, farrow_verilog
 
 from allpass.boards import TARGETS, place_and_route
-from allpass.boards.routing import count_cells
-from allpass.boards.synthesis import map_to_cells
+from allpass.boards.toolchain.routing import count_cells
+from allpass.boards.toolchain.synthesis import map_to_cells
 from allpass.design import Core, design_filter, quantise, silent
 from allpass.hdl import make_core, verilog
 

@@ -11,7 +11,8 @@ from scipy.signal import lfilter
 
 from allpass.design import Core, ToolError
 from allpass.hdl import Filter, verilog
-from allpass.sim import Model, check_simulator, stimuli, verify
+from allpass.sim import Model, check_simulator, verify
+from allpass.sim.bench import stimuli
 
 SAMPLES, TURNS, SIMULATED = 1_000_000, 300, 3000
 

@@ -4,16 +4,16 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .catalog import BOARDS, Board, find_board
-from .targets import TARGETS, Target, find_target
+from .toolchain.targets import TARGETS, Target, find_target
 
 if TYPE_CHECKING:
     from .bitstream import Bitstream, build_bitstream, build_board
-    from .cells import netlist
-    from .check import BoardCheck, check_board
-    from .host import CorruptFrameError, LinkError, SilentPortError, WrongBuildError
-    from .link import LinkTop
-    from .routing import FitError, Synthesis
-    from .synthesis import TimingError, place_and_route, synthesise
+    from .link.check import BoardCheck, check_board
+    from .link.host import CorruptFrameError, LinkError, SilentPortError, WrongBuildError
+    from .link.top import LinkTop
+    from .toolchain.cells import netlist
+    from .toolchain.routing import FitError, Synthesis
+    from .toolchain.synthesis import TimingError, place_and_route, synthesise
 
 __all__ = [
     "BOARDS",
@@ -43,12 +43,12 @@ __all__ = [
 # The names of targets and boards are needed at once; Amaranth and Numba take seconds to import.
 _LAZY = {
     "bitstream": ("Bitstream", "build_bitstream", "build_board"),
-    "cells": ("netlist",),
-    "check": ("BoardCheck", "check_board"),
-    "host": ("CorruptFrameError", "LinkError", "SilentPortError", "WrongBuildError"),
-    "link": ("LinkTop",),
-    "routing": ("FitError", "Synthesis"),
-    "synthesis": ("TimingError", "place_and_route", "synthesise"),
+    "toolchain.cells": ("netlist",),
+    "link.check": ("BoardCheck", "check_board"),
+    "link.host": ("CorruptFrameError", "LinkError", "SilentPortError", "WrongBuildError"),
+    "link.top": ("LinkTop",),
+    "toolchain.routing": ("FitError", "Synthesis"),
+    "toolchain.synthesis": ("TimingError", "place_and_route", "synthesise"),
 }
 
 

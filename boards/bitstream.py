@@ -10,18 +10,18 @@ from typing import Any
 
 from amaranth.hdl import Elaboratable
 
-from ..design.core import Core
 from ..design.errors import InputError, RequirementError
+from ..design.network.core import Core
 from ..design.progress import Progress, silent
-from .advice import with_cure
 from .catalog import Board, find_board
-from .link import LinkTop
-from .protocol import BAUD
-from .routing import FitError, Synthesis, route
-from .synthesis import TimingError, synthesise
-from .targets import FAMILIES, ICE40, Family, Target
-from .tools import run_tool
-from .uart import MIN_CLOCKS_PER_BIT
+from .link.protocol import BAUD
+from .link.top import LinkTop
+from .link.uart import MIN_CLOCKS_PER_BIT
+from .toolchain.advice import with_cure
+from .toolchain.routing import FitError, Synthesis, route
+from .toolchain.synthesis import TimingError, synthesise
+from .toolchain.targets import FAMILIES, ICE40, Family, Target
+from .toolchain.tools import run_tool
 
 __all__ = ["Bitstream", "build_bitstream", "build_board"]
 

@@ -68,7 +68,7 @@ def design(spec: SpecFile, output: Output, as_json: Json = False) -> None:
     """Optimise the coefficients only, and write design.json."""
     with session(as_json) as out:
         from ..design.files.stored import design_json
-        from .designing import describe, write_design
+        from .builds.designing import describe, write_design
 
         result = write_design(spec, output, progress=out.progress)
         out.result(
@@ -88,7 +88,7 @@ def build(
 ) -> None:
     """Design, quantise, write Verilog and a report, and verify."""
     with session(as_json) as out:
-        from . import steps
+        from .builds import steps
 
         result = steps.build(
             spec, output, verify=verify, target=target, board=board, seed=seed, progress=out.progress
@@ -107,7 +107,7 @@ def verify(
 ) -> None:
     """Compare the Verilog in DIR with the golden model, bit for bit."""
     with session(as_json) as out:
-        from .steps import verify_build
+        from .builds.steps import verify_build
 
         result = verify_build(folder, netlist=netlist, target=target, progress=out.progress)
         out.result(result.verification or {}, "\n".join(result.notes))
@@ -119,7 +119,7 @@ def synth(
 ) -> None:
     """Synthesise, place and route the Verilog in DIR."""
     with session(as_json) as out:
-        from .steps import synthesise_build
+        from .builds.steps import synthesise_build
 
         result = synthesise_build(folder, target=target, board=board, seed=seed, progress=out.progress)
         out.result(result.synthesis or {}, "\n".join(result.notes))
@@ -141,7 +141,7 @@ def run(
     """Filter a signal file, bit for bit as the hardware does."""
     with session(as_json) as out:
         from ..design.files.stored import load_core
-        from ..sim.run import run_file
+        from ..sim.signals.run import run_file
 
         result = run_file(load_core(folder), source, output, tune=tune, progress=out.progress)
         out.result(result.as_json(), f"{result.summary()}\nwrote {output}")
@@ -171,8 +171,8 @@ def sweep(
     """
     with session(as_json) as out:
         from ..design.errors import InputError
-        from . import sweeps
-        from .sweep_workers import dask_cluster, local_processes
+        from .sweeps import running as sweeps
+        from .sweeps.workers import dask_cluster, local_processes
 
         if scheduler and jobs:
             raise InputError("--jobs counts local processes, so it does not go with --scheduler")

@@ -1,17 +1,17 @@
 """From a spec to quantised coefficients and word lengths. Mathematics only."""
 
-from .core import Core, Guarantees
 from .errors import AllpassError, InputError, RequirementError, ToolError
-from .evaluate import Check, Evaluation, evaluate
-from .files.specs import load_spec
+from .evaluate.evaluation import Check, Evaluation, evaluate
 from .files.stored import load_core, load_design, save_core, save_design
-from .filter import AllPass, Design
-from .hardware import Hardware
+from .filter.design import AllPass, Design
+from .filter.hardware import Hardware
 from .kinds import KINDS, new_spec
-from .optimise import design_filter
+from .network.core import Core, Guarantees
 from .progress import Progress, silent
 from .quantise import Quantised, quantise, round_design
-from .spec import Spec, parse_spec
+from .search.optimise import design_filter
+from .spec.load import load_spec
+from .spec.parse import Spec, parse_spec
 from .tuning import cutoff_code, delay_code, tuning_code
 
 __all__ = [

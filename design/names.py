@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from .errors import InputError
-from .spec_mistakes import show
+from .mistakes import show
 
 __all__ = ["check_name", "legal_name"]
 

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from .core import Core
 from .errors import InputError
-from .filter import Design
+from .filter.design import Design
 from .kinds import keys_of
 from .kinds.pair import PairKeys
+from .network.core import Core
 
 __all__ = ["TuningMap", "cutoff_code", "delay_code", "tuning_code", "tuning_map"]
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ..design.core import Core
-from ..design.filter import AllPass
-from ..design.words.weights import integer_rows, power_errors
+from ..design.filter.design import AllPass
+from ..design.network.core import Core
+from ..design.network.sizing.weights import integer_rows, power_errors
 from .program import Product, Program, Range, Tap, Word, signed_range, sum_range
 
 

@@ -4,16 +4,16 @@ from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..design.core import Core
-from .delays import DelayLines
-from .flow import Flow
-from .folded import build_folded
-from .microcode import Microcode
-from .overflow import overflows
-from .pipeline import build_pipeline
+from ..design.network.core import Core
+from .folded.datapath import build_folded
+from .folded.microcode import Microcode
+from .parallel.delays import DelayLines
+from .parallel.overflow import overflows
+from .parallel.pipeline import build_pipeline
+from .parallel.timeline import Timeline, register
 from .plan import INPUT_STAGES, plan
 from .program import signed_range
-from .timeline import Timeline, register
+from .streams.flow import Flow
 
 
 def saturate(value: Value, bits: int) -> tuple[Value, Value]:

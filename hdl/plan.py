@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass, replace
 
-from ..design.core import Core
-from ..design.filter import Design
-from ..design.hardware import Hardware
+from ..design.filter.design import Design
+from ..design.filter.hardware import Hardware
+from ..design.network.core import Core
+from ..design.network.sizing import size_words
 from ..design.progress import Progress, silent
-from ..design.words import size_words
 from .equations import program_of
-from .flow import Timing
-from .graph import DSP_DELAY
-from .lowering import Choices, lower
-from .microcode import Microcode, plan_microcode
+from .folded.microcode import Microcode, plan_microcode
+from .parallel.graph import DSP_DELAY
+from .parallel.lowering import Choices, lower
+from .parallel.schedule import Schedule, schedule
 from .program import Program
-from .schedule import Schedule, schedule
+from .streams.flow import Timing
 
 INPUT_STAGES = 2
 OUTPUT_STAGES = 1

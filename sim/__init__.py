@@ -1,15 +1,15 @@
 """The golden model, stimuli, signal files and the cocotb bench."""
 
-from .lanes import Output
-from .model import Model
-from .reference import Reference
-from .run import Run, run_file
-from .simulators import check_simulator
-from .stimuli import worst_case_input
-from .streams import Stream, expected_stream, pack_lanes, unpack_lanes
-from .tools import Netlist
-from .verdict import Failure, ImpulseResponse, Verification
-from .verification import verify
+from .bench.simulators import check_simulator
+from .bench.stimuli import worst_case_input
+from .bench.tools import Netlist
+from .bench.verdict import Failure, ImpulseResponse, Verification
+from .bench.verification import verify
+from .model.golden import Model
+from .model.lanes import Output
+from .model.reference import Reference
+from .model.streams import Stream, expected_stream, pack_lanes, unpack_lanes
+from .signals.run import Run, run_file
 
 __all__ = [
     "Failure",

@@ -7,8 +7,8 @@ import numpy as np
 from amaranth import ClockDomain, Module
 from amaranth.sim import Simulator
 
-from allpass.design.filter import AllPass, Design
-from allpass.design.hardware import Hardware
+from allpass.design.filter.design import AllPass, Design
+from allpass.design.filter.hardware import Hardware
 from allpass.hdl import Filter, make_core
 from allpass.sim import expected_stream
 

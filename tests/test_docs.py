@@ -11,7 +11,7 @@ import pytest
 from builds import EXAMPLES, allpass, write
 
 from allpass.design import KINDS, Hardware
-from allpass.sim.verilator import Verilator
+from allpass.sim.bench.verilator import Verilator
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted((ROOT / "docs").glob("*.md"))

@@ -2,7 +2,7 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ...design.core import Core
+from ...design.network.core import Core
 from ...design.tuning import tuning_map
 from ...hdl import ports
 from .vectors import bench_vectors

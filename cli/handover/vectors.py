@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ...design.core import Core
-from ...sim.plan import INPUT_PORTS, OUTPUT_PORTS, bench_run, patience, port_widths
-from ...sim.scenarios import fill_clocks, main_scenario, overflow_segment
+from ...design.network.core import Core
+from ...sim.bench.plan import INPUT_PORTS, OUTPUT_PORTS, bench_run, patience, port_widths
+from ...sim.bench.scenarios import fill_clocks, main_scenario, overflow_segment
 
 
 @dataclass(frozen=True)

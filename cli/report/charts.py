@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...design.response_curves import Limit
+from ...design.evaluate.curves import Limit
 
 SIDE = 2000
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...design.core import Core
+from ...design.network.core import Core
 
 WIDTH = 440
 LEFT, RIGHT, MIDDLE = 100, 340, 220

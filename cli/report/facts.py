@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ...design.core import Core
-from ...design.evaluate import Evaluation, evaluate
-from ...design.filter import Design
+from ...design.evaluate.evaluation import Evaluation, evaluate
+from ...design.filter.design import Design
 from ...design.kinds.base import cautious
+from ...design.network.core import Core
+from ...design.network.sizing.weights import denominators
 from ...design.quantise.digits import count_adders
-from ...design.words.weights import denominators
 
 Results = Mapping[str, Any] | None
 

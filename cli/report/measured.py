@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy.signal import freqz
 
-from ...design.core import Core
+from ...design.evaluate.curves import Curves, decibels, with_denominators
+from ...design.filter.response import frequency_response
 from ...design.kinds.base import cautious
-from ...design.response import frequency_response
-from ...design.response_curves import Curves, decibels, with_denominators
-from ...design.words.weights import denominators
+from ...design.network.core import Core
+from ...design.network.sizing.weights import denominators
 from .charts import Axis, Chart
 
 

@@ -6,9 +6,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from threadpoolctl import threadpool_limits
 
-from ...design.core import Core
-from ...design.filter import Design
-from ...design.spec_mistakes import show
+from ...design.filter.design import Design
+from ...design.mistakes import show
+from ...design.network.core import Core
 from . import facts
 from .charts import SIDE
 from .datapath import draw_datapath

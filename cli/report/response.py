@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...design.core import Core
-from ...design.evaluate import Evaluation, evaluate
-from ...design.evaluate_poles import poles
-from ...design.filter import Design
+from ...design.evaluate.curves import Curves, Limit, Panel
+from ...design.evaluate.evaluation import Evaluation, evaluate
+from ...design.filter.design import Design
 from ...design.kinds import keys_of
 from ...design.kinds.base import cautious
-from ...design.response_curves import Curves, Limit, Panel
+from ...design.measure.poles import poles
+from ...design.network.core import Core
+from ...design.network.sizing.weights import denominators
 from ...design.tuning import tuning_map
-from ...design.words.weights import denominators
 from .charts import Axis, Chart
 
 POSITIONS = 33

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..filter import Design
+from ..filter.design import Design
 from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
 from .documents import CONVENTION, read_document, stored_allpasses
 from .grid import Grid, read_grid

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from ..errors import InputError
-from ..filter import AllPass
+from ..filter.design import AllPass
 from ..limits import MAX_DEGREE, MAX_FILE_BYTES, MAX_ORDER
 from .text import FilePath, read_text
 from .writing import write_text

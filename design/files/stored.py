@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..core import Core
 from ..errors import InputError
-from ..filter import AllPass, Design
+from ..filter.design import AllPass, Design
 from ..kinds import keys_of
 from ..names import check_name
+from ..network.core import Core
 from .documents import CONVENTION, damaged, read_document, stored_allpasses, validated, write_document
 from .text import FilePath
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from importlib.resources import files
 
-from ..filter import Design
-from ..spec_mistakes import choose, validated
+from ..filter.design import Design
+from ..mistakes import choose, validated
 from .base import FilterKeys
 from .equalizer import EqualizerKeys
 from .fractional_delay import FractionalDelayKeys

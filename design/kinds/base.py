@@ -10,11 +10,11 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
 from ..errors import InputError, RequirementError
-from ..evaluate_peaks import Meter
-from ..filter import AllPass, Design, Layout
+from ..filter.design import AllPass, Design, Layout
+from ..filter.target import PhaseTarget, Problem
 from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
-from ..spec_mistakes import show
-from ..target import PhaseTarget, Problem
+from ..measure.peaks import Meter
+from ..mistakes import show
 from .phases import distance
 
 __all__ = ["Check", "FilterKeys", "Interval", "Measured", "Positive", "cautious"]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
-from ..target import Array
+from ..filter.target import Array
 
 __all__ = ["Cascade", "cascade"]
 

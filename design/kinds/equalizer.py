@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import Field
 
 from ..errors import InputError
-from ..evaluate_peaks import Meter
-from ..filter import AllPass, Design
+from ..filter.design import AllPass, Design
+from ..filter.target import Band, Curve, PhaseTarget, Problem
 from ..limits import MAX_COEFFICIENTS, MAX_ORDER
-from ..target import Band, Curve, PhaseTarget, Problem
+from ..measure.peaks import Meter
 from .base import FilterKeys, Interval, Measured, Positive
 from .cascade import Cascade, cascade
 from .phases import free_coefficients, unwrapped_phase

@@ -11,8 +11,8 @@ All-Pass Filters Using Second-Order Cone Programming").
 import numpy as np
 from numpy.typing import NDArray
 
-from ..filter import Design
-from ..target import Array
+from ..filter.design import Design
+from ..filter.target import Array
 
 __all__ = ["flatness_equalities", "zeros_at_nyquist"]
 

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from typing import Literal
 
 from ..errors import InputError
-from ..evaluate_peaks import Meter
-from ..filter import Design
+from ..filter.design import Design
+from ..filter.target import Band, PhaseTarget, Problem
 from ..limits import MAX_ORDER
-from ..target import Band, PhaseTarget, Problem
+from ..measure.peaks import Meter
 from .base import FilterKeys, Interval, Measured, Positive
 from .phases import free_coefficients
 

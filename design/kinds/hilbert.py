@@ -7,10 +7,10 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from ..evaluate_peaks import Meter
-from ..filter import Design
+from ..filter.design import Design
+from ..filter.target import Band, PhaseTarget, Problem
 from ..limits import MAX_ORDER
-from ..target import Band, PhaseTarget, Problem
+from ..measure.peaks import Meter
 from .base import FilterKeys, Interval, Measured, Positive
 from .phases import free_coefficients
 

@@ -8,11 +8,11 @@ import numpy as np
 from pydantic import Field
 
 from ..errors import InputError
-from ..evaluate_peaks import Meter
-from ..filter import Design
+from ..filter.design import Design
+from ..filter.target import Band, PhaseTarget, Problem
 from ..limits import MAX_ORDER
-from ..spec_mistakes import show
-from ..target import Band, PhaseTarget, Problem
+from ..measure.peaks import Meter
+from ..mistakes import show
 from .base import Interval, Measured, Positive
 from .masks import MaskKeys
 from .phases import free_coefficients

@@ -13,10 +13,10 @@ import numpy as np
 from pydantic import Field
 
 from ..errors import InputError
-from ..evaluate_peaks import Meter
-from ..filter import Design
+from ..filter.design import Design
+from ..filter.target import Band, PhaseTarget, Problem
 from ..limits import MAX_ORDER
-from ..target import Band, PhaseTarget, Problem
+from ..measure.peaks import Meter
 from .base import Interval, Measured
 from .flatness import flatness_equalities, zeros_at_nyquist
 from .masks import MaskKeys

@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import Field
 
 from ..errors import InputError, RequirementError
-from ..evaluate_peaks import Meter, polynomial
-from ..filter import Design
+from ..filter.design import Design
+from ..filter.target import PhaseTarget, Problem
 from ..limits import MAX_ORDER
-from ..spec_mistakes import show
-from ..target import PhaseTarget, Problem
+from ..measure.peaks import Meter, polynomial
+from ..mistakes import show
 from .base import FilterKeys, Measured, Positive
 from .phases import free_coefficients
 from .table import stretches

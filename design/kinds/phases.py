@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..evaluate_poles import poles
-from ..filter import AllPass
-from ..target import Array, Band, PhaseTarget
+from ..filter.design import AllPass
+from ..filter.target import Array, Band, PhaseTarget
+from ..measure.poles import poles
 
 __all__ = ["distance", "free_coefficients", "unwrapped_phase"]
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import InputError
-from ..target import Array, Band, Curve
+from ..filter.target import Array, Band, Curve
 
 __all__ = ["Stretch", "stretches"]
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..filter import AllPass
+from ..filter.design import AllPass
+from ..filter.target import Array, PhaseTarget, Solution
 from ..progress import Progress, silent
-from ..target import Array, PhaseTarget, Solution
 from .correction import Correction, Trial
 from .grid import tunings
 from .poles import poles, within

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..filter import AllPass
+from ..filter.design import AllPass
+from ..filter.target import Array, Band, PhaseTarget, Solution
 from ..progress import Progress, silent
-from ..target import Array, Band, PhaseTarget, Solution
 from .grid import Complex, phase_error, sample
 from .least_squares_delay import DelayFit
 from .least_squares_solver import minimise

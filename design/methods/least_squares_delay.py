@@ -9,9 +9,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..filter import AllPass
+from ..filter.design import AllPass
+from ..filter.target import Array, PhaseTarget
 from ..progress import Progress, silent
-from ..target import Array, PhaseTarget
 from .grid import Points, delay_error
 from .least_squares_solver import minimise
 from .measure import peak_error

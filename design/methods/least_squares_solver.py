@@ -4,8 +4,8 @@ import numpy as np
 from scipy import linalg
 
 from ..errors import RequirementError
-from ..filter import AllPass
-from ..target import Array, PhaseTarget
+from ..filter.design import AllPass
+from ..filter.target import Array, PhaseTarget
 from .grid import tunings
 from .local_poles import usual_radius
 from .poles import inside

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..filter import AllPass
-from ..target import Array, PhaseTarget
+from ..filter.design import AllPass
+from ..filter.target import Array, PhaseTarget
 from .grid import Complex, Points, Scan, delay_error, phase_error, sample
 from .unknowns import Unknowns
 

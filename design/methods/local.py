@@ -13,9 +13,9 @@ import numpy as np
 from scipy import linalg
 
 from ..errors import RequirementError
-from ..filter import AllPass
+from ..filter.design import AllPass
+from ..filter.target import Array, PhaseTarget, Solution
 from ..progress import Progress, silent
-from ..target import Array, PhaseTarget, Solution
 from .grid import Points, Scan, delay_error, phase_error, sample, tunings
 from .local_equaliser import cold_start
 from .local_poles import OuterPoles, outer_poles, usual_radius

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import optimize
 
-from ..filter import AllPass
+from ..filter.design import AllPass
+from ..filter.target import Array, PhaseTarget
 from ..limits import MAX_COEFFICIENT_BITS
-from ..target import Array, PhaseTarget
 from .grid import Points, delay_error, sample
 from .local_poles import usual_radius
 from .poles import inside

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..filter import AllPass
-from ..target import Array, PhaseTarget
+from ..filter.design import AllPass
+from ..filter.target import Array, PhaseTarget
 from .grid import Complex, tunings
 from .poles import inside, poles
 

@@ -7,7 +7,7 @@ import numpy as np
 import piqp
 from scipy import linalg
 
-from ..target import Array
+from ..filter.target import Array
 from .grid import Complex, Points
 from .triangle import qr_triangle
 from .unknowns import Unknowns

@@ -6,7 +6,7 @@ import numpy as np
 import piqp
 from scipy import linalg
 
-from ..target import Array
+from ..filter.target import Array
 from .triangle import qr_triangle
 
 __all__ = ["Step", "minimise_peak"]

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import linalg
 
 from ..errors import RequirementError
-from ..filter import AllPass
-from ..target import PhaseTarget
+from ..filter.design import AllPass
+from ..filter.target import PhaseTarget
 from .grid import Scan, delay_error, phase_error, sample
 from .local_poles import outer_poles
 from .poles import within

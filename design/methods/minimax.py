@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..filter import AllPass
+from ..filter.design import AllPass
+from ..filter.target import PhaseTarget, Solution
 from ..progress import Progress, silent
-from ..target import PhaseTarget, Solution
 from . import local
 from .confined import confine
 from .correction import FLOOR, correct

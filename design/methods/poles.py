@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..filter import AllPass
+from ..filter.design import AllPass
 from .grid import Complex, tunings
 
 __all__ = ["inside", "poles", "within"]

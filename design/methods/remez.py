@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from ..errors import RequirementError
-from ..filter import AllPass
+from ..filter.design import AllPass
+from ..filter.target import Array, PhaseTarget, Solution
 from ..progress import Progress, silent
-from ..target import Array, PhaseTarget, Solution
 from .correction import FLOOR
 from .grid import Complex, Points, Scan, phase_error, sample
 from .poles import poles

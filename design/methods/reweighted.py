@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..filter import AllPass
+from ..filter.design import AllPass
+from ..filter.target import Array, PhaseTarget, Solution
 from ..progress import Progress, silent
-from ..target import Array, PhaseTarget, Solution
 from .least_squares_delay import DelayFit
 from .measure import peak_error
 

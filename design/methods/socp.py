@@ -13,9 +13,9 @@ import numpy as np
 from scipy import linalg, sparse
 
 from ..errors import RequirementError
-from ..filter import AllPass
+from ..filter.design import AllPass
+from ..filter.target import Array, PhaseTarget, Solution
 from ..progress import Progress, silent
-from ..target import Array, PhaseTarget, Solution
 from .correction import FLOOR
 from .grid import Points, Scan, phase_error, sample, tunings
 from .local_poles import outer_poles, usual_radius

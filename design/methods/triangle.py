@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..target import Array
+from ..filter.target import Array
 
 
 def qr_triangle(matrix: ArrayLike) -> Array:

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 from scipy import linalg, optimize
 
-from ..filter import AllPass
+from ..filter.design import AllPass
+from ..filter.target import Array, PhaseTarget, Solution
 from ..progress import Progress, silent
-from ..target import Array, PhaseTarget, Solution
 from .correction import FLOOR
 from .grid import Points, Scan, phase_error, sample, tunings
 from .local_poles import usual_radius

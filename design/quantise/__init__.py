@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from threadpoolctl import threadpool_limits
 
 from ..errors import InputError, RequirementError
-from ..evaluate import Evaluation, evaluate
-from ..filter import Design
-from ..hardware import Hardware
+from ..evaluate.evaluation import Evaluation, evaluate
+from ..filter.design import Design
+from ..filter.hardware import Hardware
 from ..kinds import keys_of
 from ..limits import MAX_COEFFICIENT_BITS
 from ..progress import Progress, silent

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..filter import Design
+from ..filter.design import Design
 
 __all__ = ["count_adders", "count_digits", "digit_counts", "signed_digits"]
 

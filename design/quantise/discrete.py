@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
 
-from ..filter import AllPass
+from ..filter.design import AllPass
+from ..filter.target import Array, PhaseTarget
 from ..methods.grid import sample, tunings
 from ..methods.linear import Errors, Linear, Measured
 from ..methods.poles import inside, poles, within
 from ..methods.triangle import qr_triangle
-from ..target import Array, PhaseTarget
 from .digits import digit_counts
 from .lattice import nearest, reduce
 from .region import Region

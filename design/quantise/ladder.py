@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..evaluate import Evaluation, evaluate
-from ..filter import AllPass, Design
+from ..evaluate.evaluation import Evaluation, evaluate
+from ..filter.design import AllPass, Design
 from ..kinds import keys_of
 from ..kinds.base import FilterKeys
 from ..limits import MAX_COEFFICIENT_BITS

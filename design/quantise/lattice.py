@@ -7,7 +7,7 @@ each sweep is a few array operations.
 import numpy as np
 from scipy import linalg
 
-from ..target import Array
+from ..filter.target import Array
 
 __all__ = ["nearest", "reduce"]
 

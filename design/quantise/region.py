@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import linalg
 
+from ..filter.target import Array
 from ..methods.grid import tunings
 from ..methods.linear import Errors, Linear, Measured
 from ..methods.poles import poles
 from ..methods.triangle import qr_triangle
-from ..target import Array
 
 __all__ = ["Region"]
 

@@ -10,16 +10,9 @@ import pytest
 from cores import core_of, design_of, random_matrix
 from simulated_board import SimulatedSerial
 
-from allpass.boards import (
-    BOARDS,
-    CorruptFrameError,
-    LinkTop,
-    SilentPortError,
-    WrongBuildError,
-    check_board,
-    protocol,
-)
-from allpass.boards.host import Host
+from allpass.boards import BOARDS, CorruptFrameError, LinkTop, SilentPortError, WrongBuildError, check_board
+from allpass.boards.link import protocol
+from allpass.boards.link.host import Host
 from allpass.design.errors import InputError, RequirementError
 
 FAST = 1_500_000

@@ -5,8 +5,8 @@ import pytest
 from cores import core_of, design_of, random_matrix
 
 from allpass.boards import TARGETS, netlist
-from allpass.boards.cells import cell_models
-from allpass.boards.synthesis import map_to_cells
+from allpass.boards.toolchain.cells import cell_models
+from allpass.boards.toolchain.synthesis import map_to_cells
 from allpass.design import InputError, silent
 from allpass.sim import verify
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from allpass.boards import FitError, TimingError, place_and_route, routing, synthesise, tools
-from allpass.boards.advice import with_cure
-from allpass.boards.timing import slowest_path
+from allpass.boards import FitError, TimingError, place_and_route, synthesise
+from allpass.boards.toolchain import routing, tools
+from allpass.boards.toolchain.advice import with_cure
+from allpass.boards.toolchain.timing import slowest_path
 from allpass.design.errors import InputError, ToolError
 
 LOOP = """

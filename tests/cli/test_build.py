@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from builds import PAIR, allpass, allpass_json, allpass_process, contents, write
 
-from allpass.cli import build, folder
+from allpass.cli import build
+from allpass.cli.builds import folder
 from allpass.design import KINDS, InputError, load_core
 from allpass.sim import Model
 

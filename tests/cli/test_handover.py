@@ -12,7 +12,7 @@ from builds import small_core, write
 from allpass.cli.handover import handover_files
 from allpass.design import InputError, cutoff_code, delay_code, tuning_code
 from allpass.hdl import verilog
-from allpass.sim.verilator import Verilator
+from allpass.sim.bench.verilator import Verilator
 
 CORES = {
     "parallel": ("pair", {}),

@@ -6,7 +6,8 @@ from builds import small_core
 from scipy import signal
 
 from allpass.design import InputError
-from allpass.sim import Model, stimuli
+from allpass.sim import Model
+from allpass.sim.bench import stimuli
 
 CORES = [("pair", {}), ("delay", {}), ("half-band", {}), ("half-band", {"delay": 3.5}), ("complex", {})]
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from cores import assert_matches_model, core_of, design_of, expected, paper_matrix, random_matrix, simulate
 
-from allpass.hdl.microcode import Microcode
+from allpass.hdl.folded.microcode import Microcode
 from allpass.hdl.plan import plan
-from allpass.sim.scenarios import overflow_segment
+from allpass.sim.bench.scenarios import overflow_segment
 
 SHAPES = ["pair", "delay", "fixed", "quadrature", "two", "complex", "decimate", "interpolate", "synthesis"]
 SCHEDULES = [

@@ -11,10 +11,10 @@ import pytest
 from amaranth import Assert, Cat, Elaboratable, Module, Mux, Signal
 from amaranth.back import rtlil
 
-from allpass.boards.tools import run_tool
-from allpass.hdl.flow import Flow, Timing
-from allpass.hdl.sequencer import Sequencer
-from allpass.hdl.timeline import Timeline
+from allpass.boards.toolchain.tools import run_tool
+from allpass.hdl.folded.sequencer import Sequencer
+from allpass.hdl.parallel.timeline import Timeline
+from allpass.hdl.streams.flow import Flow, Timing
 
 CORES = {
     "parallel": {},
@@ -139,5 +139,5 @@ def test_a_core_that_ignores_its_spacing_fails_the_proof(tmp_path, monkeypatch):
 
 
 def test_a_buffer_that_drops_a_stalled_sample_fails_the_proof(tmp_path, monkeypatch):
-    monkeypatch.setattr("allpass.hdl.flow.Buffer.free", property(lambda buffer: buffer.o.valid | 1))
+    monkeypatch.setattr("allpass.hdl.streams.flow.Buffer.free", property(lambda buffer: buffer.o.valid | 1))
     assert "DONE (FAIL" in prove("parallel", tmp_path)

@@ -4,8 +4,8 @@ import pytest
 from builds import example_core, small_core
 
 from allpass.boards import TARGETS
-from allpass.boards.routing import count_cells
-from allpass.boards.synthesis import map_to_cells
+from allpass.boards.toolchain.routing import count_cells
+from allpass.boards.toolchain.synthesis import map_to_cells
 from allpass.design import silent
 from allpass.hdl import verilog
 

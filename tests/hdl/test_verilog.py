@@ -11,8 +11,8 @@ from builds import small_core, write
 
 from allpass.design import save_core
 from allpass.hdl import ports, verilog
-from allpass.hdl.emit import WAIVERS
-from allpass.sim.verilator import Verilator
+from allpass.hdl.verilog.emit import WAIVERS
+from allpass.sim.bench.verilator import Verilator
 
 CORES = {
     "parallel": ("pair", {}),

@@ -10,9 +10,10 @@ from cores import core_of, design_of, paper_matrix
 from scipy.signal import freqz, lfilter
 
 from allpass.design import load_spec
-from allpass.design.words.weights import denominators
-from allpass.sim import Model, stimuli
-from allpass.sim.scenarios import overflows
+from allpass.design.network.sizing.weights import denominators
+from allpass.sim import Model
+from allpass.sim.bench import stimuli
+from allpass.sim.bench.scenarios import overflows
 
 TUNABLE = ["example 1", "example 2", "direct", "8 bits", "fractional_delay"]
 FIXED = ["half_band", "hilbert", "two_allpasses", "equalizer", "complex_phase"]

@@ -12,8 +12,9 @@ from cores import core_of, design_of, paper_matrix, random_matrix, simulate
 
 from allpass.design import InputError
 from allpass.hdl.filter import saturate
-from allpass.sim import Model, stimuli
-from allpass.sim.model import LONG_RUN
+from allpass.sim import Model
+from allpass.sim.bench import stimuli
+from allpass.sim.model.golden import LONG_RUN
 
 WIDE = 400
 

@@ -9,7 +9,7 @@ from builds import small_core
 
 from allpass.design.errors import InputError
 from allpass.sim import Model
-from allpass.sim.run import run_file
+from allpass.sim.signals.run import run_file
 
 X = np.random.default_rng(1).integers(-30, 30, (300, 2)) * 256
 """Multiples of 256, so that an 8-bit file holds them."""

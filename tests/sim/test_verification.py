@@ -9,7 +9,8 @@ from scipy import signal
 
 from allpass.design import InputError, ToolError, save_core
 from allpass.hdl import verilog
-from allpass.sim import Model, check_simulator, stimuli, verify
+from allpass.sim import Model, check_simulator, verify
+from allpass.sim.bench import stimuli
 
 pytestmark = pytest.mark.cocotb
 

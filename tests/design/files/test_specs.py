@@ -2,7 +2,7 @@ import pytest
 from builds import PAIR, write
 
 from allpass.design.errors import InputError
-from allpass.design.files.specs import load_spec
+from allpass.design.spec.load import load_spec
 
 NOTE = "# Größe: 20 µs\n"
 FORMS = {

@@ -1,0 +1,1 @@
+"""The runs of Yosys and nextpnr, and what can be read from them."""

@@ -1,0 +1,1 @@
+"""Sweeps over word lengths and sizes."""

@@ -1,0 +1,99 @@
+"""The work of a sweep that runs in other processes: one design, and one point."""
+
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...design.errors import AllpassError, InputError, RequirementError
+from ...design.evaluate.evaluation import evaluate
+from ...design.filter.design import Design
+from ...design.network.sizing import size_words
+from ...design.quantise import quantise, round_design
+from ...design.quantise.digits import count_adders
+from ...design.quantise.ladder import ALLOWANCE
+from ...design.search.optimise import design_filter
+from ...design.spec.parse import Spec
+
+Row = dict[str, Any]
+
+RESOURCES = ("luts", "flip_flops", "dsps", "brams", "fmax_mhz")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A task's result. Errors come back as text, since not every exception survives a pickle."""
+
+    row: Row
+    design: Design | None = None
+    lasting: bool = True
+    """Another try would end the same way."""
+
+
+def failure(error: BaseException, row: Row | None = None) -> Outcome:
+    """A row with the reason. Only a verdict on the point itself is kept for the next run."""
+    reason = str(error) if isinstance(error, AllpassError) else f"{type(error).__name__}: {error}"
+    row = {**(row or {}), "passed": False, "reason": " ".join(reason.split())}
+    return Outcome(row, lasting=isinstance(error, InputError | RequirementError))
+
+
+def design_point(spec: Spec) -> Outcome:
+    try:
+        return Outcome({}, design_filter(spec, check=False))
+    except Exception as error:
+        return failure(error)
+
+
+def measure_point(spec: Spec, design: Design, target: str | None) -> Outcome:
+    row: Row = {"order": design.order, "degree": design.degree}
+    try:
+        _measure(row, spec, design, target)
+    except Exception as error:
+        return failure(error, row)
+    return Outcome(row)
+
+
+def _measure(row: Row, spec: Spec, design: Design, target: str | None) -> None:
+    quantised = quantise(design, spec.hardware, check=False)
+    bits, rounded = quantised.bits, round_design(design, quantised.bits)
+    exact, ours, plain = (evaluate(each) for each in (design, quantised.design, rounded))
+    row |= {
+        "coefficient_bits": bits,
+        "error": ours.error,
+        "rounded_error": plain.error,
+        "float_error": exact.error,
+        "max_pole_radius": ours.max_pole_radius,
+        "multipliers": quantised.design.multipliers,
+        "adders": count_adders(quantised.design, bits),
+        "rounded_multipliers": rounded.multipliers,
+        "rounded_adders": count_adders(rounded, bits),
+        "rounded_stable": plain.stable,
+        "passed": True,
+    }
+    if "attenuation_db" in ours.metrics:
+        row["attenuation_db"] = ours.metrics["attenuation_db"]
+        row["rounded_attenuation_db"] = plain.metrics["attenuation_db"]
+    if not ours.passed:
+        row |= {"passed": False, "reason": "; ".join(str(check) for check in ours.checks if not check.passed)}
+    elif not spec.filter.has_requirement and ours.error > (1 + ALLOWANCE) * exact.error + 1e-11:
+        row |= {"passed": False, "reason": f"quantisation adds more than {ALLOWANCE:.0%} to the error"}
+
+    core = size_words(quantised.design, bits, spec.hardware)
+    row |= {"state_bits": core.state_bits, "weight_bits": core.weight_bits}
+    if core.tunable:
+        row["tune_step"] = 2.0**-core.tune_fraction_bits
+    if target is None:
+        return
+    # Amaranth takes a while to import, and most sweeps never need it.
+    from ...boards import TimingError, synthesise
+    from ...hdl import make_core, verilog
+
+    core = make_core(quantised.design, bits, spec.hardware)
+    with tempfile.TemporaryDirectory(prefix="allpass-") as folder:
+        Path(folder, f"{core.name}.v").write_text(verilog(core), encoding="utf-8")
+        try:
+            synthesis = synthesise(folder, core, target)
+        except TimingError as error:
+            row |= {key: getattr(error.synthesis, key, None) for key in RESOURCES}
+            raise
+    row |= {key: getattr(synthesis, key) for key in RESOURCES}

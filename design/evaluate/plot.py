@@ -1,0 +1,49 @@
+"""Draws a design with Matplotlib."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..filter.design import Design
+from ..measure.poles import poles
+from .curves import Curves, Panel
+
+__all__ = ["draw"]
+
+
+def draw(design: Design, figure: Figure | None) -> Figure:
+    """The middle of the tuning range is drawn strongly, and four more tunings faintly."""
+    curves = Curves(design)
+    low, high = design.tune_range
+    mus = low + (high - low) * np.array([0.5, 0, 0.25, 0.75, 1] if design.tunable else [0])
+    frames = [curves.at(mu) for mu in mus]
+    rows = len(frames[0]) // 2 + 1
+    if figure is None:
+        figure = Figure(figsize=(11, 3.6 * rows))
+    figure.set_layout_engine("constrained")
+    figure.suptitle(design.name)
+    for index, panels in enumerate(zip(*frames, strict=True)):
+        _draw_panel(figure.add_subplot(rows, 2, index + 1), panels, curves.axis)
+    axes = figure.add_subplot(rows, 2, len(frames[0]) + 1, title="Poles", aspect="equal")
+    circle = np.exp(1j * np.linspace(0, 2 * np.pi, 200))
+    axes.plot(np.real(circle), np.imag(circle), color="0.7", linewidth=1)
+    for index, allpass in enumerate(design.allpasses):
+        roots = poles(allpass.denominator(mus))
+        axes.plot(roots[1:].real.ravel(), roots[1:].imag.ravel(), ".", color=f"C{index}", alpha=0.3)
+        axes.plot(roots[0].real, roots[0].imag, "x", color=f"C{index}")
+    return figure
+
+
+def _draw_panel(axes: Axes, panels: tuple[Panel, ...], axis: str) -> None:
+    first = panels[0]
+    for panel in panels:
+        for index, (name, (x, y)) in enumerate(panel.curves.items()):
+            strong = panel is first
+            axes.plot(x, y, color=f"C{index}", alpha=1 if strong else 0.25, label=name if strong else None)
+    for limit in first.limits:
+        axes.hlines(limit.level, limit.start, limit.stop, color="C3", linestyle="--")
+    if first.floor is not None:
+        axes.set_ylim(first.floor, 5)
+    axes.set(title=first.title, xlabel=axis, ylabel=first.unit)
+    axes.grid(alpha=0.3)
+    axes.legend(fontsize="small")

@@ -1,0 +1,1 @@
+"""The frozen values that describe a filter, and its responses."""

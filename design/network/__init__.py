@@ -1,0 +1,1 @@
+"""The one description of a core's arithmetic: its words, how they are wired, and their formats."""

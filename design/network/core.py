@@ -1,0 +1,111 @@
+"""A quantised filter with every word length fixed: all that the model and the hardware need."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from ..filter.design import Design
+from ..filter.hardware import MultiplierStyle, Rate
+from .formats import Precision, with_fractions, with_ranges
+from .structures.branches import network_of
+from .weights import weight_ranges
+from .words import Format, Network, signed_range
+
+__all__ = ["Core", "Guarantees"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Guarantees:
+    """The figures behind `docs/fixed-point.md`. Gains are in units of the input's full scale."""
+
+    state_gain: float
+    """Bound on the all-pass's state for any input, with the tuning held."""
+    state_capacity: float
+    """What the state word can hold."""
+    output_gain: float
+    """Bound on any output before it saturates, with the tuning held."""
+    max_error_lsb: float
+    """Bound on an unclipped output's distance from the exact response, with the tuning held."""
+    max_pole_radius: float
+    settling_samples: int
+    """After this many samples of held tuning, the error bound of 1 LSB holds whatever came before."""
+    max_slew_codes: float | None
+    """No state overflows while the tuning moves by at most this many codes a sample. None if fixed."""
+    slew_basis: Literal["proven"] | None
+    jump_transient: float | None
+    """Worst-case extra output after a jump across the whole tuning range. None if fixed."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Core:
+    """The contents of `core.json`. `docs/fixed-point.md` gives the arithmetic that these words define."""
+
+    design: Design
+    """Every c_pn is a multiple of 2^-coefficient_bits."""
+    coefficient_bits: int
+    data_bits: int
+    output_bits: int
+    tune_bits: int
+    tune_fraction_bits: int
+    guard_bits: int
+    """G: the state's bits below the input's LSB."""
+    weight_bits: int
+    """F: fraction bits of everything that multiplies a signal."""
+    state_bits: int
+    """S: the state's whole signed width."""
+    rotation_words: tuple[int, int] | None = None
+    """A complex all-pass's cos and sin of its rotation, with F fraction bits."""
+    structure: Literal["gathering", "direct"] = "gathering"
+    rate: Rate = "same"
+    input_bands: int = 1
+    channels: int = 1
+    max_interval: int = 1
+    """The spec's `interval`."""
+    multiplier_style: MultiplierStyle = "auto"
+    dsp_bits: int = 18
+    clock_mhz: float | None = None
+    guarantees: Guarantees
+    interval: int = 0
+    """Clocks an input sample that the hardware takes. Set by `allpass.hdl.make_core`."""
+    latency: int = 0
+    """Clocks from an input's transfer to its output's, with the output ready. Set with `interval`."""
+
+    @property
+    def name(self) -> str:
+        return self.design.name
+
+    @property
+    def tunable(self) -> bool:
+        return self.design.tunable
+
+    @property
+    def code_range(self) -> tuple[int, int]:
+        """The lowest and highest tuning code within the range; others are clamped to these."""
+        low, high = (end * 2**self.tune_fraction_bits for end in self.design.tune_range)
+        return (math.ceil(low), math.floor(high)) if self.tunable else (0, 0)
+
+    @cached_property
+    def network(self) -> Network:
+        """The sized network of one channel. The golden model and the hardware both follow from it."""
+        cos, sin = (math.ldexp(word, -self.weight_bits) for word in self.rotation_words or (0, 0))
+        precision = Precision(
+            sample=Format(0, *signed_range(self.data_bits)),
+            code=Format(self.tune_fraction_bits, *self.code_range),
+            guard_bits=self.guard_bits,
+            weight_bits=self.weight_bits,
+        )
+        network = network_of(self.design, self.structure, self.rate, self.input_bands, (cos, sin))
+        network = with_fractions(network, precision)
+        states = {word.name: signed_range(self.state_bits) for word in network.words if word.role == "state"}
+        return with_ranges(network, weight_ranges(network) | states)
+
+    @property
+    def input_lanes(self) -> tuple[str, ...]:
+        if self.design.is_complex:
+            return ("real", "imaginary")
+        return self.design.lanes if self.input_bands == 2 else ("sample",)
+
+    @property
+    def output_lanes(self) -> tuple[str, ...]:
+        return ("interpolated",) if self.rate == "interpolate" else self.design.lanes

@@ -1,0 +1,68 @@
+"""The tuning code's format, and the integer weights that follow from a code."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...errors import InputError
+from ...filter.design import AllPass, Design
+from ..core import Core
+
+
+def tune_fraction_bits(design: Design, tune_bits: int) -> int:
+    """The most fraction bits with which a signed code still reaches both ends of the range."""
+    if not design.tunable:
+        return 0
+    low, high = design.tune_range
+    limit = 2 ** (tune_bits - 1)
+    for bits in range(tune_bits + 16, -1, -1):
+        first, last = math.ceil(low * 2**bits), math.floor(high * 2**bits)
+        if -limit <= low * 2**bits and high * 2**bits <= limit - 1 and first < last:
+            return bits
+    raise InputError(f"tune_bits = {tune_bits} is too few for the tuning range {low:g} to {high:g}; raise it")
+
+
+def integer_rows(rows: Sequence[Sequence[float]], bits: int) -> list[list[int]]:
+    """Dyadic coefficients times 2^bits, exactly."""
+    return [[int(math.ldexp(value, bits)) for value in row] for row in rows]
+
+
+def power_errors(design: Design, tune_fraction: int, weight_bits: int) -> NDArray[np.float64]:
+    """For each p, a bound on the distance of the rounded power m_p from mu^p."""
+    reach = max(map(abs, design.tune_range))
+    errors = np.zeros(design.degree + 1)
+    for p in range(2, design.degree + 1):
+        if p * tune_fraction > weight_bits:
+            errors[p] = reach * errors[p - 1] + 2.0 ** -(weight_bits + 1)
+    return errors
+
+
+def generated_denominators(
+    allpass: AllPass, codes: ArrayLike, tune_fraction: int, weight_bits: int
+) -> NDArray[np.float64]:
+    """[1, a_1, ..., a_N] at each code, as the direct structure's coefficient generator rounds them."""
+    half = 1 << (weight_bits - 1)
+    mu = np.atleast_1d(codes).astype(object)[:, None] << (weight_bits - tune_fraction)
+    power = mu * 0 + (1 << weight_bits)
+    total = half
+    for row in integer_rows(allpass.c, weight_bits):
+        total = total + power * np.array(row, dtype=object)
+        power = (power * mu + half) >> weight_bits
+    a = np.asarray(total >> weight_bits).astype(float) / 2.0**weight_bits
+    return np.hstack([np.ones((len(a), 1)), a])
+
+
+def denominators(core: Core, codes: ArrayLike) -> list[NDArray[np.float64]]:
+    """For each all-pass, a row [1, a_1, ..., a_N] for each tuning code.
+
+    This is the exact filter from which, with the tuning held, no output is more than 1 LSB away.
+    """
+    clamped = np.clip(np.atleast_1d(codes), *core.code_range)
+    if core.tunable and core.structure == "direct":
+        return [
+            generated_denominators(allpass, clamped, core.tune_fraction_bits, core.weight_bits)
+            for allpass in core.design.allpasses
+        ]
+    return [allpass.denominator(clamped / 2**core.tune_fraction_bits) for allpass in core.design.allpasses]

@@ -1,0 +1,1 @@
+"""Each structure is a function from a design to a network."""

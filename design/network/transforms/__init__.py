@@ -1,0 +1,1 @@
+"""Each transform is a function from networks to a network."""

@@ -1,0 +1,65 @@
+"""From a spec to its floating-point design."""
+
+from dataclasses import replace
+
+from threadpoolctl import threadpool_limits
+
+from ..errors import RequirementError
+from ..evaluate.evaluation import evaluate
+from ..filter.design import Design
+from ..kinds.base import FilterKeys
+from ..progress import Progress, silent
+from ..quantise.ladder import has_spare_ripple
+from ..spec.parse import Spec
+from .cheapest import cheapest, out_of_reach
+from .ripple import spend_ripple
+from .sizes import Sizes
+
+__all__ = ["design_filter"]
+
+
+def design_filter(spec: Spec, *, check: bool = True, progress: Progress = silent) -> Design:
+    """The best filter of the spec's size or, where that is left out, the cheapest that meets its requirement.
+
+    The metrics come from `evaluate`. They also hold `lower_bound`, below which the error of no filter of this
+    structure lies; it is None where the method or the criterion gives none.
+
+    Raises `RequirementError`, with what was reached and what size would do, if the requirement is missed.
+    If `check` is false, a stable filter of a given size is returned all the same.
+    """
+    keys = spec.filter
+    with threadpool_limits(1):
+        if keys.coefficients:
+            return _given(keys, spec.name, check)
+        sizes = Sizes(keys, spec.name, progress)
+        if keys.order is None or keys.degree is None:
+            solved = cheapest(spec, sizes, progress)
+        else:
+            solved = sizes.solve(keys.order, keys.degree)
+            if not solved.evaluation.stable or (check and not solved.evaluation.passed):
+                raise out_of_reach(keys, sizes, solved)
+            if has_spare_ripple(keys) and solved.evaluation.passed:
+                solved = spend_ripple(keys, solved, progress)
+        # A bound holds for the turns of phase that the target asks for; the evaluation forgives whole turns.
+        bound = solved.lower_bound if (solved.lower_bound or 0) <= solved.evaluation.error else None
+        return replace(solved.design, metrics={**solved.evaluation.metrics, "lower_bound": bound})
+
+
+def _given(keys: FilterKeys, name: str, check: bool) -> Design:
+    """The filter that the spec's `coefficients` make."""
+    (design, evaluation), (_, negated) = (
+        min(
+            ((design, evaluate(design)) for design in keys.given_designs(name, negate=negate)),
+            key=lambda entry: (not entry[1].passed, entry[1].error),
+        )
+        for negate in (False, True)
+    )
+    if evaluation.stable and (evaluation.passed or not check):
+        return replace(design, metrics={**evaluation.metrics, "lower_bound": None})
+    message = f"coefficients: {evaluation.summary()}"
+    if negated.passed:
+        message += (
+            ". The likely cause is the sign convention: here C(z, mu) = 1 + sum c_pn mu^p z^-n, "
+            f"and with every sign changed the table gives {negated.summary()}"
+        )
+    raise RequirementError(message)

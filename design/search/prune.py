@@ -1,0 +1,252 @@
+"""Pruning: the fewest non-zero c_pn with which one all-pass still meets its target.
+
+A set of coefficients is judged by a linear programme on the linearised error. A quadratic model of that
+error picks the few removals and additions that are worth judging. A result counts only once its true error
+and its poles have been checked.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import linalg
+
+from ..errors import RequirementError
+from ..filter.design import AllPass
+from ..filter.target import Array, PhaseTarget, Solution
+from ..methods.grid import sample
+from ..methods.linear import Errors, Measured
+from ..methods.lp import minimise_peak
+from ..methods.minimax import attempt
+from ..methods.poles import within
+from ..methods.triangle import qr_triangle
+from ..progress import Progress
+
+__all__ = ["Pruner"]
+
+Mask = NDArray[np.bool_]
+
+_BRANCHES = 4
+
+
+@dataclass(eq=False)
+class _Node:
+    """A set of coefficients, with its best values and their score in the linear model."""
+
+    keep: Mask
+    x: Array
+    score: float
+    pull: Array
+    """The score's slope along each coefficient, the removed ones too."""
+    expanded: bool = False
+    checked: bool = False
+
+
+class Pruner:
+    """Prunes `start`, which meets `target`, while its errors stay within the `share` of their limits."""
+
+    def __init__(self, target: PhaseTarget, start: AllPass, share: float, progress: Progress) -> None:
+        self._target, self._share, self._progress = target, share, progress
+        limited = replace(target, other_limit=target.other_limit and 0.995 * target.other_limit)
+        self._errors = Errors(limited, target.tolerance and share * target.tolerance)
+        small = target.free.sum() <= 80
+        self._grid = sample(target, *((6, 3 * target.degree + 3) if small else (3, 2 * target.degree + 3)))
+        self._nodes: dict[bytes, _Node] = {}
+        self._optima: dict[bytes, tuple[Measured, float | None] | None] = {}
+        self._recent: list[Measured] = []
+        self._spent = 0.0
+        self.best = self._errors.measure(self._errors.vector(start), start.rotation)
+        """The fewest coefficients so far that pass, and the lowest score among equals."""
+        self._anchor(self.best)
+
+    @property
+    def _count(self) -> int:
+        return int(np.count_nonzero(self.best.x))
+
+    def _anchor(self, seen: Measured) -> None:
+        self._recent = [*self._recent[-3:], seen]
+        self._model = self._errors.linearise(self.best, *self._recent, grid=self._grid)
+
+    def _errors_at(self, x: Array) -> Array:
+        errors = self._model.residual + self._model.rows @ (x - self._model.x)
+        slide = self._model.slide
+        if slide is None:
+            return errors
+        high, low = errors.argmax(), errors.argmin()
+        return errors - slide * (errors[high] + errors[low]) / max(slide[high] + slide[low], 1e-300)
+
+    def _judge(self, keep: Mask, guess: Array) -> _Node:
+        """The best values for this set, by a linear programme that takes in the rows it is found to break."""
+        key = keep.tobytes()
+        if key in self._nodes:
+            return self._nodes[key]
+        node = self._nodes[key] = _Node(keep, guess * keep, np.inf, np.zeros(len(keep)))
+        matrix, values = self._errors.equalities()
+        span = np.eye(len(keep))[:, keep]
+        if len(values):
+            node.x[keep] += np.linalg.lstsq(matrix[:, keep], values - matrix @ node.x, rcond=1e-10)[0]
+            if np.abs(matrix @ node.x - values).max() > 1e-10:
+                return node
+            span = span @ linalg.null_space(matrix[:, keep], rcond=1e-10)
+        rows, slide = self._model.rows, self._model.slide
+        columns = rows @ span if slide is None else np.column_stack([rows @ span, slide])
+        size = columns.shape[1]
+        start = errors = self._errors_at(node.x)
+        used = np.zeros((2, len(rows)), dtype=bool)
+        used[:, :: max(len(rows) // (2 * size + 2), 1)] = True
+        for most in (4, 2, 2, 2):
+            worst = np.argsort(-np.abs(errors), kind="stable")[: most * size + 20]
+            used[(errors[worst] < 0).astype(int), worst] = True
+            side, index = np.nonzero(used)
+            signs = 1.0 - 2 * side
+            step = minimise_peak(
+                columns[index] * signs[:, None], start[index] * signs, damping=1e-3, accuracy=1e-4
+            )
+            self._spent += 1 + (size / 30) ** 2.3
+            errors = start + columns @ step.x
+            if np.abs(errors).max() <= 1.003 * step.peak or step.peak > 1.05:
+                break
+        node.x += span @ step.x[: span.shape[1]]
+        node.score, node.pull = step.peak, (step.duals * signs) @ rows[index]
+        return node
+
+    def _curvature(self, node: _Node) -> Array:
+        """Rows whose square says how soon a step from the node runs into its peaks."""
+        errors = np.abs(self._errors_at(node.x))
+        weights = 1 / (max(1.15 * errors.max(), 1.0) - errors)
+        rows = self._model.rows * weights[:, None]
+        if self._model.slide is not None:
+            slide = self._model.slide * weights
+            rows -= np.outer(slide, slide @ rows / (slide @ slide))
+        scale = np.abs(rows).max()
+        return np.vstack(
+            [1e3 * scale * self._errors.equalities()[0], rows, 1e-6 * scale * np.eye(len(node.x))]
+        )
+
+    def _without(self, node: _Node, count: int) -> list[_Node]:
+        """The likeliest sets with `count` fewer: several if `count` is 1."""
+        index = np.flatnonzero(node.keep)
+        triangle = qr_triangle(self._curvature(node)[:, index])
+        root = linalg.solve_triangular(triangle, np.eye(len(index)), check_finite=False)
+        x, keep = node.x.copy(), node.keep.copy()
+        while True:
+            spread = (root**2).sum(axis=1)
+            damage = np.where(keep[index], x[index] ** 2 / np.maximum(spread, 1e-300), np.inf)
+            found: list[_Node] = []
+            for j in np.argsort(damage, kind="stable")[: min(_BRANCHES, keep.sum())]:
+                fewer, moved = keep.copy(), x.copy()
+                fewer[index[j]] = False
+                moved[index] -= root @ root[j] * (x[index[j]] / spread[j])
+                if count > 1:
+                    x, keep, root = moved, fewer, root - np.outer(root @ root[j], root[j] / spread[j])
+                    break
+                found.append(self._judge(fewer, moved))
+                if keep.sum() < node.keep.sum() or len(index) > 80:
+                    break
+            if count == 1:
+                return found
+            count -= 1
+
+    def _with_another(self, node: _Node) -> list[_Node]:
+        """The likeliest sets with one more."""
+        rows, others = self._curvature(node), np.flatnonzero(~node.keep)
+        basis = np.linalg.qr(rows[:, node.keep])[0]
+        new = rows[:, others] - basis @ (basis.T @ rows[:, others])
+        gain = np.abs(node.pull[others]) / np.linalg.norm(new, axis=0)
+        chosen = others[np.argsort(-gain, kind="stable")[:_BRANCHES]]
+        return [self._judge(node.keep | (np.arange(len(node.x)) == j), node.x) for j in chosen]
+
+    def _passes(self, measured: Measured) -> bool:
+        radius = (self._target.max_pole_radius or 1.0) * (1 - 1e-6)
+        return measured.score <= 1 and within(measured.allpass, self._target.tune_range, radius)
+
+    def _solved(self, keep: Mask) -> Measured | None:
+        """The true optimum of this set."""
+        key = keep.tobytes()
+        if key not in self._optima:
+            free = self._target.free.copy()
+            free[free] = keep
+            self._spent += 8 * (1 + (keep.sum() / 30) ** 2.3)
+            try:
+                found = attempt(
+                    replace(self._target, free=free), self._share * (self._target.tolerance or np.inf)
+                )
+            except RequirementError:
+                self._optima[key] = None
+            else:
+                self._optima[key] = (
+                    self._errors.measure(self._errors.vector(found.allpass)),
+                    found.lower_bound,
+                )
+        optimum = self._optima[key]
+        return optimum and optimum[0]
+
+    def _accept(self, nodes: list[_Node]) -> bool:
+        """Make the first of these that truly passes, and does better, the best."""
+        for node in sorted(nodes, key=lambda node: node.score):
+            count = int(node.keep.sum())
+            if (
+                node.checked
+                or node.score > 1
+                or (count, node.score + 0.003) >= (self._count, self.best.score)
+            ):
+                continue
+            node.checked = True
+            measured = seen = self._errors.measure(node.x)
+            if not self._passes(measured) or count == self._count:
+                measured = self._solved(node.keep)
+            better = (
+                measured
+                and self._passes(measured)
+                and (count, measured.score) < (self._count, self.best.score)
+            )
+            if measured and better:
+                self.best = measured
+                self._progress(
+                    f"order {self._target.order}, degree {self._target.degree}: {count} multipliers"
+                )
+            self._anchor(seen)
+            if better:
+                return True
+        return False
+
+    def descend(self) -> None:
+        """Remove coefficients for as long as the rest pass: many at a time at first, if there are many."""
+        batch = max(self._count // 8, 1) if self._count > 40 else 1
+        budget = self._spent + max(4000, 30 * (self._count / 30) ** 2.3)
+        while self._count > 1 and self.best.score <= 1 and self._spent < budget:
+            keep = self.best.x != 0
+            node = self._nodes.get(keep.tobytes()) or _Node(
+                keep, self.best.x, self.best.score, 0 * self.best.x
+            )
+            node.expanded = True
+            if not self._accept(self._without(node, min(batch, self._count - 1))):
+                if batch == 1:
+                    return
+                batch //= 2
+
+    def exchange(self, effort: float) -> None:
+        """Look further, to and fro between the fewest that pass and one fewer. `effort` is in small LPs."""
+        budget = self._spent + effort
+        while self._spent < budget and self._count > 1:
+            stuck = True
+            for count in (self._count, self._count - 1):
+                waiting = [n for n in self._nodes.values() if not n.expanded and n.keep.sum() == count]
+                node = min(waiting, key=lambda node: node.score, default=None)
+                if node is None or node.score > 1.5:
+                    continue
+                node.expanded, stuck = True, False
+                if self._accept(self._without(node, 1) if count == self._count else self._with_another(node)):
+                    break
+            if stuck:
+                return
+
+    def result(self) -> Solution:
+        """The best set with its true optimum."""
+        keep = self.best.x != 0
+        solved = self._solved(keep)
+        if solved and self._passes(solved) and solved.score < self.best.score:
+            self.best = solved
+        optimum = self._optima[keep.tobytes()]
+        error = self.best.score * self._share * (self._target.tolerance or 0.0)
+        return Solution(self.best.allpass, error, optimum and optimum[1], self.best.added_delay)

@@ -1,0 +1,184 @@
+"""A spec solved at one order and degree, and the smallest sizes that meet its requirement."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from .. import methods
+from ..errors import InputError, RequirementError
+from ..evaluate.evaluation import Evaluation, evaluate
+from ..filter.design import Design
+from ..filter.target import PhaseTarget, Problem, Solution
+from ..kinds.base import FilterKeys
+from ..limits import MAX_COEFFICIENTS
+from ..methods.measure import held_at
+from ..methods.minimax import attempt
+from ..progress import Progress
+
+__all__ = ["Sizes", "Solved", "assemble"]
+
+_HOPELESS = 1.05
+"""A lower bound this far over the tolerance ends the optimisation of a size that is only being tried."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """A design without metrics, the problem that it answers, and its evaluation."""
+
+    problem: Problem
+    solutions: tuple[Solution, ...]
+    design: Design
+    evaluation: Evaluation
+    lower_bound: float | None
+
+
+def assemble(keys: FilterKeys, name: str, problem: Problem, solutions: Sequence[Solution]) -> Solved:
+    design = keys.design(name, problem, [each.allpass for each in solutions], solutions[0].added_delay)
+    bounds = [each.lower_bound for each in solutions if each.lower_bound is not None]
+    return Solved(problem, tuple(solutions), design, evaluate(design), max(bounds, default=None))
+
+
+def _least(orders: Sequence[int], passes: Callable[[int], bool], high: int) -> int:
+    """The index of the lowest order that passes, given that the one at `high` does."""
+    return bisect_left(orders, True, hi=high, key=passes)
+
+
+class Sizes:
+    """Solves one spec at any size, and remembers the answers."""
+
+    def __init__(self, keys: FilterKeys, name: str, progress: Progress) -> None:
+        self._keys, self._name, self._progress = keys, name, progress
+        self._tried: dict[tuple[int, int], Solved | None] = {}
+        self.share = 1.0
+        """The share of the tolerance that a size may use; the rest is left for quantisation."""
+        self.refusal: RequirementError | None = None
+        """Why the last size that gave no filter gave none."""
+
+    def _solve(self, target: PhaseTarget, trial: bool) -> Solution:
+        def progress(message: str) -> None:
+            self._progress(f"order {target.order}, degree {target.degree}: {message}")
+
+        if trial and self._keys.method == "minimax" and target.tolerance:
+            # Two all-passes' errors may cancel, so their own tolerance does not rule a size out.
+            return attempt(target, _HOPELESS * self._keys.branch_count * target.tolerance, progress=progress)
+        return methods.solve(target, self._keys.method, progress=progress)
+
+    def solve(self, order: int, degree: int, *, trial: bool = False) -> Solved:
+        """The best of the alternatives at this size. A `trial` that cannot pass is left unfinished."""
+        found: list[Solved] = []
+        failure: InputError | RequirementError | None = None
+        problems = self._keys.problems(order, degree)
+        for problem in problems:
+            try:
+                solutions = [self._solve(target, trial) for target in problem.targets]
+            except (InputError, RequirementError) as error:
+                failure = failure or error
+            else:
+                found.append(assemble(self._keys, self._name, problem, solutions))
+        if failure and not found:
+            raise failure
+
+        def rank(each: Solved) -> tuple[bool, int, float]:
+            passed = each.evaluation.passed
+            count = each.design.multipliers if passed and self._keys.has_requirement else 0
+            return not (passed or each.evaluation.stable), count if passed else 1 << 20, each.evaluation.error
+
+        best = min(found, key=rank) if len(found) > 1 else found[0]
+        bounds = [each.lower_bound for each in found if each.lower_bound is not None]
+        return replace(best, lower_bound=min(bounds) if len(bounds) == len(found) else None)
+
+    def attempt(self, order: int, degree: int) -> Solved | None:
+        """What a trial at this size gives, if anything."""
+        if (order, degree) not in self._tried:
+            self._progress(f"trying order {order}, degree {degree}")
+            try:
+                self._tried[order, degree] = self.solve(order, degree, trial=True)
+            except RequirementError as error:
+                self._tried[order, degree], self.refusal = None, error
+        return self._tried[order, degree]
+
+    def passes(self, order: int, degree: int) -> bool:
+        solved = self.attempt(order, degree)
+        if solved is None or not solved.evaluation.passed:
+            return False
+        tolerance = solved.problem.targets[0].tolerance
+        return self.share == 1 or not tolerance or solved.evaluation.error <= self.share * tolerance
+
+    def _error(self, order: int, degree: int) -> float:
+        solved = self.attempt(order, degree)
+        return min(each.error for each in solved.solutions) if solved else math.inf
+
+    def closest(self) -> tuple[int, int] | None:
+        """Of the sizes that were tried, the one with the least error."""
+        sizes = [size for size, solved in self._tried.items() if solved]
+        return min(sizes, key=lambda size: self._error(*size), default=None)
+
+    def _gallop(self, orders: Sequence[int], passes: Callable[[int], bool]) -> int | None:
+        """The index of the lowest order that passes, found from below."""
+        low, index = 0, 0
+        while not passes(orders[index]):
+            if index == len(orders) - 1:
+                return None
+            low, index = index + 1, min(index + 1 + index // 3, len(orders) - 1)
+        return low + _least(orders[low:], passes, index - low)
+
+    def _fixed_could(self, order: int) -> bool:
+        """Whether fixed all-passes of this order can meet the requirement at the ends of the tuning range."""
+
+        def could(target: PhaseTarget) -> bool:
+            limit = self._keys.branch_count * (target.tolerance or math.inf)
+            for mu in target.tune_range:
+                fixed = attempt(held_at(replace(target, equalities=None), mu), limit)
+                if fixed.error > limit:
+                    times = math.floor(10 * (fixed.lower_bound or 0) / limit) / 10
+                    self.refusal = RequirementError(
+                        f"at tuning {mu:g}, even a fixed filter of order {order} has "
+                        f"{f'at least {times:g} times' if times > 1 else 'more than'} the allowed error"
+                    )
+                    return False
+            return True
+
+        self._progress(f"trying order {order} at the ends of the tuning range")
+        try:
+            return any(all(map(could, problem.targets)) for problem in self._keys.problems(order, 1))
+        except RequirementError as error:
+            self.refusal = error
+            return False
+
+    def smallest(self, orders: Sequence[int], degrees: Sequence[int]) -> Iterator[Solved]:
+        """The lowest degree with its lowest order that passes, then each degree that lowers the order."""
+        if not self._keys.tunable:
+            index = self._gallop(orders, lambda order: self.passes(order, 0))
+            if index is not None and (solved := self.attempt(orders[index], 0)):
+                yield solved
+            return
+        first = self._gallop(orders, self._fixed_could)
+        if first is None:
+            return
+        orders, found = orders[first:], False
+        for degree in degrees:
+            allowed = [order for order in orders if order * (degree + 1) <= MAX_COEFFICIENTS]
+            index = self._lowest(allowed, degree) if allowed else None
+            if index is not None and (solved := self.attempt(allowed[index], degree)):
+                yield solved
+                orders, found = orders[:index], True
+            elif found:
+                return
+
+    def _lowest(self, orders: Sequence[int], degree: int) -> int | None:
+        """The index of the lowest order that passes. It gives up once the degree is what limits the error."""
+        low, last = 0, math.inf
+        index = min(1 + orders[0] // 12, len(orders) - 1)
+        while not self.passes(orders[index], degree):
+            solved, error = self.attempt(orders[index], degree), self._error(orders[index], degree)
+            tolerance = solved and solved.problem.targets[0].tolerance
+            # Three more such gains would not be enough.
+            slow = (
+                bool(tolerance) and error * (error / last) ** 3 > (tolerance or 0) * self._keys.branch_count
+            )
+            if index == len(orders) - 1 or slow or orders[index] > 4 * orders[0] + 8:
+                return None
+            low, last = index + 1, error
+            index = min(index + 2 + orders[0] // 8, len(orders) - 1)
+        return low + _least(orders[low:], lambda order: self.passes(order, degree), index - low)

@@ -1,0 +1,1 @@
+"""From a TOML file or a dictionary to a checked spec."""

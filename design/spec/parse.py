@@ -1,0 +1,144 @@
+"""A checked spec: a name, the `[filter]` keys of one kind, and the `[hardware]` keys."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from ..errors import InputError
+from ..filter.hardware import Hardware
+from ..kinds import KINDS, FilterKeys, kind_named
+from ..kinds.pair import PairKeys
+from ..mistakes import show, suggestion, validated
+from ..names import check_name
+from .values import lower_keys, plain_values, read_allpasses, with_files, with_units
+
+__all__ = ["Spec", "parse_spec"]
+
+_TOP = ("name", "filter", "hardware")
+
+
+@dataclass(frozen=True)
+class Spec:
+    """What the user asks for. Make one with `parse_spec` or `load_spec`; `docs/spec.md` has the keys."""
+
+    name: str
+    filter: FilterKeys
+    hardware: Hardware
+
+    def replace(self, **keys: Any) -> "Spec":
+        """A checked copy with other values for `name` or any `[filter]` or `[hardware]` keys.
+
+        `None` leaves a key out.
+        """
+        tables: dict[str, Any] = {
+            "filter": _written(self.filter),
+            "hardware": _written(self.hardware),
+            "name": keys.pop("name", self.name),
+        }
+        for key, value in keys.items():
+            tables["hardware" if key in Hardware.model_fields else "filter"][key] = value
+        return parse_spec(tables)
+
+
+def _written(model: BaseModel) -> dict[str, Any]:
+    return {key: getattr(model, key) for key in type(model).model_fields if key in model.model_fields_set}
+
+
+def parse_spec(data: Mapping[str, Any], *, name: str = "filter", base: Path | None = None) -> Spec:
+    """Check the tables of a spec, as `tomllib` gives them.
+
+    `name` serves if the spec has none, and files are looked for in `base`. A mistake raises `InputError`.
+    """
+    top = lower_keys(data, "spec")
+    for key in top:
+        if key not in _TOP:
+            raise InputError(_unknown(key, "the top of a spec", _TOP))
+    if "filter" not in top:
+        raise InputError('the spec has no [filter] table; "allpass new pair" prints one to start from')
+    hardware_table = lower_keys(top.get("hardware", {}), "hardware")
+    _check_known(hardware_table, Hardware, "[hardware]")
+    keys = _filter_keys(lower_keys(top["filter"], "filter"), base or Path())
+    hardware = validated(Hardware, plain_values(hardware_table, Hardware), "hardware")
+    return Spec(check_name(top.get("name", name)), _for_rate(keys, hardware), hardware)
+
+
+def _filter_keys(table: dict[str, Any], base: Path) -> FilterKeys:
+    if "kind" not in table:
+        near = suggestion("kind", table)
+        hint = f"; is {show(near)} meant to be kind?" if near else ""
+        raise InputError(f"kind is missing from [filter]: it is one of {', '.join(map(show, KINDS))}{hint}")
+    kind = table["kind"] = kind_named(table["kind"])
+    model = KINDS[kind]
+    _check_known(table, model, f'[filter] with kind = "{kind}"')
+    table = with_files(with_units(plain_values(table, model), model.frequency_keys), base)
+    if "coefficients" in table:
+        given = table.pop("coefficients")
+        # The other keys say how to read the table, so they are checked first, with its size still open.
+        keys = validated(model, table, "filter", sized=False)
+        low, high = keys.tune_range
+        table["coefficients"] = read_allpasses(
+            given,
+            base,
+            count=keys.branch_count,
+            is_complex=keys.is_complex,
+            order=keys.order,
+            degree=keys.degree,
+            zero_row=kind == "fractional-delay" and keys.tunable and low <= 0 <= high,
+        )
+    return validated(model, table, "filter")
+
+
+def _check_known(table: Mapping[str, Any], model: type[BaseModel], where: str) -> None:
+    lines = [
+        _unknown(key, where, tuple(model.model_fields)) for key in table if key not in model.model_fields
+    ]
+    if lines:
+        raise InputError("\n".join(lines[:10]))
+
+
+def _unknown(key: str, where: str, known: tuple[str, ...]) -> str:
+    kinds = [kind for kind, model in KINDS.items() if key in model.model_fields]
+    near = suggestion(key, known)
+    if key == "name":
+        cure = "put it at the top, above the first [table]"
+    elif key in Hardware.model_fields:
+        cure = "put it under [hardware]"
+    elif kinds and "kind" not in known:
+        cure = "put it under [filter]"
+    elif near:
+        cure = f"did you mean {near}?"
+    else:
+        owners = f"it belongs to {' and '.join(map(show, kinds))}, and " if kinds else ""
+        cure = f"{owners}the keys here are {', '.join(known)}"
+    return f"unknown key {show(key)} in {where}: {cure}"
+
+
+def _for_rate(keys: FilterKeys, hardware: Hardware) -> FilterKeys:
+    """Check that the filter has a polyphase form if the rate changes, and pin it to that form."""
+    rate = f"rate = {show(hardware.rate)}"
+    if hardware.input_bands == 2 and hardware.rate != "interpolate":
+        raise InputError(f'input_bands = 2 with {rate}: only rate = "interpolate" takes two bands')
+    if hardware.rate == "same":
+        return keys
+    needs = f"{rate} needs a fixed half-band pair"
+    if not isinstance(keys, PairKeys):
+        raise InputError(f'{needs}, not {keys.quote("kind")}; use kind = "pair", or rate = "same"')
+    for key in ("tuning", "delay"):
+        if getattr(keys, key):
+            raise InputError(f"{needs} of one all-pass; leave out {keys.quote(key)}")
+    if not keys.symmetric or keys.half_band is False:
+        total = keys.passband + keys.stopband
+        cause = "half_band is false" if keys.symmetric else f"here it is {total:.12g}"
+        raise InputError(
+            f"{needs}, whose passband + stopband is {keys.nyquist:g}, the Nyquist frequency; {cause}"
+        )
+    if keys.order and keys.order % 2:
+        raise InputError(f"{needs} of even order, not {keys.quote('order')}; use {keys.order + 1}")
+    if keys.coefficients and keys.coefficients[0].matrix[:, ::2].any():
+        raise InputError(f"{needs}, whose coefficients are zero for every odd n; the table's are not")
+    if keys.ripple_db is None:
+        return keys
+    return validated(PairKeys, {**_written(keys), "half_band": True}, "filter")

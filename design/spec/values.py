@@ -1,0 +1,143 @@
+"""Turns what people write in a spec into plain values: letter case, units and the names of files."""
+
+import re
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+import numpy as np
+from pydantic import BaseModel
+
+from ..errors import InputError
+from ..filter.design import AllPass
+from ..mistakes import choose, show
+
+__all__ = ["lower_keys", "plain_values", "read_allpasses", "with_files", "with_units"]
+
+_NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,3})?"
+_PREFIXES = {"": 0, "k": 3, "m": 6, "g": 9}
+_DEEPEST = 5
+
+
+def lower_keys(table: Any, where: str) -> dict[str, Any]:
+    if not isinstance(table, Mapping):
+        raise InputError(f"{where} = {show(table)}: it must be a table, [{where}], with its keys below it")
+    lowered: dict[str, Any] = {}
+    for written, value in table.items():
+        key = re.sub(r"[-\s]+", "_", str(written).strip().lower())
+        if key in lowered:
+            raise InputError(f"{show(key)} is given twice, in different spellings; keep one")
+        lowered[key] = value
+    return lowered
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    if get_origin(annotation) is not Literal:
+        for each in get_args(annotation):
+            yield from _parts(each)
+
+
+def plain_values(table: Mapping[str, Any], model: type[BaseModel]) -> dict[str, Any]:
+    """Lists for arrays, and words in their own letter case. `None` stands for a key that is left out."""
+    plain = {}
+    for key, value in table.items():
+        parts = list(_parts(model.model_fields[key].annotation))
+        words = [word for part in parts if get_origin(part) is Literal for word in get_args(part)]
+        if words and isinstance(value, str):
+            value = value.strip().lower() if int in parts else choose(key, value, words)
+        if value is not None:
+            plain[key] = _plain(key, value, bool in parts, _DEEPEST)
+    return plain
+
+
+def _plain(key: str, value: Any, is_switch: bool, depth: int) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, bool) and not is_switch:
+        raise InputError(f"{key} = {show(value)}: this key is no switch, so true and false are not allowed")
+    if not depth:
+        raise InputError(f"{key}: its lists are nested too deeply")
+    if isinstance(value, list | tuple):
+        return [each if type(each) is float else _plain(key, each, is_switch, depth - 1) for each in value]
+    return value
+
+
+def with_units(table: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
+    """`table` with each frequency such as "7.2 kHz" as a number of Hz."""
+
+    def hertz(key: str, value: Any) -> Any:
+        if isinstance(value, list):
+            return [hertz(key, each) for each in value]
+        if not isinstance(value, str):
+            return value
+        found = re.fullmatch(rf"({_NUMBER})\s*(?:([kmg]?)hz)?", value.strip().replace("\u2212", "-"), re.I)
+        if not found or len(value) > 60:
+            raise InputError(f'{key} = {show(value)}: it must be a finite number, or text such as "7.2 kHz"')
+        if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", found[1]):
+            raise InputError(
+                f"{key} = {show(value)}: that comma could mark thousands or decimals; drop it, or use a point"
+            )
+        if found[2] is not None and key != "sample_rate" and "sample_rate" not in table:
+            raise InputError(
+                f"{key} = {show(value)}: a frequency in Hz needs sample_rate in [filter]; "
+                "without it, 1.0 is the Nyquist frequency"
+            )
+        return float(Decimal(found[1].replace(",", ".")).scaleb(_PREFIXES[(found[2] or "").lower()]))
+
+    return {
+        key: hertz(key, value) if key in ("sample_rate", *keys) else value for key, value in table.items()
+    }
+
+
+def with_files(table: Mapping[str, Any], base: Path) -> dict[str, Any]:
+    """`table` with the contents of the phase table or the filter in place of a file's name."""
+    filled = dict(table)
+    for key in ("table", "b", "a", "sos"):
+        if isinstance(name := table.get(key), str | PathLike):
+            from ..files import tables  # Its package reads specs too, so it cannot be imported first.
+
+            readers = {"table": tables.read_phase, "sos": tables.read_sos}
+            path = base / name
+            filled[key] = (
+                readers[key](path) if key in readers else tables.read_polynomial(path, key)
+            ).tolist()
+    return filled
+
+
+def read_allpasses(value: Any, base: Path, *, count: int, is_complex: bool, **shape: Any) -> list[AllPass]:
+    """The all-passes that `coefficients` gives: a file, rows of c_pn, or a list of either for each one."""
+    from ..files.tables import read_coefficients
+
+    def is_table(each: Any) -> bool:
+        return isinstance(each, list) and bool(each) and isinstance(each[0], list)
+
+    several = isinstance(value, list) and all(
+        is_table(each) or isinstance(each, str | PathLike | Mapping | AllPass) for each in value
+    )
+    parts = value if several and value else [value]
+    matrices = []
+    for index, part in enumerate(parts):
+        if isinstance(part, str | PathLike):
+            size = {**shape, "order": shape["order"] and shape["order"] - index}
+            matrices += read_coefficients(base / part, count=count if len(parts) == 1 else 1, **size)
+        else:
+            matrices.append(_matrix(part))
+    return [AllPass.from_array(each.astype(complex) if is_complex else each) for each in matrices]
+
+
+def _matrix(rows: Any) -> np.ndarray:
+    try:
+        if isinstance(rows, Mapping):
+            rows = AllPass(**rows)
+        matrix = np.atleast_2d(rows.matrix if isinstance(rows, AllPass) else np.array(rows, dtype=complex))
+    except (TypeError, ValueError, OverflowError):
+        matrix = np.zeros(0)
+    if matrix.ndim != 2 or not matrix.size or not np.isfinite(matrix).all():
+        raise InputError(
+            f"coefficients = {show(rows)}: it must be a file's name, or rows of finite numbers "
+            "of one length, a row for each power of the tuning"
+        )
+    return matrix if np.imag(matrix).any() else np.real(matrix)

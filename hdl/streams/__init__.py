@@ -1,0 +1,1 @@
+"""The flow control around a datapath."""

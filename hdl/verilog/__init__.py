@@ -1,0 +1,1 @@
+"""A core as Verilog with AXI4-Stream ports."""

@@ -1,0 +1,1 @@
+"""The verification of a core's Verilog in cocotb."""

@@ -1,0 +1,211 @@
+"""What the bench plays to a core: runs from one reset to the next, sized to what a clock of it costs."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...design.network.core import Core
+from ..model.golden import Model
+from . import stimuli
+from .stimuli import Integers
+
+SEGMENT = 200
+"""Samples of each stimulus, for a core with one channel that takes a sample every clock."""
+SHORTEST_SEGMENT = 24
+IMPULSE_EFFORT = 16_000
+MOST_ATTACKED_CHANNELS = 16
+
+
+class Segment(NamedTuple):
+    """One channel's input for a while."""
+
+    name: str
+    x: Integers
+    codes: Integers
+
+
+class Impulse(NamedTuple):
+    """An impulse on one channel, at sample `start`. `complete` says that its response ends within the run."""
+
+    channel: int
+    code: int
+    start: int
+    complete: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """The transfers on `s_axis` between two resets, and the timing on both sides."""
+
+    x: Integers
+    codes: Integers
+    names: list[str]
+    """For each input, the stimulus that it belongs to."""
+    idle: range = range(0)
+    """The inputs that come after gaps."""
+    stalled: range = range(0)
+    """The inputs whose outputs are kept waiting."""
+    timed: range = range(0)
+    """The inputs over which `interval` is measured."""
+    cut: tuple[int, int] | None = None
+    """For a reset in mid-stream: after how many outputs, and how many further clocks of stall."""
+    impulses: tuple[Impulse, ...] = ()
+
+
+def _effort(core: Core) -> float:
+    """What a sample costs to simulate. A clock on which no port moves is several times cheaper."""
+    return 1 + (core.interval - 1) / 6
+
+
+def _held(name: str, x: Integers, code: int) -> Segment:
+    return Segment(name, x, np.full(len(x), code, dtype=np.int64))
+
+
+def _noise(core: Core, name: str, length: int, seed: int) -> Segment:
+    """Quiet enough to be seldom clipped, with a tuning that wanders about a code of its own."""
+    rng, (low, high) = np.random.default_rng([seed, 1]), core.code_range
+    reach = (high - low + 15) // 16
+    codes = rng.integers(low, high, endpoint=True) + rng.integers(-reach, reach, length, endpoint=True)
+    return Segment(name, stimuli.noise(core, length, seed=seed, level=0.3), np.clip(codes, low, high))
+
+
+def _interleave(core: Core, tracks: list[list[Segment]], frames: int, name: str, seed: int) -> Scenario:
+    """A track for each of the first channels, filled up to `frames` samples with noise of this name."""
+    columns = []
+    for channel in range(core.channels):
+        track = tracks[channel] if channel < len(tracks) else []
+        rest = frames - sum(len(segment.x) for segment in track)
+        columns.append([*track, _noise(core, name, rest, 1000 * seed + channel)])
+    x = np.stack([np.concatenate([segment.x for segment in column]) for column in columns], axis=1)
+    codes = np.stack([np.concatenate([segment.codes for segment in column]) for column in columns], axis=1)
+    names = [[segment.name for segment in column for _ in segment.codes] for column in columns]
+    return Scenario(x.reshape(-1, x.shape[2]), codes.ravel(), np.array(names).T.ravel().tolist())
+
+
+def _tunings(core: Core) -> list[int]:
+    low, high = core.code_range
+    return sorted({low, (low + high) // 2, high})
+
+
+def _impulse_scenarios(core: Core) -> list[Scenario]:
+    # A decimator shows the odd samples of its response only for an impulse that comes a sample late.
+    jobs = [(code, start) for code in _tunings(core) for start in range(1 + (core.rate == "decimate"))]
+    batches = [jobs[i : i + core.channels] for i in range(0, len(jobs), core.channels)]
+    most = int(IMPULSE_EFFORT / (_effort(core) * core.channels * len(batches)))
+    most = max(most, 2 * core.design.order + 8)
+    scenarios = []
+    for batch in batches:
+        lengths = [_response_length(core, code, most) for code, _ in batch]
+        frames = min(max(lengths), most) // 2 * 2 + 2
+        x = stimuli.impulse(core, frames)
+        tracks = [[_held("impulse", np.roll(x, start, axis=0), code)] for code, start in batch]
+        impulses = tuple(Impulse(i, *job, lengths[i] <= most) for i, job in enumerate(batch))
+        scenarios.append(
+            replace(_interleave(core, tracks, frames, "noise", len(scenarios)), impulses=impulses)
+        )
+    return scenarios
+
+
+def _response_length(core: Core, code: int, most: int) -> int:
+    """Input samples until an impulse's response has died away, or more than `most`."""
+    x = stimuli.impulse(core, min(2 * most, 2**14))
+    data = Model(core).process(x, code).data
+    last = np.flatnonzero(data.any(axis=1)).max(initial=0)
+    return int(last * len(x) / len(data)) + core.design.order + 4
+
+
+def overflows(core: Core, x: Integers, codes: Integers) -> Integers:
+    """The samples of one channel that are flagged for the state, whatever the output's width."""
+    return np.flatnonzero(Model(replace(core, output_bits=62)).process(x, codes).flags)
+
+
+def overflow_segment(core: Core) -> Segment | None:
+    """A stimulus that ends on the sample at which it overflows the state, if one is found."""
+    for length in (32, 64, 128, 256) if core.tunable else ():
+        x, codes = stimuli.overflow_attack(core, length)
+        if len(found := overflows(core, x, codes)):
+            return Segment("state overflow", x[: found[0] + 1], codes[: found[0] + 1])
+    return None
+
+
+def _stimuli(core: Core, length: int, attack: Segment | None) -> list[list[Segment]]:
+    """Groups of segments, each of which must stay on one channel."""
+    (low, high), order = core.code_range, core.design.order
+    peak = max(length // 2, 2 * order + 8)
+    groups = [
+        [_noise(core, "noise", max(length, peak), 1)],
+        [_held("full-scale noise", stimuli.noise(core, length, seed=2), (low + high) // 2)],
+        [_held("full-scale steps", stimuli.steps(core, length), low)],
+    ]
+    for code, lane in (low, None), (high, 0):
+        worst = stimuli.worst_case_input(core, peak, code=code, lane=lane)
+        groups += [[_held("worst-case input", x, code)] for x in (worst, ~worst)]
+    if core.tunable:
+        tunings = {
+            "tuning ramp": stimuli.ramp(core, length),
+            "tuning jumps": stimuli.jumps(core, length),
+            "codes out of range": stimuli.out_of_range(core, length),
+        }
+        for seed, (name, codes) in enumerate(tunings.items(), 3):
+            groups.append([_noise(core, name, length, seed)._replace(codes=codes)])
+    if attack:
+        recovery = _noise(core, "recovery from overflow", 2 * order + 8, 6)
+        groups += [[attack._replace(x=x), recovery] for x in (attack.x, ~attack.x)]
+    return groups
+
+
+def main_scenario(core: Core, attack: Segment | None) -> Scenario:
+    """Every stimulus at full speed, shared out among the channels, and then every mix of gaps and stalls."""
+    channels, length = core.channels, max(SHORTEST_SEGMENT, int(SEGMENT / _effort(core)))
+    tracks: list[list[Segment]] = [[] for _ in range(channels)]
+    for group in _stimuli(core, length, attack):
+        min(tracks, key=lambda track: sum(len(segment.x) for segment in track)).extend(group)
+    frames = max(sum(len(segment.x) for segment in track) for track in tracks)
+    flow_frames = max(3, -(-length // channels))
+    whole = _interleave(core, tracks, frames + 3 * flow_frames + 1, "noise", 10)
+
+    start, step = frames * channels, flow_frames * channels
+    # It ends in the middle of a round of channels, which must flush all the same.
+    end = len(whole.x) - channels // 2
+    names = whole.names[:start] + ["stalled output"] * step + ["idle input and stalled output"] * step
+    return Scenario(
+        whole.x[:end],
+        whole.codes[:end],
+        names + ["idle input"] * (end - len(names)),
+        idle=range(start + step, end),
+        stalled=range(start, start + 2 * step),
+        timed=range(start - frames // 4 * 2 * channels - 1, start),
+    )
+
+
+def fill_clocks(core: Core) -> int:
+    """Clocks of stall after which every buffer of the core is surely full."""
+    return 3 * core.latency + 8 * core.interval + 16
+
+
+def _reset_scenarios(core: Core, attack: Segment | None) -> list[Scenario]:
+    """Resets that find the core stalled, in full flow, just started, and just overflowed.
+
+    Each run that follows a reset is long enough to show a word of any delay line that was left behind.
+    """
+    frames = max(core.design.order, round(core.design.delay)) + 4
+    spare = fill_clocks(core) // (core.interval * core.channels) + 2
+    outputs = int(frames * core.channels * {"same": 1, "decimate": 0.5, "interpolate": 2}[core.rate])
+    outputs += core.channels // 3
+    name = "reset in mid-stream"
+    cuts = (outputs, fill_clocks(core)), (outputs + 1, 0), (0, 3), (1, core.interval // 2)
+    scenarios = [
+        replace(_interleave(core, [], frames + spare, name, seed), cut=cut)
+        for seed, cut in enumerate(cuts, 20)
+    ]
+    if attack and core.channels <= MOST_ATTACKED_CHANNELS:
+        scenarios.append(_interleave(core, [[attack]] * core.channels, len(attack.x), name, 30))
+    last = _interleave(core, [], frames, name, 31)
+    return [*scenarios, last, Scenario(last.x[-1:], last.codes[-1:], ["a single sample"])]
+
+
+def scenarios(core: Core) -> list[Scenario]:
+    """Everything that `verify` plays, in order. The same core always gets the same."""
+    attack = overflow_segment(core)
+    return [*_impulse_scenarios(core), main_scenario(core, attack), *_reset_scenarios(core, attack)]

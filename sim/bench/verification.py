@@ -1,0 +1,174 @@
+"""Proof by simulation that a build's Verilog gives the golden model's bits."""
+
+import math
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...design.errors import InputError
+from ...design.network.core import Core
+from ...design.progress import Progress, silent
+from ..model.streams import unpack_lanes
+from .plan import bench_plan, causes, outputs_due
+from .scenarios import Scenario, scenarios
+from .simulators import find_simulator, run_bench
+from .stimuli import sample_range
+from .tools import Netlist
+from .verdict import Failure, ImpulseResponse, Verification
+
+Run = dict[str, Any]
+
+
+def verify(
+    folder: str | Path,
+    core: Core,
+    *,
+    netlist: Netlist | None = None,
+    simulator: str | None = None,
+    progress: Progress = silent,
+) -> Verification:
+    """Runs the cocotb bench on the `NAME.v` in `folder`, or on a netlist of it, against the golden model.
+
+    A core that fails is returned with `passed` false, and leaves a waveform in `folder/verification`.
+    `simulator` is "icarus" or "verilator"; the default is that of `ALLPASS_SIMULATOR`, else Icarus if it is
+    installed. Raises `ToolError` if a tool is missing, and `InputError` if the Verilog does not compile.
+    """
+    tool = find_simulator(simulator)
+    design = netlist or Netlist([Path(folder) / f"{core.name}.v"])
+    for source in design.sources:
+        if not Path(source).is_file():
+            raise InputError(f"{source} does not exist, so there is nothing to verify; build the core first")
+    played = scenarios(core)
+    plan = bench_plan(core, played, is_netlist=netlist is not None)
+    total = sum(map(outputs_due, plan["runs"]))
+    waveform = Path(folder) / "verification" / ("netlist.vcd" if netlist else "failure.vcd")
+    waveform.unlink(missing_ok=True)
+
+    with tempfile.TemporaryDirectory(prefix="allpass-") as scratch:
+        work = Path(scratch)
+
+        def simulate(doing: str, runs: int, *, waves: bool) -> dict[str, Any]:
+            command = tool.build(work, design, core.name, list(plan["ports"]), waves=waves, progress=progress)
+            progress(f"{doing} in {tool.name.title()}")
+            part = {**plan, "runs": plan["runs"][:runs]}
+            return run_bench(
+                command,
+                work,
+                core.name,
+                part,
+                lambda done: progress(f"{doing}: {done:,} of {total:,} outputs"),
+            )
+
+        seen = simulate("comparing with the golden model", len(played), waves=False)
+        runs = seen["runs"]
+        latency, interval = _latency(runs), _interval(played, runs)
+        failure = _fault(core, played, plan["runs"], seen) or _wrong_timing(core, latency, interval)
+        if failure and runs:
+            simulate("recording the waveform", len(runs), waves=True)
+            waveform.parent.mkdir(exist_ok=True)
+            shutil.copyfile(work / "dump.vcd", waveform)
+
+    names = (
+        name
+        for each, run in zip(played, runs, strict=False)
+        for name in each.names[: len(run["input_clocks"])]
+    )
+    return Verification(
+        name=core.name,
+        simulator=tool.name,
+        netlist=netlist is not None,
+        samples=sum(len(run["outputs"]) for run in runs),
+        clocks=seen["clocks"],
+        stimuli=tuple(dict.fromkeys(names)),
+        flagged=sum(output[1] for run in runs for output in run["outputs"]),
+        latency=latency,
+        interval=interval,
+        impulse_responses=() if failure else _impulse_responses(core, played, runs),
+        failure=failure,
+        waveform=waveform if waveform.exists() else None,
+    )
+
+
+def _named(core: Core, words: list[int] | None) -> dict[str, int] | None:
+    if words is None:
+        return None
+    lanes = unpack_lanes(words[:1], core.output_bits, len(core.output_lanes))[0].tolist()
+    return dict(zip([*core.output_lanes, "flag", "last"], [*lanes, *words[1:]], strict=False))
+
+
+def _fault(core: Core, played: list[Scenario], planned: list[Run], seen: dict[str, Any]) -> Failure | None:
+    fault, runs = seen["fault"], seen["runs"]
+    if fault is None:
+        # The bench's own word is not enough: every output that is due must be on record, and right.
+        due = [[list(words) for words in run["outputs"][: outputs_due(run)]] for run in planned]
+        complete = [run["outputs"] for run in runs] == due
+        return None if complete else Failure(reason="the bench did not see every output")
+    if not runs:
+        return Failure(reason=fault["reason"])
+    scenario, expected, index = (
+        played[len(runs) - 1],
+        planned[len(runs) - 1]["outputs"],
+        len(runs[-1]["outputs"]),
+    )
+    source = min(causes(core, index + 1)[-1], len(scenario.names) - 1)
+    is_due = index < len(expected) and source < len(runs[-1]["input_clocks"])
+    return Failure(
+        reason=fault["reason"],
+        stimulus=scenario.names[source],
+        sample=index // core.channels,
+        channel=index % core.channels if core.channels > 1 else None,
+        expected=_named(core, expected[index] if is_due else None),
+        got=_named(core, fault["got"]),
+        time_ns=round(fault["time_ns"]),
+    )
+
+
+def _latency(runs: list[Run]) -> int | None:
+    if not runs or not runs[0]["outputs"]:
+        return None
+    return runs[0]["first_output_clock"][0] - runs[0]["input_clocks"][0]
+
+
+def _interval(played: list[Scenario], runs: list[Run]) -> float | None:
+    for scenario, run in zip(played, runs, strict=False):
+        timed, clocks = scenario.timed, run["input_clocks"]
+        if timed and timed[-1] < len(clocks):
+            return (clocks[timed[-1]] - clocks[timed[0]]) / (len(timed) - 1)
+    return None
+
+
+def _wrong_timing(core: Core, latency: int | None, interval: float | None) -> Failure | None:
+    if latency != core.latency:
+        return Failure(reason=f"the latency is {latency} clocks, but core.json says {core.latency}")
+    if interval is None or math.ceil(interval) != core.interval:
+        return Failure(reason=f"the interval is {interval} clocks, but core.json says {core.interval}")
+    return None
+
+
+def _impulse_responses(core: Core, played: list[Scenario], runs: list[Run]) -> tuple[ImpulseResponse, ...]:
+    phases: dict[int, list[tuple[Any, bool]]] = {}
+    for scenario, run in zip(played, runs, strict=True):
+        for impulse in scenario.impulses:
+            words = [output[0] for output in run["outputs"][impulse.channel :: core.channels]]
+            data = unpack_lanes(words, core.output_bits, len(core.output_lanes))
+            clipped = any(output[1] for output in run["outputs"][impulse.channel :: core.channels])
+            phases.setdefault(impulse.code, []).append(
+                (data[impulse.start :], impulse.complete and not clipped)
+            )
+    responses = []
+    for code, parts in phases.items():
+        length = min(len(data) for data, _ in parts)
+        merged = np.stack([data[:length] for data, _ in parts], axis=1).reshape(-1, len(core.output_lanes))
+        responses.append(
+            ImpulseResponse(
+                code=code,
+                tune=code / 2**core.tune_fraction_bits if core.tunable else core.design.tune_range[0],
+                height=sample_range(core)[1] * (2 if core.rate == "interpolate" else 1),
+                complete=all(complete for _, complete in parts),
+                lanes=dict(zip(core.output_lanes, merged.T.tolist(), strict=True)),
+            )
+        )
+    return tuple(responses)

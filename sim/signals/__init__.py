@@ -1,0 +1,1 @@
+"""Signal files, and their filtering by the golden model."""

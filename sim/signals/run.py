@@ -1,0 +1,203 @@
+"""Filter a signal file with the golden model."""
+
+import logging
+import math
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...design.errors import InputError
+from ...design.files.text import FilePath
+from ...design.files.writing import refuse_overwrite
+from ...design.network.core import Core
+from ...design.progress import Progress, silent
+from ..model.golden import Model
+from ..model.lanes import BLOCK, Array, Output
+from ..model.reference import Reference
+from .reading import VALUES_A_BLOCK, Signal, open_signal
+from .tuning import Tune, open_tuning, parse_tune
+from .writing import check_output_name, open_output
+
+__all__ = ["Run", "run_file"]
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """What `run_file` did. Counts are over all channels."""
+
+    samples: int
+    """Input samples in each channel."""
+    channels: int
+    columns: tuple[str, ...]
+    """What the output's columns hold."""
+    clipped_inputs: int
+    """Input values beyond full scale."""
+    clipped: int
+    """Outputs with the flag set and a lane at the limit of `output_bits`."""
+    overflowed: int
+    """Other outputs with the flag set: the tuning moved so fast that the state overflowed."""
+    max_error_lsb: float | None
+    """The largest distance of an unflagged output from the same filter in floating point. None if none."""
+    rms_error_lsb: float | None
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def summary(self) -> str:
+        lines = [
+            f"{self.samples:,} samples in {self.channels} channel(s); columns: {', '.join(self.columns[:8])}"
+            + (", ..." if len(self.columns) > 8 else ""),
+            f"clipped: {self.clipped:,} outputs, {self.clipped_inputs:,} inputs; overflowed: "
+            f"{self.overflowed:,}",
+        ]
+        if self.max_error_lsb is not None:
+            lines.append(
+                f"error against floating point: peak {self.max_error_lsb:.3f} LSB, "
+                f"RMS {self.rms_error_lsb:.3f} LSB"
+            )
+        return "\n".join(lines)
+
+
+class _Tally:
+    def __init__(self, core: Core) -> None:
+        self.limit = 1 << (core.output_bits - 1)
+        self.clipped = self.overflowed = self.compared = 0
+        self.peak = self.squares = 0.0
+
+    def add(self, output: Output, exact: Array) -> None:
+        flagged = output.data[output.flags]
+        clipped = int(((flagged == -self.limit) | (flagged == self.limit - 1)).any(axis=1).sum())
+        self.clipped += clipped
+        self.overflowed += len(flagged) - clipped
+        error = output.data - exact
+        if len(flagged):
+            error = error[~output.flags]
+        if error.size:
+            # Fast tuning can make the unbounded reference grow without end, and then there is no figure.
+            error = np.nan_to_num(np.abs(error), nan=np.inf, posinf=np.inf)
+            self.peak = max(self.peak, float(error.max()))
+            self.squares += float(np.square(error).sum())
+            self.compared += error.size
+
+
+def run_file(
+    core: Core, source: FilePath, output: FilePath, *, tune: Tune = None, progress: Progress = silent
+) -> Run:
+    """Filter each channel of `source` on its own, bit for bit as the hardware does, and write `output`.
+
+    `tune` is mu or p: a number, `(first, last)` or "FROM:TO" for a ramp over the whole file, or a file with a
+    value a sample. By default it is 0, or the nearest end of the range. Memory does not grow with the file.
+    `docs/files.md` has the formats.
+    """
+    source, output, tuning = Path(source), Path(output), parse_tune(tune)
+    refuse_overwrite([output], [source, *([tuning] if isinstance(tuning, Path) else [])])
+    check_output_name(output)
+    with open_signal(source) as signal:
+        channels = _channel_names(core, signal)
+        names = tuple(f"{channel} {lane}".strip() for channel in channels for lane in core.output_lanes)
+        models = [(Model(core), Reference(core)) for _ in channels]
+        size = max(BLOCK // 2, VALUES_A_BLOCK // signal.columns)
+        growth = {"same": 1, "decimate": 0.5, "interpolate": 2}[core.rate]
+        rate = _output_rate(core, signal, growth)
+        parts = 2 if signal.is_complex and not core.design.is_complex else 1
+        tally, clipped_inputs, done = _Tally(core), 0, 0
+        with (
+            open_tuning(core, tuning, signal.length, len(channels) // parts, size) as tunings,
+            open_output(output, core, names, math.ceil(signal.length * growth), rate) as write,
+            np.errstate(over="ignore", invalid="ignore"),
+        ):
+            for block, codes in zip(signal.blocks(size), tunings, strict=True):
+                progress(f"filtering {source.name}: {100 * done // signal.length}%")
+                samples, beyond = _raw_codes(core, signal, _by_channel(core, block, len(channels)), done)
+                lanes = []
+                for index, (model, reference) in enumerate(models):
+                    arguments = samples[:, index], codes[:, index // parts % codes.shape[1]]
+                    result = model.process(*arguments)
+                    tally.add(result, reference.process(*arguments).data)
+                    lanes.append(result.data)
+                write(np.hstack(lanes))
+                clipped_inputs, done = clipped_inputs + beyond, done + len(block)
+    if clipped_inputs:
+        log.warning(
+            "%s: %d value(s) beyond full scale, -1.0 to 1.0, are clipped; only integers are raw codes",
+            source,
+            clipped_inputs,
+        )
+    measured = tally.compared and math.isfinite(tally.squares)
+    return Run(
+        samples=signal.length,
+        channels=len(channels),
+        columns=names,
+        clipped_inputs=clipped_inputs,
+        clipped=tally.clipped,
+        overflowed=tally.overflowed,
+        max_error_lsb=tally.peak if measured else None,
+        rms_error_lsb=math.sqrt(tally.squares / tally.compared) if measured else None,
+    )
+
+
+def _channel_names(core: Core, signal: Signal) -> list[str]:
+    count, lanes = signal.columns, core.input_lanes
+    if core.design.is_complex and (signal.is_complex or count % 2):
+        pass  # Each column is one complex signal, or the real part of one.
+    elif count % len(lanes):
+        raise InputError(
+            f"{signal.path} has {count} column(s), but {core.name} takes two for each channel: "
+            f"{', '.join(lanes)}"
+        )
+    elif len(lanes) == 2:
+        log.info("%s: each two columns are taken as one channel's %s", signal.path, " and ".join(lanes))
+        count //= 2
+    names = [f"ch{index}" if count > 1 else "" for index in range(count)]
+    if signal.is_complex and not core.design.is_complex:
+        return [f"{name} {part}" for name in names for part in ("real", "imaginary")]
+    return names
+
+
+def _by_channel(core: Core, block: Array, channels: int) -> Array:
+    """A block as [sample, channel, input lane]."""
+    lanes = len(core.input_lanes)
+    if core.design.is_complex and block.shape[1] == channels:
+        return np.stack([np.real(block), np.imag(block)], axis=2)
+    block = block.reshape(len(block), -1, lanes)
+    if np.iscomplexobj(block):
+        block = np.stack([np.real(block), np.imag(block)], axis=2).reshape(len(block), channels, lanes)
+    return block
+
+
+def _raw_codes(core: Core, signal: Signal, values: Array, start: int) -> tuple[Array, int]:
+    """The samples as the core takes them, and how many were beyond full scale."""
+    limit = 1 << (core.data_bits - 1)
+    values = values.astype(np.float64)
+    if not signal.raw:
+        rounded = np.floor(np.clip(values, -1, 1) * limit + 0.5)
+        return np.minimum(rounded, limit - 1).astype(np.int64), int(np.count_nonzero(np.abs(values) > 1))
+    if (outside := np.argwhere((values < -limit) | (values >= limit))).size:
+        raise InputError(
+            f"{signal.path}, sample {start + outside[0, 0] + 1}: integers are raw codes, and "
+            f"{values[tuple(outside[0])]:.15g} does not fit data_bits = {core.data_bits} ({-limit} to "
+            f"{limit - 1}); "
+            "scale the signal, or give floats from -1.0 to 1.0"
+        )
+    return values.astype(np.int64), 0
+
+
+def _output_rate(core: Core, signal: Signal, growth: float) -> float | None:
+    # A spec's sample rate is the full rate, which is an interpolator's output.
+    designed = core.design.filter.get("sample_rate")
+    expected = designed and designed / max(1, growth)
+    if expected and signal.sample_rate and abs(signal.sample_rate - expected) >= 1:
+        log.warning(
+            "%s has a sample rate of %d Hz, but the spec's sample_rate asks for %.10g Hz; "
+            "every frequency of the filter moves by a factor of %.4g",
+            signal.path,
+            signal.sample_rate,
+            expected,
+            signal.sample_rate / expected,
+        )
+    rate = signal.sample_rate or expected
+    return rate * growth if rate else None

@@ -1,0 +1,96 @@
+"""The tuning of a run: a number, a ramp or a file, as codes a block at a time."""
+
+import logging
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...design.errors import InputError
+from ...design.files.cells import number, tidy
+from ...design.network.core import Core
+from .reading import Signal, open_signal
+
+log = logging.getLogger(__name__)
+
+Tune = float | tuple[float, float] | str | Path | None
+Codes = NDArray[np.int64]
+
+
+def parse_tune(tune: Tune) -> tuple[float, float] | Path | None:
+    """The two ends of a ramp, which are equal for a number, or a file's name."""
+    if tune is None or isinstance(tune, Path):
+        return tune
+    if not isinstance(tune, str):
+        return tune if isinstance(tune, tuple) else (tune, tune)
+    ends = [number(tidy(part).strip()) for part in tune.split(":")]
+    values = [float(end) for end in ends if isinstance(end, int | float)]
+    if len(values) == len(ends) <= 2:
+        return values[0], values[-1]
+    if not Path(tune).exists():
+        raise InputError(
+            f"--tune {tune}: this is no number, no FROM:TO such as -1:1, and no file that exists"
+        )
+    return Path(tune)
+
+
+@contextmanager
+def open_tuning(
+    core: Core, tune: tuple[float, float] | Path | None, length: int, channels: int, size: int
+) -> Iterator[Iterator[Codes]]:
+    """Yield the blocks of codes for `length` samples, each with one column or one for each channel."""
+    low, high = core.design.tune_range
+    if not core.tunable and tune not in (None, (low, high)):
+        raise InputError(f"--tune: {core.name} is a fixed filter; leave --tune out, or build a tunable one")
+    if isinstance(tune, Path):
+        with open_signal(tune) as signal:
+            yield _from_file(core, signal, length, channels, size)
+        return
+    first, last = tune or (min(max(0.0, low), high),) * 2
+    for end in (first, last):
+        if not (math.isfinite(end) and low <= end <= high):
+            raise InputError(f"--tune {end:g}: the tuning range of {core.name} is {low:g} to {high:g}")
+    step = (last - first) / max(1, length - 1)
+    yield (
+        _codes(core, first + step * np.arange(start, min(start + size, length))[:, None], raw=False)
+        for start in range(0, length, size)
+    )
+
+
+def _codes(core: Core, values: NDArray[np.floating], *, raw: bool) -> Codes:
+    scaled = (
+        values
+        if raw
+        else np.floor(np.clip(values, *core.design.tune_range) * 2.0**core.tune_fraction_bits + 0.5)
+    )
+    return np.clip(scaled, *core.code_range).astype(np.int64)
+
+
+def _from_file(core: Core, signal: Signal, length: int, channels: int, size: int) -> Iterator[Codes]:
+    if signal.is_complex:
+        raise InputError(f"{signal.path} has complex values; the tuning is real")
+    if signal.length != length or signal.columns not in (1, channels):
+        raise InputError(
+            f"{signal.path} has {signal.length:,} rows of {signal.columns} tuning value(s), "
+            "but the input has "
+            f"{length:,} samples in {channels} channel(s); give a row a sample, "
+            "with one value or one a channel"
+        )
+    low, high = core.code_range if signal.raw else core.design.tune_range
+    start, outside, peak = 0, 0, 0.0
+    for block in signal.blocks(size):
+        values = block.astype(np.float64)
+        outside += int(np.count_nonzero((values < low) | (values > high)))
+        peak, start = max(peak, np.abs(values).max()), start + len(block)
+        if start == length and outside:
+            log.warning("%s: %d value(s) beyond %g to %g are clamped", signal.path, outside, low, high)
+        if start == length and signal.raw and 0 < peak <= max(map(abs, core.design.tune_range)):
+            log.warning(
+                "%s has only integers, so they are raw codes of 2^-%d each; write 1.0 for a tuning of 1",
+                signal.path,
+                core.tune_fraction_bits,
+            )
+        yield _codes(core, values, raw=signal.raw)
