@@ -2,6 +2,7 @@
 
 from .errors import AllpassError, InputError, RequirementError, ToolError
 from .evaluate.evaluation import Check, Evaluation, evaluate
+from .evaluate.plot import draw
 from .files.stored import load_core, load_design, save_core, save_design
 from .filter.design import AllPass, Design
 from .filter.hardware import Hardware
@@ -13,6 +14,8 @@ from .search.optimise import design_filter
 from .spec.load import load_spec
 from .spec.parse import Spec, parse_spec
 from .tuning import cutoff_code, delay_code, tuning_code
+
+Design.draw = draw
 
 __all__ = [
     "KINDS",

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.signal import freqz
 
 from ...design.evaluate.curves import Curves, decibels, with_denominators
-from ...design.filter.response import frequency_response
 from ...design.kinds.base import cautious
 from ...design.network.core import Core
 from ...design.network.sizing.weights import denominators
@@ -41,7 +40,7 @@ def measure(core: Core, curves: Curves, verification: Mapping[str, Any] | None) 
     predicted = np.zeros_like(measured)
     for index, each in enumerate(impulses):
         fixed = with_denominators(design, [rows[0] for rows in denominators(core, each["code"])])
-        predicted[index] = [frequency_response(fixed, x, None, lane) for lane in range(measured.shape[1])]
+        predicted[index] = [fixed.frequency_response(x, None, lane) for lane in range(measured.shape[1])]
 
     axis = Axis(curves.axis, *curves.span)
     splits = design.layout in ("sum-difference", "difference-sum")

@@ -11,7 +11,7 @@ from ...design.filter.design import Design
 from ...design.network.sizing import size_words
 from ...design.quantise import quantise, round_design
 from ...design.quantise.digits import count_adders
-from ...design.quantise.ladder import ALLOWANCE
+from ...design.quantise.word_lengths import ALLOWANCE
 from ...design.search.optimise import design_filter
 from ...design.spec.parse import Spec
 

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..filter.design import AllPass, Design
-from ..filter.response import frequency_response, group_delay
 from ..filter.target import Array, Band
 from ..kinds import keys_of
 from ..kinds.equalizer import EqualizerKeys
@@ -100,7 +99,7 @@ class Curves:
         x = np.sort(np.append(np.linspace(*self.span, self.points), edges))
         floor = self.floor
         if isinstance(keys, MaskKeys):
-            lanes = {lane: (x, decibels(frequency_response(design, x, mu, lane))) for lane in design.lanes}
+            lanes = {lane: (x, decibels(design.frequency_response(x, mu, lane))) for lane in design.lanes}
             passbands, wanted = self._passbands(), keys.attenuation_db
             masked = [band for band in bands if keys.both_lanes or band not in passbands]
             yield Panel(
@@ -108,12 +107,12 @@ class Curves:
             )
             if keys.ripple_db:
                 gain = self._over(
-                    passbands, mu, lambda _, w: decibels(frequency_response(design, self._frequency(w), mu))
+                    passbands, mu, lambda _, w: decibels(design.frequency_response(self._frequency(w), mu))
                 )
                 limits = [self._limit(band, mu, -keys.ripple_db, is_floor=True) for band in passbands]
                 yield Panel("Passband", "dB", {design.lanes[0]: gain}, limits)
         elif design.layout == "quadrature":
-            real, imaginary = (frequency_response(design, x, mu, lane) for lane in (0, 1))
+            real, imaginary = (design.frequency_response(x, mu, lane) for lane in (0, 1))
             sides = {"wanted": real + 1j * imaginary, "image": real - 1j * imaginary}
             curves = {name: (x, decibels(each / 2)) for name, each in sides.items()}
             size = getattr(keys, "max_phase_error", None)
@@ -131,7 +130,7 @@ class Curves:
             alone = replace(design, allpasses=design.allpasses[index : index + 1], layout="allpass")
 
             def error(band: Band, w: Array, alone: Design = alone) -> Array:
-                response = frequency_response(alone, self._frequency(w), mu)
+                response = alone.frequency_response(self._frequency(w), mu)
                 angle = np.angle(response * np.exp(-1j * band.desired_phase(w, mu)))
                 if isinstance(self.keys, EqualizerKeys):
                     return angle - (angle.max() + angle.min()) / 2
@@ -148,13 +147,13 @@ class Curves:
         lane = int(design.layout == "quadrature")
 
         def delay(band: Band, w: Array) -> Array:
-            return group_delay(design, self._frequency(w), mu, lane)
+            return design.group_delay(self._frequency(w), mu, lane)
 
         curves = {
             "all-pass" if design.layout == "allpass" else design.lanes[lane]: self._over(bands, mu, delay)
         }
         if isinstance(keys, EqualizerKeys):
-            x, own = self._over(bands, mu, lambda _, w: keys.cascade.delay(w))
+            x, own = self._over(bands, mu, lambda _, w: keys.user_filter.delay(w))
             curves = {"total": (x, own + curves["all-pass"][1]), "your filter": (x, own), **curves}
         yield Panel("Group delay", "samples", curves)
         if "max_delay_error" in keys.requirement_keys:

@@ -1,18 +1,24 @@
 """Draws a design with Matplotlib."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ..filter.design import Design
 from ..measure.poles import poles
 from .curves import Curves, Panel
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 __all__ = ["draw"]
 
 
-def draw(design: Design, figure: Figure | None) -> Figure:
+def draw(design: Design, figure: "Figure | None") -> "Figure":
     """The middle of the tuning range is drawn strongly, and four more tunings faintly."""
+    from matplotlib.figure import Figure  # It is slow to import.
+
     curves = Curves(design)
     low, high = design.tune_range
     mus = low + (high - low) * np.array([0.5, 0, 0.25, 0.75, 1] if design.tunable else [0])
@@ -34,7 +40,7 @@ def draw(design: Design, figure: Figure | None) -> Figure:
     return figure
 
 
-def _draw_panel(axes: Axes, panels: tuple[Panel, ...], axis: str) -> None:
+def _draw_panel(axes: "Axes", panels: tuple[Panel, ...], axis: str) -> None:
     first = panels[0]
     for panel in panels:
         for index, (name, (x, y)) in enumerate(panel.curves.items()):

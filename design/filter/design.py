@@ -1,18 +1,20 @@
 """A designed filter: its all-passes, and how they make the output lanes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..errors import InputError
+from .allpass import AllPass, Branch
+from .response import Transfer
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["AllPass", "Design", "Layout"]
-
-Rows = tuple[tuple[float, ...], ...]
+__all__ = ["AllPass", "Branch", "Design", "Layout"]
 
 Layout = Literal["allpass", "sum-difference", "difference-sum", "quadrature"]
 """How the lanes follow from the first all-pass A and the reference branch R.
@@ -28,63 +30,6 @@ MIXES: Mapping[Layout, tuple[tuple[float, float], ...]] = {
     "quadrature": ((1.0, 0.0), (0.0, 1.0)),
 }
 """For each lane of a layout, its shares of R and of A."""
-
-
-@dataclass(frozen=True)
-class AllPass:
-    """A(z, mu) = exp(j rotation) z^-N conj(C)(1/z, mu) / C(z, mu), with `c[p][n - 1]` = c_pn in
-
-    C(z, mu) = 1 + sum_n (sum_p c_pn mu^p) z^-n.
-    """
-
-    c: Rows
-    c_imag: Rows | None = None
-    rotation: float = 0.0
-
-    @classmethod
-    def from_array(cls, c: ArrayLike, *, rotation: float = 0.0) -> "AllPass":
-        """From a (P + 1, N) array. A complex dtype makes a complex all-pass."""
-        matrix = np.atleast_2d(c)
-
-        def rows(part: NDArray[Any]) -> Rows:
-            return tuple(tuple(float(value) + 0.0 for value in row) for row in part)
-
-        return cls(
-            rows(np.real(matrix)), rows(np.imag(matrix)) if np.iscomplexobj(matrix) else None, rotation
-        )
-
-    @property
-    def matrix(self) -> NDArray[Any]:
-        """c_pn as a (P + 1, N) array, real or complex."""
-        real = np.array(self.c, dtype=float)
-        return real if self.c_imag is None else real + 1j * np.array(self.c_imag)
-
-    @property
-    def order(self) -> int:
-        return len(self.c[0])
-
-    @property
-    def degree(self) -> int:
-        return len(self.c) - 1
-
-    @property
-    def multipliers(self) -> int:
-        """The count of non-zero c_pn; a real and an imaginary part count apart."""
-        return sum(value != 0 for row in self.c + (self.c_imag or ()) for value in row)
-
-    def denominator(self, mu: ArrayLike = 0.0) -> NDArray[Any]:
-        """[1, a_1(mu), ..., a_N(mu)] along the last axis, for one mu or an array of them."""
-        a = np.asarray(mu, dtype=float)[..., None] ** np.arange(self.degree + 1) @ self.matrix
-        return np.concatenate([np.ones_like(a[..., :1]), a], axis=-1)
-
-
-@dataclass(frozen=True)
-class Branch:
-    """sign z^-delay times a cascade of all-pass sections. The papers' filter is a cascade of one."""
-
-    sections: tuple[AllPass, ...]
-    delay: int = 0
-    sign: int = 1
 
 
 @dataclass(frozen=True)
@@ -105,6 +50,9 @@ class Design:
     """The spec's `[filter]` table as plain JSON values, with the contents of the files that it names."""
     metrics: Mapping[str, Any] = field(default_factory=dict)
     """Figures from the dense evaluation, as plain JSON values."""
+
+    draw: ClassVar[Callable[["Design", "Figure | None"], "Figure"]]
+    """What `plot` calls. Drawing needs the kinds, which build on this module, so the package supplies it."""
 
     @property
     def tunable(self) -> bool:
@@ -132,31 +80,51 @@ class Design:
     def multipliers(self) -> int:
         return sum(allpass.multipliers for allpass in self.allpasses)
 
+    def transfer(self, tune: float | None = None, lane: int | str = 0) -> Transfer:
+        """The transfer function of the lane of this name or index, at mu or p = `tune`.
+
+        A complex design has the one lane 0, which takes and gives complex samples. For a decimator or an
+        interpolator this is the full-rate pair.
+        """
+        low, high = self.tune_range
+        if self.tunable and tune is not None and not low <= tune <= high:
+            raise InputError(f"tune = {tune}: it must be from {low:g} to {high:g}")
+        mixes, names = MIXES[self.layout], () if self.is_complex else self.lanes
+        index = names.index(lane) if lane in names else lane
+        if index not in range(len(mixes)):
+            allowed = ", ".join([*map(repr, names), *map(str, range(len(mixes)))])
+            raise InputError(f"lane = {lane!r}: it must be one of {allowed}")
+        terms = zip(mixes[int(index)][::-1], self.branches, strict=True)
+        return Transfer(tuple(term for term in terms if term[0]), min(max(tune or 0.0, low), high))
+
+    def _radians(self, frequencies: ArrayLike) -> NDArray[np.float64]:
+        return 2 * np.pi * np.asarray(frequencies, dtype=float) / (self.filter.get("sample_rate") or 2.0)
+
     def ba(self, tune: float | None = None, lane: int | str = 0) -> tuple[NDArray[Any], NDArray[Any]]:
         """A lane's numerator and denominator at mu or p = `tune`, as `scipy.signal` has them."""
-        return _response().ba(self, tune, lane)
+        return self.transfer(tune, lane).ba()
 
     def zpk(self, tune: float | None = None, lane: int | str = 0) -> tuple[NDArray[Any], NDArray[Any], Any]:
         """A lane's zeros, poles and gain at mu or p = `tune`."""
-        return _response().zpk(self, tune, lane)
+        return self.transfer(tune, lane).zpk()
 
     def sos(self, tune: float | None = None, lane: int | str = 0) -> NDArray[Any]:
         """A lane's second-order sections at mu or p = `tune`, with its pure delay kept."""
-        return _response().sos(self, tune, lane)
+        return self.transfer(tune, lane).sos()
 
     def frequency_response(
         self, frequencies: ArrayLike, tune: float | None = None, lane: int | str = 0
     ) -> NDArray[np.complex128]:
         """A lane's response at `frequencies`, which are in the spec's units."""
-        return _response().frequency_response(self, frequencies, tune, lane)
+        return self.transfer(tune, lane).value_and_slope(self._radians(frequencies))[0]
+
+    def group_delay(
+        self, frequencies: ArrayLike, tune: float | None = None, lane: int | str = 0
+    ) -> NDArray[np.float64]:
+        """A lane's group delay in samples at `frequencies`. It is NaN where the gain is zero."""
+        value, slope = self.transfer(tune, lane).value_and_slope(self._radians(frequencies))
+        return (slope / np.where(np.abs(value) > 1e-12, value, np.nan)).real
 
     def plot(self, *, figure: "Figure | None" = None) -> "Figure":
         """Gain, phase error, group delay and poles across the tuning range, as a Matplotlib figure."""
-        return _response().plot(self, figure=figure)
-
-
-def _response() -> Any:
-    # That module builds on this one, and loads SciPy.
-    from . import response
-
-    return response
+        return Design.draw(self, figure)

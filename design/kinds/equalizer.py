@@ -13,8 +13,8 @@ from ..filter.target import Band, Curve, PhaseTarget, Problem
 from ..limits import MAX_COEFFICIENTS, MAX_ORDER
 from ..measure.peaks import Meter
 from .base import FilterKeys, Interval, Measured, Positive
-from .cascade import Cascade, cascade
 from .phases import free_coefficients, unwrapped_phase
+from .user_filter import UserFilter, user_filter
 
 __all__ = ["EqualizerKeys"]
 
@@ -36,10 +36,10 @@ class EqualizerKeys(FilterKeys):
     max_delay_error: Positive | None = None
 
     @property
-    def cascade(self) -> Cascade:
+    def user_filter(self) -> UserFilter:
         if self.sos:
-            return cascade(tuple((row[:3], row[3:]) for row in self.sos))
-        return cascade(((self.b or (1.0,), self.a or (1.0,)),))
+            return user_filter(tuple((row[:3], row[3:]) for row in self.sos))
+        return user_filter(((self.b or (1.0,), self.a or (1.0,)),))
 
     @property
     def _edges(self) -> Interval:
@@ -50,23 +50,23 @@ class EqualizerKeys(FilterKeys):
         if (self.sos is None) == (self.b is None) or (self.sos and self.a):
             raise InputError("b, a, sos: give the filter to flatten either as b and a, or as sos")
         key = "sos" if self.sos else "a"
-        if any(not any(b) or not a[0] for b, a in self.cascade.sections):
+        if any(not any(b) or not a[0] for b, a in self.user_filter.sections):
             raise InputError(
                 f"{'sos' if self.sos else 'b, a'}: b must not be all zero, and a[0] must not be 0"
             )
-        if (radius := self.cascade.pole_radius) >= 1:
+        if (radius := self.user_filter.pole_radius) >= 1:
             raise InputError(
                 f"{self.quote(key)}: this filter is unstable, with a pole at radius {radius:.4g}; "
                 "the denominator is a[0] + a[1] z^-1 + ..., as in SciPy, so check its signs"
             )
-        if (null := self.cascade.null(*self._edges)) is not None:
+        if (null := self.user_filter.null(*self._edges)) is not None:
             raise InputError(
                 f"{self.quote('band')}: the filter's gain is zero at {null / np.pi * self.nyquist:.4g}, "
                 "where its group delay means nothing; keep band inside the filter's passband"
             )
 
     def _band(self, delay: float, phase_at_start: float = 0.0) -> Band:
-        given, (start, stop) = self.cascade, self._edges
+        given, (start, stop) = self.user_filter, self._edges
         origin = float(given.phase(np.array([start]))[0])
         curve = Curve(phase=lambda w: origin - given.phase(w), delay=lambda w: -given.delay(w))
         return Band(start, stop, delay, phase_at_start + delay * start, curve=curve)
@@ -85,7 +85,7 @@ class EqualizerKeys(FilterKeys):
 
     def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
         start, stop = self._edges
-        own = -float(np.diff(self.cascade.phase(np.array([start, stop])))[0])
+        own = -float(np.diff(self.user_filter.phase(np.array([start, stop])))[0])
         # Only a first guess: about pi of the all-pass's phase lies beyond each open edge of the band.
         before, after = (min(np.pi, 0.6 * order * gap) for gap in (start, np.pi - stop))
         delay = (order * np.pi - before - after + own) / (stop - start)
@@ -98,7 +98,7 @@ class EqualizerKeys(FilterKeys):
 
     def _extremes(self, design: Design, branches: tuple[int, ...]) -> Interval:
         """The least and the greatest total delay, each found as its distance from a delay beyond it."""
-        meter, sharp = Meter(design), self.cascade.sharp_frequencies
+        meter, sharp = Meter(design), self.user_filter.sharp_frequencies
         size = meter.delay(self._band(design.delay), branches, through=sharp)
         for _ in range(2):
             # A peak is found to a share of its own height, so the second pass starts from the centre.
@@ -113,7 +113,7 @@ class EqualizerKeys(FilterKeys):
         return replace(design, delay=sum(self._extremes(design, (1,))) / 2)
 
     def measure(self, design: Design, meter: Meter) -> Measured:
-        error = meter.delay(self._band(design.delay), through=self.cascade.sharp_frequencies)
+        error = meter.delay(self._band(design.delay), through=self.user_filter.sharp_frequencies)
         metrics = {"max_delay_error": error}
         return Measured(error, metrics, self.limits(metrics))
 

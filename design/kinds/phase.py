@@ -17,7 +17,7 @@ from ..mistakes import show
 from .base import FilterKeys, Measured, Positive
 from .phases import free_coefficients
 from .table import stretches
-from .turns import Corridor
+from .turns import Unwrapping
 
 __all__ = ["PhaseKeys"]
 
@@ -28,14 +28,14 @@ ROUNDING = 1e-5
 
 
 @lru_cache(maxsize=4)
-def _corridor(table: Rows, nyquist: float, is_complex: bool, tolerance: float | None) -> Corridor:
+def _unwrapping(table: Rows, nyquist: float, is_complex: bool, tolerance: float | None) -> Unwrapping:
     rows = np.array([(*row, 1.0)[:3] for row in sorted(table)])
     rows[:, 0] *= np.pi / nyquist
     end = rows[0, 0] + 2 * np.pi if is_complex else np.pi
     if abs(rows[-1, 0] - end) < ROUNDING * np.pi and rows[-2, 0] < end:
         rows[-1, 0] = end
     found, wrapped = stretches(rows, is_complex=is_complex)
-    return Corridor(found, tolerance, is_complex, wrapped, nyquist)
+    return Unwrapping(found, tolerance, is_complex, wrapped, nyquist)
 
 
 class PhaseKeys(FilterKeys):
@@ -54,8 +54,8 @@ class PhaseKeys(FilterKeys):
         return self.complex
 
     @property
-    def corridor(self) -> Corridor:
-        return _corridor(self.table, self.nyquist, self.complex, self.max_phase_error)
+    def unwrapping(self) -> Unwrapping:
+        return _unwrapping(self.table, self.nyquist, self.complex, self.max_phase_error)
 
     def check_keys(self) -> None:
         for number, row in enumerate(self.table, 1):
@@ -75,7 +75,7 @@ class PhaseKeys(FilterKeys):
                 f"table: the frequency {repeated[0] * self.nyquist:g} stands in two rows; keep one"
             )
         self._check_span(frequencies[0], frequencies[-1])
-        _ = self.corridor
+        _ = self.unwrapping
 
     def _check_span(self, low: float, high: float) -> None:
         nyquist = self.nyquist
@@ -93,8 +93,8 @@ class PhaseKeys(FilterKeys):
             )
 
     def _feasible(self) -> list[int]:
-        corridor = self.corridor
-        return [order for order in range(1, MAX_ORDER + 1) if corridor.turns(order)]
+        unwrapping = self.unwrapping
+        return [order for order in range(1, MAX_ORDER + 1) if unwrapping.turns(order)]
 
     def orders(self) -> Sequence[int]:
         if orders := self._feasible():
@@ -102,9 +102,9 @@ class PhaseKeys(FilterKeys):
         raise RequirementError(f"no stable all-pass can follow this table: {self._reason(MAX_ORDER)}")
 
     def _reason(self, order: int) -> str:
-        if self.corridor.obstacle:
-            return self.corridor.obstacle
-        total = self.corridor.total_phase() / np.pi
+        if self.unwrapping.obstacle:
+            return self.unwrapping.obstacle
+        total = self.unwrapping.total_phase() / np.pi
         gives = f"{2 * order} pi in a whole turn" if self.complex else f"{order} pi from 0 to Nyquist"
         reason = f"order {order} gives a total phase of {gives}, and the table's falls by {total:.4g} pi"
         if orders := self._feasible():
@@ -112,13 +112,13 @@ class PhaseKeys(FilterKeys):
         return f"{reason}; it must fall by {'2 pi' if self.complex else 'pi'} for each order, in radians"
 
     def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
-        corridor = self.corridor
-        if not (choices := corridor.turns(order)):
+        unwrapping = self.unwrapping
+        if not (choices := unwrapping.turns(order)):
             raise self.unreachable(order, self._reason(order))
         free = free_coefficients(order, 0)
         problems = []
         for turns in choices:
-            bands = tuple(each.band(n) for each, n in zip(corridor.stretches, turns, strict=True))
+            bands = tuple(each.band(n) for each, n in zip(unwrapping.stretches, turns, strict=True))
             target = PhaseTarget(
                 order, 0, bands, free, tolerance=self.max_phase_error, is_complex=self.complex
             )
@@ -130,7 +130,7 @@ class PhaseKeys(FilterKeys):
         if not self.complex:
             return (design,)
         allpass = design.allpasses[0]
-        parts = self.corridor.stretches
+        parts = self.unwrapping.stretches
         w, phase, weight = (np.hstack([getattr(each, n) for each in parts]) for n in ("w", "phase", "weight"))
         lacking = phase + allpass.order * w + 2 * np.angle(polynomial(allpass.denominator([0.0]), w[None])[0])
         mean = np.angle((weight * np.exp(1j * lacking)).sum())
@@ -144,12 +144,12 @@ class PhaseKeys(FilterKeys):
         return (self.with_allpasses(design, [replace(allpass, rotation=rotation)]),)
 
     def measure(self, design: Design, meter: Meter) -> Measured:
-        error = max(meter.phase(each.band(), weighted=True) for each in self.corridor.stretches)
+        error = max(meter.phase(each.band(), weighted=True) for each in self.unwrapping.stretches)
         metrics = {"max_phase_error": error}
         return Measured(error, metrics, self.limits(metrics))
 
     def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
-        parts = self.corridor.stretches
+        parts = self.unwrapping.stretches
         return {
             "unweighted_phase_error": max(meter.phase(each.band()) for each in parts),
             "bands": [[round(float(w / np.pi * self.nyquist), 9) for w in each.w[[0, -1]]] for each in parts],

@@ -12,7 +12,7 @@ import numpy as np
 
 from .table import TURN, Stretch
 
-__all__ = ["Corridor"]
+__all__ = ["Unwrapping"]
 
 HOPELESS = np.pi / 4
 """Without a requirement, a table is refused if no stable all-pass can come closer than this."""
@@ -30,7 +30,7 @@ class _Path:
 
 
 @dataclass(frozen=True, eq=False)
-class Corridor:
+class Unwrapping:
     """The table's phase, and the room on each side of it in which an all-pass must stay."""
 
     stretches: Sequence[Stretch]

@@ -7,16 +7,17 @@ from types import ModuleType
 from ..errors import InputError, RequirementError
 from ..filter.target import PhaseTarget, Solution
 from ..progress import Progress, silent
+from .poles import within
 
 __all__ = ["METHODS", "applicable", "solve"]
 
 METHODS: Mapping[str, str] = {
     "minimax": "minimax",
-    "two-step": "two_step",
-    "remez": "remez",
-    "socp": "socp",
-    "least-squares": "least_squares",
-    "reweighted": "reweighted",
+    "two-step": "papers.two_step",
+    "remez": "papers.remez",
+    "socp": "papers.socp",
+    "least-squares": "papers.least_squares",
+    "reweighted": "papers.reweighted",
 }
 """The module of each method. It is imported on first use, so that reading a spec loads no solver."""
 
@@ -32,8 +33,6 @@ def applicable(target: PhaseTarget) -> list[str]:
 
 def solve(target: PhaseTarget, method: str = "minimax", *, progress: Progress = silent) -> Solution:
     """A stable all-pass that follows `target`, by the named method."""
-    from .poles import within
-
     if method not in METHODS:
         raise InputError(f'method = "{method}" is unknown; use one of {", ".join(METHODS)}')
     if not _module(method).applies(target):

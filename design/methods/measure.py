@@ -10,8 +10,7 @@ from ..errors import RequirementError
 from ..filter.design import AllPass
 from ..filter.target import PhaseTarget
 from .grid import Scan, delay_error, phase_error, sample
-from .local_poles import outer_poles
-from .poles import within
+from .poles import outer_poles, within
 from .start import starts
 
 __all__ = ["held_at", "peak_error", "start_within"]

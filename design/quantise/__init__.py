@@ -12,7 +12,7 @@ from ..filter.hardware import Hardware
 from ..kinds import keys_of
 from ..limits import MAX_COEFFICIENT_BITS
 from ..progress import Progress, silent
-from .ladder import ALLOWANCE, Candidate, Ladder, has_spare_ripple, rounded
+from .word_lengths import ALLOWANCE, Candidate, WordLengths, has_spare_ripple, rounded
 
 __all__ = ["Quantised", "quantise", "round_design"]
 
@@ -46,20 +46,20 @@ def quantise(
     with threadpool_limits(1):
         if not (before := evaluate(design)).stable:
             raise RequirementError(f"cannot quantise this filter: {before.summary()}")
-        ladder = Ladder(_with_own_attenuation(design), progress)
+        lengths = WordLengths(_with_own_attenuation(design), progress)
 
         def finished(found: Candidate) -> tuple[Design, Evaluation]:
             result = replace(found.design, filter=design.filter)
             return result, found.evaluation if found.design.filter == design.filter else evaluate(result)
 
         if bits is None:
-            bits = ladder.fewest_bits()
-            result, evaluation = finished(ladder.cheapest(bits))
+            bits = lengths.fewest_bits()
+            result, evaluation = finished(lengths.cheapest(bits))
         else:
-            result, evaluation = finished(ladder.best(bits))
+            result, evaluation = finished(lengths.best(bits))
         if check and not evaluation.passed:
-            enough = ladder.fewest_bits()
-            if finished(ladder.best(enough))[1].passed:
+            enough = lengths.fewest_bits()
+            if finished(lengths.best(enough))[1].passed:
                 cure = f"coefficient_bits = {enough} would do"
             else:
                 cure = "no word length would do, so raise order or degree"

@@ -13,8 +13,8 @@ from ..methods.grid import sample, tunings
 from ..methods.linear import Errors, Linear, Measured
 from ..methods.poles import inside, poles, within
 from ..methods.triangle import qr_triangle
+from .closest_points import nearest, reduce
 from .digits import digit_counts
-from .lattice import nearest, reduce
 from .region import Region
 
 __all__ = ["Discrete"]

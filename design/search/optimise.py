@@ -9,7 +9,7 @@ from ..evaluate.evaluation import evaluate
 from ..filter.design import Design
 from ..kinds.base import FilterKeys
 from ..progress import Progress, silent
-from ..quantise.ladder import has_spare_ripple
+from ..quantise.word_lengths import has_spare_ripple
 from ..spec.parse import Spec
 from .cheapest import cheapest, out_of_reach
 from .ripple import spend_ripple

@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from ..errors import InputError
+from ..files import tables
 from ..filter.design import AllPass
 from ..mistakes import choose, show
 
@@ -97,8 +98,6 @@ def with_files(table: Mapping[str, Any], base: Path) -> dict[str, Any]:
     filled = dict(table)
     for key in ("table", "b", "a", "sos"):
         if isinstance(name := table.get(key), str | PathLike):
-            from ..files import tables  # Its package reads specs too, so it cannot be imported first.
-
             readers = {"table": tables.read_phase, "sos": tables.read_sos}
             path = base / name
             filled[key] = (
@@ -109,7 +108,6 @@ def with_files(table: Mapping[str, Any], base: Path) -> dict[str, Any]:
 
 def read_allpasses(value: Any, base: Path, *, count: int, is_complex: bool, **shape: Any) -> list[AllPass]:
     """The all-passes that `coefficients` gives: a file, rows of c_pn, or a list of either for each one."""
-    from ..files.tables import read_coefficients
 
     def is_table(each: Any) -> bool:
         return isinstance(each, list) and bool(each) and isinstance(each[0], list)
@@ -122,7 +120,7 @@ def read_allpasses(value: Any, base: Path, *, count: int, is_complex: bool, **sh
     for index, part in enumerate(parts):
         if isinstance(part, str | PathLike):
             size = {**shape, "order": shape["order"] and shape["order"] - index}
-            matrices += read_coefficients(base / part, count=count if len(parts) == 1 else 1, **size)
+            matrices += tables.read_coefficients(base / part, count=count if len(parts) == 1 else 1, **size)
         else:
             matrices.append(_matrix(part))
     return [AllPass.from_array(each.astype(complex) if is_complex else each) for each in matrices]

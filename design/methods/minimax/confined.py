@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget, Solution
-from ..progress import Progress, silent
+from ...filter.design import AllPass
+from ...filter.target import Array, PhaseTarget, Solution
+from ...progress import Progress, silent
+from ..grid import tunings
+from ..poles import poles, within
+from ..unknowns import Unknowns
 from .correction import Correction, Trial
-from .grid import tunings
-from .poles import poles, within
-from .unknowns import Unknowns
 
 __all__ = ["confine"]
 

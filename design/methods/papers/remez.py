@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
 
-from ..errors import RequirementError
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget, Solution
-from ..progress import Progress, silent
-from .correction import FLOOR
-from .grid import Complex, Points, Scan, phase_error, sample
-from .poles import poles
-from .unknowns import Unknowns
+from ...errors import RequirementError
+from ...filter.design import AllPass
+from ...filter.target import Array, PhaseTarget, Solution
+from ...progress import Progress, silent
+from ..grid import Complex, Points, Scan, phase_error, sample
+from ..minimax.correction import FLOOR
+from ..poles import poles
+from ..unknowns import Unknowns
 
 __all__ = ["applies", "solve"]
 

@@ -12,17 +12,16 @@ from itertools import count
 import numpy as np
 from scipy import linalg
 
-from ..errors import RequirementError
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget, Solution
-from ..progress import Progress, silent
-from .grid import Points, Scan, delay_error, phase_error, sample, tunings
-from .local_equaliser import cold_start
-from .local_poles import OuterPoles, outer_poles, usual_radius
-from .local_step import Group, Slopes, descend
-from .measure import start_within
-from .poles import within
-from .unknowns import Unknowns
+from ...errors import RequirementError
+from ...filter.design import AllPass
+from ...filter.target import Array, PhaseTarget, Solution
+from ...progress import Progress, silent
+from ..grid import Points, Scan, delay_error, phase_error, sample, tunings
+from ..measure import start_within
+from ..poles import OuterPoles, outer_poles, usual_radius, within
+from ..unknowns import Unknowns
+from .equaliser import cold_start
+from .step import Group, Slopes, descend
 
 __all__ = ["cold_start", "refine", "solve"]
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget, Solution
-from ..progress import Progress, silent
-from .least_squares_delay import DelayFit
-from .measure import peak_error
+from ...filter.design import AllPass
+from ...filter.target import Array, PhaseTarget, Solution
+from ...progress import Progress, silent
+from ..measure import peak_error
+from .least_squares.delay import DelayFit
 
 __all__ = ["applies", "solve"]
 

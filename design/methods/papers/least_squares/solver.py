@@ -3,13 +3,12 @@
 import numpy as np
 from scipy import linalg
 
-from ..errors import RequirementError
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget
-from .grid import tunings
-from .local_poles import usual_radius
-from .poles import inside
-from .unknowns import Unknowns
+from ....errors import RequirementError
+from ....filter.design import AllPass
+from ....filter.target import Array, PhaseTarget
+from ...grid import tunings
+from ...poles import inside, usual_radius
+from ...unknowns import Unknowns
 
 __all__ = ["minimise"]
 

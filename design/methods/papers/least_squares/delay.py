@@ -9,12 +9,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget
-from ..progress import Progress, silent
-from .grid import Points, delay_error
-from .least_squares_solver import minimise
-from .measure import peak_error
+from ....filter.design import AllPass
+from ....filter.target import Array, PhaseTarget
+from ....progress import Progress, silent
+from ...grid import Points, delay_error
+from ...measure import peak_error
+from .solver import minimise
 
 __all__ = ["DelayFit"]
 

@@ -7,18 +7,17 @@ from functools import partial
 import numpy as np
 from scipy import linalg, optimize
 
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget, Solution
-from ..progress import Progress, silent
-from .correction import FLOOR
-from .grid import Points, Scan, phase_error, sample, tunings
-from .local_poles import usual_radius
-from .local_step import Slopes
-from .measure import held_at, start_within
-from .poles import within
+from ...filter.design import AllPass
+from ...filter.target import Array, PhaseTarget, Solution
+from ...progress import Progress, silent
+from ..grid import Points, Scan, phase_error, sample, tunings
+from ..measure import held_at, start_within
+from ..minimax.correction import FLOOR
+from ..minimax.step import Slopes
+from ..poles import usual_radius, within
+from ..triangle import qr_triangle
+from ..unknowns import Unknowns
 from .remez import equiripple
-from .triangle import qr_triangle
-from .unknowns import Unknowns
 
 __all__ = ["applies", "solve"]
 

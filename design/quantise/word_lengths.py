@@ -16,7 +16,7 @@ from ..methods.poles import within
 from ..progress import Progress
 from .discrete import Discrete
 
-__all__ = ["ALLOWANCE", "Candidate", "Ladder", "has_spare_ripple", "rounded"]
+__all__ = ["ALLOWANCE", "Candidate", "WordLengths", "has_spare_ripple", "rounded"]
 
 ALLOWANCE = 0.01
 """The share that quantisation may add to an error on which the spec sets no limit."""
@@ -53,7 +53,7 @@ class Candidate:
     """Meets them, and keeps the target's equalities exactly."""
 
 
-class Ladder:
+class WordLengths:
     """Finds and remembers the candidates of each word length."""
 
     def __init__(self, design: Design, progress: Progress) -> None:

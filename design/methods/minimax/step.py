@@ -7,10 +7,10 @@ import numpy as np
 import piqp
 from scipy import linalg
 
-from ..filter.target import Array
-from .grid import Complex, Points
-from .triangle import qr_triangle
-from .unknowns import Unknowns
+from ...filter.target import Array
+from ..grid import Complex, Points
+from ..triangle import qr_triangle
+from ..unknowns import Unknowns
 
 __all__ = ["Group", "Slopes", "descend"]
 

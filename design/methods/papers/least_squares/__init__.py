@@ -8,13 +8,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..filter.design import AllPass
-from ..filter.target import Array, Band, PhaseTarget, Solution
-from ..progress import Progress, silent
-from .grid import Complex, phase_error, sample
-from .least_squares_delay import DelayFit
-from .least_squares_solver import minimise
-from .measure import peak_error
+from ....filter.design import AllPass
+from ....filter.target import Array, Band, PhaseTarget, Solution
+from ....progress import Progress, silent
+from ...grid import Complex, phase_error, sample
+from ...measure import peak_error
+from .delay import DelayFit
+from .solver import minimise
 
 __all__ = ["applies", "solve"]
 

@@ -10,12 +10,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import optimize
 
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget
-from ..limits import MAX_COEFFICIENT_BITS
-from .grid import Points, delay_error, sample
-from .local_poles import usual_radius
-from .poles import inside
+from ...filter.design import AllPass
+from ...filter.target import Array, PhaseTarget
+from ...limits import MAX_COEFFICIENT_BITS
+from ..grid import Points, delay_error, sample
+from ..poles import inside, usual_radius
 
 __all__ = ["cold_start"]
 

@@ -12,17 +12,16 @@ import clarabel
 import numpy as np
 from scipy import linalg, sparse
 
-from ..errors import RequirementError
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget, Solution
-from ..progress import Progress, silent
-from .correction import FLOOR
-from .grid import Points, Scan, phase_error, sample, tunings
-from .local_poles import outer_poles, usual_radius
-from .lp import minimise_peak
-from .measure import start_within
-from .poles import within
-from .unknowns import Unknowns
+from ...errors import RequirementError
+from ...filter.design import AllPass
+from ...filter.target import Array, PhaseTarget, Solution
+from ...progress import Progress, silent
+from ..grid import Points, Scan, phase_error, sample, tunings
+from ..lp import minimise_peak
+from ..measure import start_within
+from ..minimax.correction import FLOOR
+from ..poles import outer_poles, usual_radius, within
+from ..unknowns import Unknowns
 
 __all__ = ["applies", "solve"]
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..filter.target import Array
 
-__all__ = ["Cascade", "cascade"]
+__all__ = ["UserFilter", "user_filter"]
 
 Sections = tuple[tuple[tuple[float, ...], tuple[float, ...]], ...]
 
@@ -21,7 +21,7 @@ def _value(taps: Array, w: Array) -> NDArray[np.complex128]:
 
 
 @dataclass(frozen=True)
-class Cascade:
+class UserFilter:
     """H(z) = the product of b(z) / a(z) over `sections`."""
 
     sections: Sections
@@ -83,6 +83,6 @@ class Cascade:
 
 
 @lru_cache(maxsize=8)
-def cascade(sections: Sections) -> Cascade:
-    """One `Cascade` for equal sections, so that their roots are found once."""
-    return Cascade(sections)
+def user_filter(sections: Sections) -> UserFilter:
+    """One `UserFilter` for equal sections, so that their roots are found once."""
+    return UserFilter(sections)

@@ -10,12 +10,12 @@ from functools import partial
 
 import numpy as np
 
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget, Solution
-from ..progress import Progress, silent
-from .grid import Points, Scan, phase_error, sample
-from .lp import minimise_peak
-from .unknowns import Unknowns
+from ...filter.design import AllPass
+from ...filter.target import Array, PhaseTarget, Solution
+from ...progress import Progress, silent
+from ..grid import Points, Scan, phase_error, sample
+from ..lp import minimise_peak
+from ..unknowns import Unknowns
 
 __all__ = ["FLOOR", "Correction", "correct"]
 

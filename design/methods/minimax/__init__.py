@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..filter.design import AllPass
-from ..filter.target import PhaseTarget, Solution
-from ..progress import Progress, silent
+from ...filter.design import AllPass
+from ...filter.target import PhaseTarget, Solution
+from ...progress import Progress, silent
+from ..grid import phase_error, sample
+from ..poles import within
+from ..start import bridged_starts, placed_starts, starts
 from . import local
 from .confined import confine
 from .correction import FLOOR, correct
-from .grid import phase_error, sample
-from .poles import within
-from .start import bridged_starts, placed_starts, starts
 
 __all__ = ["applies", "attempt", "solve", "solve_phase"]
 

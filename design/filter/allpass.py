@@ -1,0 +1,68 @@
+"""An all-pass section, and a branch: a cascade of them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+__all__ = ["AllPass", "Branch"]
+
+Rows = tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class AllPass:
+    """A(z, mu) = exp(j rotation) z^-N conj(C)(1/z, mu) / C(z, mu), with `c[p][n - 1]` = c_pn in
+
+    C(z, mu) = 1 + sum_n (sum_p c_pn mu^p) z^-n.
+    """
+
+    c: Rows
+    c_imag: Rows | None = None
+    rotation: float = 0.0
+
+    @classmethod
+    def from_array(cls, c: ArrayLike, *, rotation: float = 0.0) -> "AllPass":
+        """From a (P + 1, N) array. A complex dtype makes a complex all-pass."""
+        matrix = np.atleast_2d(c)
+
+        def rows(part: NDArray[Any]) -> Rows:
+            return tuple(tuple(float(value) + 0.0 for value in row) for row in part)
+
+        return cls(
+            rows(np.real(matrix)), rows(np.imag(matrix)) if np.iscomplexobj(matrix) else None, rotation
+        )
+
+    @property
+    def matrix(self) -> NDArray[Any]:
+        """c_pn as a (P + 1, N) array, real or complex."""
+        real = np.array(self.c, dtype=float)
+        return real if self.c_imag is None else real + 1j * np.array(self.c_imag)
+
+    @property
+    def order(self) -> int:
+        return len(self.c[0])
+
+    @property
+    def degree(self) -> int:
+        return len(self.c) - 1
+
+    @property
+    def multipliers(self) -> int:
+        """The count of non-zero c_pn; a real and an imaginary part count apart."""
+        return sum(value != 0 for row in self.c + (self.c_imag or ()) for value in row)
+
+    def denominator(self, mu: ArrayLike = 0.0) -> NDArray[Any]:
+        """[1, a_1(mu), ..., a_N(mu)] along the last axis, for one mu or an array of them."""
+        a = np.asarray(mu, dtype=float)[..., None] ** np.arange(self.degree + 1) @ self.matrix
+        return np.concatenate([np.ones_like(a[..., :1]), a], axis=-1)
+
+
+@dataclass(frozen=True)
+class Branch:
+    """sign z^-delay times a cascade of all-pass sections. The papers' filter is a cascade of one."""
+
+    sections: tuple[AllPass, ...]
+    delay: int = 0
+    sign: int = 1

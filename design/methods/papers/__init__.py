@@ -1,0 +1,1 @@
+"""The papers' own methods, each as its authors describe it."""
