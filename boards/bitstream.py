@@ -62,7 +62,13 @@ class Bitstream:
 
 
 def build_board(
-    folder: str | Path, core: Core, board: str | Board, *, baud: int = BAUD, progress: Progress = silent
+    folder: str | Path,
+    core: Core,
+    board: str | Board,
+    *,
+    baud: int = BAUD,
+    seed: int = 1,
+    progress: Progress = silent,
 ) -> Bitstream:
     """Builds the core behind the serial link, as `NAME.bin`, `.bit` or `.fs` in the build's `folder`.
 
@@ -73,7 +79,7 @@ def build_board(
     _check_names(core.name, board.name)
     _family(board)
     oscillator = _oscillator_mhz(board)
-    alone = synthesise(folder, core, board.target, progress=progress) if board.target else None
+    alone = synthesise(folder, core, board.target, seed=seed, progress=progress) if board.target else None
     safe = alone.safe_mhz if alone else None
     while True:
         divider = math.ceil(oscillator / (MARGIN * safe)) if safe else 1
@@ -86,7 +92,7 @@ def build_board(
         top = LinkTop(core, divider=divider, baud=baud)
         try:
             built = build_bitstream(
-                folder, top, board, name=core.name, clock_mhz=clock_mhz, progress=progress
+                folder, top, board, name=core.name, clock_mhz=clock_mhz, seed=seed, progress=progress
             )
         except FitError as error:
             raise with_cure(
@@ -106,6 +112,7 @@ def build_bitstream(
     *,
     name: str = "top",
     clock_mhz: float | None = None,
+    seed: int = 1,
     progress: Progress = silent,
 ) -> Bitstream:
     """Builds any Amaranth design as `folder/NAME.bin`, `.bit` or `.fs`, with logs in `synthesis/BOARD/`.
@@ -129,7 +136,9 @@ def build_bitstream(
     cells_file = work / nextpnr[nextpnr.index("--json") + 1]
     cells = json.loads(cells_file.read_text(encoding="utf-8"))["modules"]["top"]["cells"]
     target = Target(name=board.name, device=board.name, family=family)
-    whole = route(work, target, cells, _nextpnr_options(nextpnr), seed=1, clock_mhz=None, progress=progress)
+    whole = route(
+        work, target, cells, _nextpnr_options(nextpnr), seed=seed, clock_mhz=None, progress=progress
+    )
     cells_file.unlink()
     if whole.safe_mhz and whole.critical_path and clock_mhz > MARGIN * whole.safe_mhz:
         path = whole.critical_path

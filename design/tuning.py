@@ -1,40 +1,34 @@
 """From a cut-off frequency or a delay to the code that a core takes on `s_axis_tuser`."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import asdict, dataclass, replace
 
 from .errors import InputError
-from .filter.design import Design
+from .filter.scale import TuningScale
 from .kinds import keys_of
-from .kinds.pair import PairKeys
 from .network.core import Core
 
 __all__ = ["TuningMap", "cutoff_code", "delay_code", "tuning_code", "tuning_map"]
 
-Quantity = Literal["cutoff", "delay"]
-
 
 @dataclass(frozen=True, kw_only=True)
-class TuningMap:
-    """value = `at_zero` + `per_code` * code, for the codes from `lowest` to `highest`."""
+class TuningMap(TuningScale):
+    """A tuning scale whose parameter is the code, from `lowest` to `highest`."""
 
-    quantity: Quantity
-    """A pair's cut-off is the middle of its transition band. A delay is the whole of order + p."""
-    unit: Literal["Hz", "Nyquist", "samples"]
-    """"Nyquist" if the spec has no sample rate, so that 1.0 is the Nyquist frequency."""
-    at_zero: float
-    per_code: float
     lowest: int
     highest: int
 
-    def value(self, code: int) -> float:
+    def value(self, mu: float) -> float:
         """The cut-off or delay that this code gives, after clamping."""
-        return self.at_zero + self.per_code * min(max(code, self.lowest), self.highest)
+        return super().value(min(max(mu, self.lowest), self.highest))
+
+    @property
+    def per_code(self) -> float:
+        return self.slope
 
     def code(self, value: float) -> int:
         """The code nearest to `value`, ties upwards, clamped to the range."""
-        return _nearest((value - self.at_zero) / self.per_code, self.lowest, self.highest)
+        return _nearest(self.tuning(value), self.lowest, self.highest)
 
 
 def _nearest(code: float, lowest: int, highest: int) -> int:
@@ -48,28 +42,12 @@ def _check_tunable(core: Core) -> None:
         raise InputError(f"{core.name} is a fixed filter, so it has no tuning code")
 
 
-def tuning_line(design: Design) -> tuple[Quantity, Literal["Hz", "Nyquist", "samples"], float, float]:
-    """What a tunable design's mu sets, in which unit, its value at mu = 0, and its slope in mu."""
-    keys = keys_of(design)
-    if isinstance(keys, PairKeys):
-        return (
-            "cutoff",
-            "Hz" if keys.sample_rate else "Nyquist",
-            (keys.passband + keys.stopband) / 2,
-            keys.tuning,
-        )
-    return "delay", "samples", design.delay, 1.0
-
-
 def tuning_map(core: Core) -> TuningMap:
-    """The straight line between a tunable core's codes and what they set."""
+    """What a tunable core's codes set."""
     _check_tunable(core)
-    quantity, unit, at_zero, slope = tuning_line(core.design)
-    lowest, highest = core.code_range
-    per_code = slope / 2**core.tune_fraction_bits
-    return TuningMap(
-        quantity=quantity, unit=unit, at_zero=at_zero, per_code=per_code, lowest=lowest, highest=highest
-    )
+    scale, (lowest, highest) = keys_of(core.design).tuning_scale(core.design), core.code_range
+    per_code = replace(scale, slope=scale.slope / 2**core.tune_fraction_bits)
+    return TuningMap(**asdict(per_code), lowest=lowest, highest=highest)
 
 
 def tuning_code(core: Core, value: float) -> int:
@@ -78,7 +56,7 @@ def tuning_code(core: Core, value: float) -> int:
     return _nearest(value * 2**core.tune_fraction_bits, *core.code_range)
 
 
-def _code(core: Core, quantity: Quantity, value: float) -> int:
+def _code(core: Core, quantity: str, value: float) -> int:
     line = tuning_map(core)
     if line.quantity != quantity:
         raise InputError(f"the tuning of {core.name} sets its {line.quantity}; use {line.quantity}_code")

@@ -239,7 +239,7 @@ class _Work:
         self.renewed += [f"synthesis/{each.name}/" for each in (target, board) if each]
         try:
             if board:
-                bitstream = boards.build_board(self.stage, core, board, progress=self.progress)
+                bitstream = boards.build_board(self.stage, core, board, seed=seed, progress=self.progress)
                 found, note = bitstream.as_json(), bitstream.summary(self.build.folder)
             else:
                 assert target

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...design.evaluate.curves import Limit
+from ...design.measure.view import Limit
 
 SIDE = 2000
 
@@ -17,6 +17,7 @@ class Axis:
     label: str
     low: float
     high: float
+    logarithmic: bool = False
 
     @classmethod
     def around(cls, label: str, values: Iterable[ArrayLike]) -> "Axis":
@@ -28,11 +29,21 @@ class Axis:
         return cls(label, low - room, high + room)
 
     def share(self, values: ArrayLike) -> np.ndarray:
+        if self.logarithmic:
+            return np.log(np.maximum(values, self.low / 2) / self.low) / math.log(self.high / self.low)
         return (np.asarray(values, dtype=float) - self.low) / (self.high - self.low)
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
         """Round values: how far along the axis each is, in percent, and its text."""
+        if self.logarithmic and self.high > 10 * self.low:
+            decades = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
+            leads = (
+                (1,) if self.high > 2000 * self.low else (1, 3) if self.high > 100 * self.low else (1, 2, 5)
+            )
+            values = [lead * 10.0**decade for decade in decades for lead in leads]
+            shown = [value for value in values if self.low * (1 - 1e-9) <= value <= self.high * (1 + 1e-9)]
+            return [(round(100 * float(self.share(value)), 2), _tick(value, value / 2)) for value in shown]
         rough = (self.high - self.low) / 6
         power = 10.0 ** math.floor(math.log10(rough))
         step = next(power * each for each in (1, 2, 2.5, 5, 10) if power * each >= rough)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...design.evaluate.evaluation import Evaluation, evaluate
 from ...design.filter.design import Design
-from ...design.kinds.base import cautious
+from ...design.kinds.base import MORE_IS_BETTER, cautious
 from ...design.network.core import Core
 from ...design.network.sizing.weights import denominators
 from ...design.quantise.digits import count_adders
@@ -33,7 +33,6 @@ NAMES = {
     "error": ("Weighted error", ""),
     "lower_bound": ("Lower bound on that error", ""),
 }
-MORE_IS_BETTER = ("attenuation_db", "complement_attenuation_db", "image_rejection_db", "lower_bound")
 RELATIONS = {"<": "<", "<=": "\u2264", ">=": "\u2265"}
 
 
@@ -75,10 +74,20 @@ def verdicts(
     verilog, netlist = _runs(verification)
     for subject, run in (("Verilog", verilog), ("Netlist", netlist)):
         if run:
-            reached = f"{run.get('samples', 0):,} outputs" if run.get("passed") else "differs"
-            yield Verdict(f"{subject} equals the model", "every bit", reached, bool(run.get("passed")))
+            checks = run.get("checks") or {"model": run}
+            equal = bool(checks["model"].get("passed"))
+            reached = f"{run.get('samples', 0):,} outputs" if equal else "differs"
+            yield Verdict(f"{subject} equals the model", "every bit", reached, equal)
+            if floating := checks.get("floating_point"):
+                reached = f"{_at_most(floating['max_error_lsb'])} LSB"
+                yield Verdict(
+                    f"{subject} follows SciPy's response", "\u2264 1 LSB", reached, floating["passed"]
+                )
         elif subject == "Verilog":
             yield Verdict("Verilog equals the model", "every bit", "not simulated", None)
+    if mask := ((verilog or netlist or {}).get("checks") or {}).get("spec"):
+        reached = "agrees" if mask["passed"] else "differs"
+        yield Verdict("SciPy's response", "the spec and the stored figures", reached, mask["passed"])
     if core.clock_mhz:
         fmax = (synthesis or {}).get("fmax_mhz")
         reached = f"{cautious(fmax, True, 4)} MHz" if fmax else "not known" if synthesis else "not routed"
@@ -159,6 +168,11 @@ def _run(subject: str, run: Mapping[str, Any]) -> str:
         return (
             f"{subject} gave the golden model's bits in all {run.get('samples', 0):,} outputs ({where}). "
             f"Stimuli: {', '.join(run.get('stimuli', ()))}."
+        ) + (
+            f" With the tuning held, {floating['samples']:,} of them were compared with the response that "
+            "SciPy computes from the stored coefficients, and that response with the spec's own mask."
+            if (floating := (run.get("checks") or {}).get("floating_point"))
+            else ""
         )
     details = {**(run.get("failure") or {}), "waveform": run.get("waveform")}
     found = "; ".join(f"{key} {value}" for key, value in details.items() if value is not None)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.signal import freqz
 
-from ...design.evaluate.curves import Curves, decibels, with_denominators
+from ...design.evaluate.curves import Curves, with_denominators
 from ...design.kinds.base import cautious
+from ...design.measure.view import decibels
 from ...design.network.core import Core
 from ...design.network.sizing.weights import denominators
 from .charts import Axis, Chart
@@ -34,7 +35,9 @@ def measure(core: Core, curves: Curves, verification: Mapping[str, Any] | None) 
     if not impulses:
         return Measurement([], _absence(verification, bool(recorded)))
     design, nyquist = core.design, curves.keys.nyquist
-    x = np.linspace(*curves.span, 8 * min(40 + 3 * design.order, 200) + 1)
+    x = (np.geomspace if curves.logarithmic else np.linspace)(
+        *curves.span, 8 * min(40 + 3 * design.order, 200) + 1
+    )
     w = np.pi * x / nyquist
     measured = np.array([_spectra(core, each, w) for each in impulses])
     predicted = np.zeros_like(measured)
@@ -42,12 +45,12 @@ def measure(core: Core, curves: Curves, verification: Mapping[str, Any] | None) 
         fixed = with_denominators(design, [rows[0] for rows in denominators(core, each["code"])])
         predicted[index] = [fixed.frequency_response(x, None, lane) for lane in range(measured.shape[1])]
 
-    axis = Axis(curves.axis, *curves.span)
+    axis = Axis(curves.axis, *curves.span, curves.logarithmic)
     splits = design.layout in ("sum-difference", "difference-sum")
     floor = curves.floor if splits else min(-1.0, 1.2 * decibels(measured).min())
     gain = Chart("Measured magnitude", axis, Axis("dB", floor, -floor * (0.06 if splits else 1)))
     # Without the nominal delay, the phase shows what the filter adds to it.
-    level = np.exp(1j * w * (design.order if design.kind == "equalizer" else design.delay))
+    level = np.exp(1j * w * curves.keys.nominal_delay(design))
     turned = [
         np.where(np.abs(predicted) > 0.7, np.angle(each * level), np.nan) for each in (predicted, measured)
     ]

@@ -15,15 +15,6 @@ from .datapath import draw_datapath
 from .measured import measure
 from .response import Response
 
-KINDS = {
-    "pair": "low-pass and high-pass pair",
-    "multiband": "multiband filter and its complement",
-    "hilbert": "Hilbert transformer",
-    "fractional-delay": "fractional delay",
-    "equalizer": "group-delay equaliser",
-    "phase": "all-pass with a tabulated phase",
-}
-
 
 def render_report(
     design: Design | None,
@@ -49,7 +40,7 @@ def render_report(
         return environment.get_template("report.html.j2").render(
             core=core,
             side=SIDE,
-            subject=KINDS.get(core.design.kind, core.design.kind),
+            subject=response.curves.keys.title,
             verdicts=list(facts.verdicts(core, evaluation, verification, synthesis)),
             has_requirement=response.curves.keys.has_requirement,
             keys=list(_keys(core.design)),

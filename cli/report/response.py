@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...design.evaluate.curves import Curves, Limit, Panel
+from ...design.evaluate.curves import Curves
 from ...design.evaluate.evaluation import Evaluation, evaluate
 from ...design.filter.design import Design
 from ...design.kinds import keys_of
 from ...design.kinds.base import cautious
 from ...design.measure.poles import poles
+from ...design.measure.view import Limit, Panel
 from ...design.network.core import Core
 from ...design.network.sizing.weights import denominators
 from ...design.tuning import tuning_map
@@ -51,7 +52,7 @@ class Response:
             self.floating = [
                 _frame(curves, mu, [a.denominator(mu) for a in design.allpasses]) for mu in self.mus
             ]
-        self.symbol = "p" if core.design.kind == "fractional-delay" else "\N{GREEK SMALL LETTER MU}"
+        self.symbol = tuning_map(core).symbol if core.tunable else ""
 
     def readouts(self) -> list[dict[str, str]]:
         """What the slider shows at each position."""
@@ -82,7 +83,8 @@ class Response:
         if first.floor is not None:
             y = Axis(first.unit, first.floor, -0.06 * first.floor)
         x = np.hstack([x for x, _ in curves])
-        chart = Chart(first.title, Axis(self.curves.axis, float(np.nanmin(x)), float(np.nanmax(x))), y)
+        ends = float(np.nanmin(x)), float(np.nanmax(x))
+        chart = Chart(first.title, Axis(self.curves.axis, *ends, self.curves.logarithmic), y)
         if first.limits:
             chart.add("limit", (chart.limits(panel.limits) for panel in panels), "limit")
         faint = [panels[i] for i in np.linspace(0, len(panels) - 1, FAINT).astype(int)]

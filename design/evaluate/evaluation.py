@@ -1,4 +1,4 @@
-"""The dense check behind every reported figure. It shares no grid and no code with the optimisers."""
+"""The dense check behind every figure. It shares the kind's bands with the optimisers, but no grid."""
 
 from collections.abc import Mapping
 from functools import cached_property

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..filter.design import Design
 from ..measure.poles import poles
-from .curves import Curves, Panel
+from ..measure.view import Panel
+from .curves import Curves
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,7 +30,7 @@ def draw(design: Design, figure: "Figure | None") -> "Figure":
     figure.set_layout_engine("constrained")
     figure.suptitle(design.name)
     for index, panels in enumerate(zip(*frames, strict=True)):
-        _draw_panel(figure.add_subplot(rows, 2, index + 1), panels, curves.axis)
+        _draw_panel(figure.add_subplot(rows, 2, index + 1), panels, curves)
     axes = figure.add_subplot(rows, 2, len(frames[0]) + 1, title="Poles", aspect="equal")
     circle = np.exp(1j * np.linspace(0, 2 * np.pi, 200))
     axes.plot(np.real(circle), np.imag(circle), color="0.7", linewidth=1)
@@ -40,7 +41,7 @@ def draw(design: Design, figure: "Figure | None") -> "Figure":
     return figure
 
 
-def _draw_panel(axes: "Axes", panels: tuple[Panel, ...], axis: str) -> None:
+def _draw_panel(axes: "Axes", panels: tuple[Panel, ...], curves: Curves) -> None:
     first = panels[0]
     for panel in panels:
         for index, (name, (x, y)) in enumerate(panel.curves.items()):
@@ -50,6 +51,11 @@ def _draw_panel(axes: "Axes", panels: tuple[Panel, ...], axis: str) -> None:
         axes.hlines(limit.level, limit.start, limit.stop, color="C3", linestyle="--")
     if first.floor is not None:
         axes.set_ylim(first.floor, 5)
-    axes.set(title=first.title, xlabel=axis, ylabel=first.unit)
+    axes.set(
+        title=first.title,
+        xlabel=curves.axis,
+        xscale="log" if curves.logarithmic else "linear",
+        ylabel=first.unit,
+    )
     axes.grid(alpha=0.3)
     axes.legend(fontsize="small")

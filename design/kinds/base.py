@@ -1,7 +1,7 @@
 """What every kind has: the common keys, and the steps from keys to targets, a design and its figures."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -11,9 +11,12 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validat
 
 from ..errors import InputError, RequirementError
 from ..filter.design import AllPass, Design, Layout
-from ..filter.target import PhaseTarget, Problem
+from ..filter.scale import TuningScale
+from ..filter.target import Band, PhaseTarget, Problem
 from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
 from ..measure.peaks import Meter
+from ..measure.probe import Probe
+from ..measure.view import Panel, View
 from ..mistakes import show
 from .phases import distance
 
@@ -22,6 +25,9 @@ __all__ = ["Check", "FilterKeys", "Interval", "Measured", "Positive", "cautious"
 Method = Literal["minimax", "two-step", "remez", "socp", "least-squares", "reweighted"]
 Interval = tuple[float, float]
 Positive = Annotated[float, Field(gt=0)]
+
+MORE_IS_BETTER = ("attenuation_db", "complement_attenuation_db", "image_rejection_db", "lower_bound")
+"""Of every other metric, less is better."""
 
 
 def cautious(value: float, more_is_better: bool = False, digits: int = 5) -> str:
@@ -66,15 +72,20 @@ class Measured:
 class FilterKeys(BaseModel):
     """The `[filter]` table. Frequencies are in the units of `sample_rate`; without it, 1.0 is Nyquist.
 
-    A kind adds its keys, and defines `check_keys`, `targets`, `measure` and `lanes`.
+    A kind adds its keys, and defines `title`, `lanes` and the abstract methods; if it can be tuned, also
+    `tune_range` and `tuning_scale`.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+    title: ClassVar[str]
+    """What the report calls the filter."""
     lanes: ClassVar[tuple[str, ...]]
     frequency_keys: ClassVar[tuple[str, ...]] = ()
     """The keys that may be written with a unit, such as "7.2 kHz"."""
     requirement_keys: ClassVar[tuple[str, ...]]
+    audit_finds_peaks: ClassVar[bool] = True
+    """False if `audit` looks at some frequencies only, so that it may find less error than there is."""
 
     kind: str
     sample_rate: Positive | None = None
@@ -95,6 +106,28 @@ class FilterKeys(BaseModel):
     @abstractmethod
     def measure(self, design: Design, meter: Meter) -> Measured:
         """The design's error and its requirements."""
+
+    @abstractmethod
+    def audit(self, probe: Probe) -> Mapping[str, float]:
+        """At one tuning, each metric that a requirement can name. `verify` checks `measure` against this.
+
+        It must work from the keys themselves, and share no helper with `targets` or `measure`.
+        """
+
+    @abstractmethod
+    def panels(self, view: View) -> Iterable[Panel]:
+        """The curves that show the filter at one tuning."""
+
+    def plotted_bands(self, design: Design) -> Sequence[Sequence[Band]]:
+        """The bands that `panels` finds in its view: those of A, then those of R if it has its own."""
+        return [target.bands for target in self.problem_for(design).targets]
+
+    def nominal_delay(self, design: Design) -> float:
+        """The delay in samples that a plot of the core's phase leaves out."""
+        return design.delay
+
+    def tuning_scale(self, design: Design) -> TuningScale:
+        raise InputError(f"{design.name} is a fixed filter, so it has no tuning code")
 
     def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
         """Further figures, which decide nothing."""
@@ -190,7 +223,7 @@ class FilterKeys(BaseModel):
     def limits(self, metrics: Mapping[str, float]) -> tuple[Check, ...]:
         """A check for each requirement that is given, against the metric of the same name."""
         return tuple(
-            (Check.at_least if key == "attenuation_db" else Check.at_most)(key, required, metrics[key])
+            (Check.at_least if key in MORE_IS_BETTER else Check.at_most)(key, required, metrics[key])
             for key in self.requirement_keys
             if (required := getattr(self, key)) is not None
         )

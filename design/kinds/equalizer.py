@@ -1,6 +1,6 @@
 """An all-pass that flattens the group delay of the user's filter."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -12,6 +12,8 @@ from ..filter.design import AllPass, Design
 from ..filter.target import Band, Curve, PhaseTarget, Problem
 from ..limits import MAX_COEFFICIENTS, MAX_ORDER
 from ..measure.peaks import Meter
+from ..measure.probe import Probe, Values, ratio_delay
+from ..measure.view import Panel, View
 from .base import FilterKeys, Interval, Measured, Positive
 from .phases import free_coefficients, unwrapped_phase
 from .user_filter import UserFilter, user_filter
@@ -24,6 +26,7 @@ Section = tuple[float, float, float, float, float, float]
 class EqualizerKeys(FilterKeys):
     """`kind = "equalizer"`: the filter's group delay plus the all-pass's should be one constant, `delay`."""
 
+    title = "group-delay equaliser"
     lanes = ("equalised",)
     frequency_keys = ("band",)
     requirement_keys = ("max_delay_error",)
@@ -120,3 +123,23 @@ class EqualizerKeys(FilterKeys):
     def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
         spreads = [float(np.diff(self._extremes(design, branches))[0]) for branches in ((1,), (0,))]
         return {"delay_spread": spreads[0], "delay_spread_before": spreads[1]}
+
+    def audit(self, probe: Probe) -> Mapping[str, float]:
+        ratios = [(row[:3], row[3:]) for row in self.sos or ()] or [(self.b, self.a or (1.0,))]
+
+        def error(f: Values) -> Values:
+            own = sum(ratio_delay(np.array(b), np.array(a), probe.radians(f)) for b, a in ratios)
+            return own + probe.delay(f) - probe.design.delay
+
+        return {"max_delay_error": probe.peak(error, *self.band)}
+
+    def panels(self, view: View) -> Iterator[Panel]:
+        yield view.phase_error(None, "Deviation from linear phase", centred=True)
+        x, own = view.over(view.bands, lambda _, w: self.user_filter.delay(w))
+        added = view.over(view.bands, lambda _, w: view.delay(w))[1]
+        curves = {"total": (x, own + added), "your filter": (x, own), "all-pass": (x, added)}
+        yield Panel("Group delay", "samples", curves)
+        yield view.delay_error(self.max_delay_error)
+
+    def nominal_delay(self, design: Design) -> float:
+        return design.order

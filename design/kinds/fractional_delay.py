@@ -4,14 +4,19 @@ After Chan, Pei and Shyu, "A New Method for Least-Squares and Minimax Group-Dela
 Variable Fractional-Delay Digital Filters".
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
+
+import numpy as np
 
 from ..errors import InputError
 from ..filter.design import Design
+from ..filter.scale import TuningScale
 from ..filter.target import Band, PhaseTarget, Problem
 from ..limits import MAX_ORDER
 from ..measure.peaks import Meter
+from ..measure.probe import Probe, Values
+from ..measure.view import Panel, View
 from .base import FilterKeys, Interval, Measured, Positive
 from .phases import free_coefficients
 
@@ -21,6 +26,7 @@ __all__ = ["FractionalDelayKeys"]
 class FractionalDelayKeys(FilterKeys):
     """`kind = "fractional-delay"`: theta_d = -(N + p) w, and mu is p itself."""
 
+    title = "fractional delay"
     lanes = ("delayed",)
     frequency_keys = ("passband",)
     requirement_keys = ("max_phase_error", "max_delay_error")
@@ -95,3 +101,23 @@ class FractionalDelayKeys(FilterKeys):
         metrics = {"max_phase_error": meter.phase(band), "max_delay_error": meter.delay(band)}
         error = metrics["max_delay_error" if self.by_delay else "max_phase_error"]
         return Measured(error, metrics, self.limits(metrics))
+
+    def audit(self, probe: Probe) -> Mapping[str, float]:
+        wanted = probe.design.order + probe.mu
+
+        def phase_error(f: Values) -> Values:
+            return np.angle(probe.responses(f)[0] * np.exp(1j * wanted * probe.radians(f)))
+
+        return {
+            "max_phase_error": probe.peak(phase_error, 0, self.passband),
+            "max_delay_error": probe.peak(lambda f: probe.delay(f) - wanted, 0, self.passband),
+        }
+
+    def panels(self, view: View) -> Iterator[Panel]:
+        yield view.phase_error(self.max_phase_error)
+        yield view.group_delay(view.bands)
+        yield view.delay_error(self.max_delay_error)
+
+    def tuning_scale(self, design: Design) -> TuningScale:
+        """The delay is the whole of order + p."""
+        return TuningScale(quantity="delay", unit="samples", at_zero=design.delay, slope=1.0, symbol="p")

@@ -1,16 +1,19 @@
 """A Hilbert transformer: a delay of K samples, and an all-pass a quarter turn behind it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
+from ..errors import RequirementError
 from ..filter.design import Design
 from ..filter.target import Band, PhaseTarget, Problem
 from ..limits import MAX_ORDER
 from ..measure.peaks import Meter
+from ..measure.probe import Probe, Values
+from ..measure.view import Panel, View, decibels
 from .base import FilterKeys, Interval, Measured, Positive
 from .phases import free_coefficients
 
@@ -20,6 +23,7 @@ __all__ = ["HilbertKeys"]
 class HilbertKeys(FilterKeys):
     """`kind = "hilbert"`: theta_d = -K w - pi / 2."""
 
+    title = "Hilbert transformer"
     lanes = ("in-phase", "quadrature")
     frequency_keys = ("band",)
     requirement_keys = ("max_phase_error",)
@@ -43,7 +47,13 @@ class HilbertKeys(FilterKeys):
     def orders(self) -> Sequence[int]:
         if self.delay is None:
             return super().orders()
-        return [n for n in (self.delay, self.delay + 1) if self._needed(self.delay) < n <= MAX_ORDER]
+        needed = self._needed(self.delay)
+        if needed >= MAX_ORDER:
+            raise RequirementError(
+                f"{self.quote('delay')} needs a phase of -{needed:.6g} pi at the band's edge, and the "
+                f"highest order gives {MAX_ORDER} pi in all; lower delay or the band's upper edge"
+            )
+        return [n for n in (self.delay, self.delay + 1) if needed < n <= MAX_ORDER]
 
     def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
         delays = (order - 1, order) if self.delay is None else (self.delay,)
@@ -74,3 +84,23 @@ class HilbertKeys(FilterKeys):
             "max_delay_error": meter.delay(band),
             "image_rejection_db": -20 * math.log10(max(image, 1e-20)),
         }
+
+    def audit(self, probe: Probe) -> Mapping[str, float]:
+        def error(f: Values) -> Values:
+            in_phase, quadrature = probe.responses(f)
+            return np.angle(1j * quadrature / in_phase)
+
+        peak = probe.peak(error, *self.band)
+        image = max(math.tan(min(peak, 3.14) / 2), 1e-20)
+        return {"max_phase_error": peak, "image_rejection_db": -20 * math.log10(image)}
+
+    def panels(self, view: View) -> Iterator[Panel]:
+        curves = {
+            name: view.everywhere(lambda w, j=j: decibels((view.response(w) + j * view.response(w, 1)) / 2))
+            for name, j in (("wanted", 1j), ("image", -1j))
+        }
+        size = self.max_phase_error
+        limits = view.limits(view.bands, size and float(decibels(np.sin(size / 2))))
+        yield Panel("Magnitude of the analytic signal", "dB", curves, limits, view.floor)
+        yield view.phase_error(size)
+        yield view.group_delay(view.bands, lane=1)

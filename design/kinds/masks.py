@@ -2,16 +2,19 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
 from ..errors import InputError
-from .base import FilterKeys, Measured
+from ..measure.probe import Probe
+from ..measure.view import Panel, View, decibels
+from .base import FilterKeys, Interval, Measured
 
-__all__ = ["Mask", "MaskKeys"]
+__all__ = ["Mask", "MaskKeys", "audit_mask"]
 
 FLOOR = 1e-20
 
@@ -30,6 +33,19 @@ def _decibels(gain: float) -> float:
 
 def _leakage_db(error: float) -> float:
     return _decibels(math.sin(min(error, math.pi) / 2))
+
+
+def audit_mask(
+    probe: Probe, passbands: Sequence[Interval], stopbands: Sequence[Interval], *, both_lanes: bool
+) -> dict[str, float]:
+    """The attenuation and the ripple, from the lanes' gains in these bands."""
+
+    def peak(lane: int, bands: Sequence[Interval], wanted: float) -> float:
+        return max(probe.peak(lambda f: np.abs(probe.responses(f)[lane]) - wanted, *band) for band in bands)
+
+    leak = max(peak(0, stopbands, 0), peak(1, passbands, 0) if both_lanes else 0)
+    attenuation, ripple = -20 * np.log10(np.maximum([leak, 1 - peak(0, passbands, 1)], 1e-20))
+    return {"attenuation_db": attenuation, "ripple_db": ripple}
 
 
 class MaskKeys(FilterKeys):
@@ -85,3 +101,20 @@ class MaskKeys(FilterKeys):
             "complement_attenuation_db": _leakage_db(through),
         }
         return Measured(error, metrics, self.limits(metrics))
+
+    def panels(self, view: View) -> Iterator[Panel]:
+        passbands = [band for band, passed in zip(view.bands, self.passes, strict=True) if passed]
+        masked = [band for band in view.bands if self.both_lanes or band not in passbands]
+        names = view.design.lanes
+        gains = {
+            name: view.everywhere(lambda w, name=name: decibels(view.response(w, name))) for name in names
+        }
+        limits = view.limits(masked, self.attenuation_db and -self.attenuation_db)
+        yield Panel("Magnitude", "dB", gains, limits, view.floor)
+        if self.ripple_db:
+            gain = view.over(passbands, lambda _, w: decibels(view.response(w)))
+            yield Panel(
+                "Passband", "dB", {names[0]: gain}, view.limits(passbands, -self.ripple_db, is_floor=True)
+            )
+        yield view.phase_error(None)
+        yield view.group_delay(passbands)

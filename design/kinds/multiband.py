@@ -12,9 +12,10 @@ from ..filter.design import Design
 from ..filter.target import Band, PhaseTarget, Problem
 from ..limits import MAX_ORDER
 from ..measure.peaks import Meter
+from ..measure.probe import Probe
 from ..mistakes import show
 from .base import Interval, Measured, Positive
-from .masks import MaskKeys
+from .masks import MaskKeys, audit_mask
 from .phases import free_coefficients
 
 __all__ = ["MultibandKeys"]
@@ -23,6 +24,7 @@ __all__ = ["MultibandKeys"]
 class MultibandKeys(MaskKeys):
     """`kind = "multiband"`. A falls pi behind the delay in each of T transitions, so that is N - T."""
 
+    title = "multiband filter and its complement"
     lanes = ("pass", "complement")
     frequency_keys = ("passbands", "stopbands")
 
@@ -127,3 +129,8 @@ class MultibandKeys(MaskKeys):
             "passband_phase_error": max(map(meter.phase, bands)) / 2,
             "passband_delay_error": max(map(meter.delay, bands)) / 2,
         }
+
+    def audit(self, probe: Probe) -> Mapping[str, float]:
+        return audit_mask(
+            probe, self.passbands, self.stopbands, both_lanes=not (self.ripple_db or self.weights)
+        )

@@ -14,12 +14,14 @@ from pydantic import Field
 
 from ..errors import InputError
 from ..filter.design import Design
+from ..filter.scale import TuningScale
 from ..filter.target import Band, PhaseTarget, Problem
 from ..limits import MAX_ORDER
 from ..measure.peaks import Meter
+from ..measure.probe import Probe
 from .base import Interval, Measured
 from .flatness import flatness_equalities, zeros_at_nyquist
-from .masks import MaskKeys
+from .masks import MaskKeys, audit_mask
 from .phases import free_coefficients
 
 __all__ = ["PairKeys"]
@@ -28,6 +30,7 @@ __all__ = ["PairKeys"]
 class PairKeys(MaskKeys):
     """`kind = "pair"`. R is z^-(N-1), or with `delay` a second all-pass of order N - 1."""
 
+    title = "low-pass and high-pass pair"
     lanes = ("low", "high")
     frequency_keys = ("passband", "stopband", "tuning")
 
@@ -158,3 +161,13 @@ class PairKeys(MaskKeys):
         if self.flatness:
             figures["zeros_at_nyquist"] = zeros_at_nyquist(design, self.flatness)
         return figures
+
+    def audit(self, probe: Probe) -> Mapping[str, float]:
+        shift = self.tuning * probe.mu
+        passband, stopband = (0, self.passband + shift), (self.stopband + shift, probe.nyquist)
+        return audit_mask(probe, [passband], [stopband], both_lanes=not self.ripple_db)
+
+    def tuning_scale(self, design: Design) -> TuningScale:
+        """The cut-off is the middle of the transition band."""
+        unit, middle = "Hz" if self.sample_rate else "Nyquist", (self.passband + self.stopband) / 2
+        return TuningScale(quantity="cutoff", unit=unit, at_zero=middle, slope=self.tuning)

@@ -1,6 +1,6 @@
 """An all-pass, real or complex, that follows a tabulated phase."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, Literal
@@ -13,9 +13,11 @@ from ..filter.design import Design
 from ..filter.target import PhaseTarget, Problem
 from ..limits import MAX_ORDER
 from ..measure.peaks import Meter, polynomial
+from ..measure.probe import Probe
+from ..measure.view import Panel, View
 from ..mistakes import show
 from .base import FilterKeys, Measured, Positive
-from .phases import free_coefficients
+from .phases import free_coefficients, unwrapped_phase
 from .table import stretches
 from .turns import Unwrapping
 
@@ -41,8 +43,10 @@ def _unwrapping(table: Rows, nyquist: float, is_complex: bool, tolerance: float 
 class PhaseKeys(FilterKeys):
     """`kind = "phase"`: rows of frequency, phase and perhaps weight, joined by straight lines."""
 
+    title = "all-pass with a tabulated phase"
     lanes = ("filtered",)
     requirement_keys = ("max_phase_error",)
+    audit_finds_peaks = False
 
     kind: Literal["phase"] = "phase"  # pyright: ignore[reportIncompatibleVariableOverride]
     table: Rows = Field(min_length=2)
@@ -154,3 +158,22 @@ class PhaseKeys(FilterKeys):
             "unweighted_phase_error": max(meter.phase(each.band()) for each in parts),
             "bands": [[round(float(w / np.pi * self.nyquist), 9) for w in each.w[[0, -1]]] for each in parts],
         }
+
+    def audit(self, probe: Probe) -> Mapping[str, float]:
+        """At the table's own rows, which need no unwrapping."""
+        f, phase, weight = np.array([(*row, 1.0)[:3] for row in sorted(self.table)]).T
+        end = f[0] + 2 * probe.nyquist if self.complex else probe.nyquist
+        f[-1] = end if f[-2] < end and abs(f[-1] - end) < ROUNDING * probe.nyquist else f[-1]
+        return {
+            "max_phase_error": np.abs(weight * np.angle(probe.responses(f)[0] / np.exp(1j * phase))).max()
+        }
+
+    def panels(self, view: View) -> Iterator[Panel]:
+        wanted = view.over(view.bands, lambda band, w: band.desired_phase(w, 0.0))
+        x, reached = view.everywhere(
+            lambda w: sum(unwrapped_phase(each, w, 0.0) for each in view.design.allpasses) + 0 * w
+        )
+        turns = np.round((wanted[1][0] - np.interp(wanted[0][0], x, reached)) / (2 * np.pi))
+        yield Panel("Phase", "rad", {"all-pass": (x, reached + 2 * np.pi * turns), "table": wanted})
+        yield view.phase_error(self.max_phase_error, "Weighted phase error")
+        yield view.group_delay(view.bands)

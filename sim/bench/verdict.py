@@ -1,9 +1,11 @@
 """The result of a verification."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
+
+from ...design.kinds.base import cautious
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +58,8 @@ class Verification:
     failure: Failure | None
     waveform: Path | None
     """A VCD file that ends at the failure."""
+    checks: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """Each check that ran, with `passed` and its figures: `model`, `floating_point` and `spec`."""
 
     @property
     def passed(self) -> bool:
@@ -70,11 +74,19 @@ class Verification:
         return {"format": 1, "passed": self.passed, **plain, "waveform": waveform}
 
     def summary(self) -> str:
-        """One line for a pass. For a failure: the first differing sample, and where the waveform is."""
+        """A line a check for a pass. For a failure: the first differing sample, and where the waveform is."""
         subject = f"the netlist of {self.name}" if self.netlist else f"{self.name}.v"
         where = f"cocotb on {self.simulator.title()}"
         if (failure := self.failure) is None:
-            return f"{subject} equals the golden model in all {self.samples:,} outputs ({where})"
+            lines = [f"{subject} equals the golden model in all {self.samples:,} outputs ({where})"]
+            if floating := self.checks.get("floating_point"):
+                lines.append(
+                    f"  with the tuning held, {floating['samples']:,} outputs are within "
+                    f"{cautious(floating['max_error_lsb'], digits=2)} LSB of SciPy's response"
+                )
+            if "spec" in self.checks:
+                lines.append("  that response meets the spec, and agrees with the stored metrics")
+            return "\n".join(lines)
         lines = [f"{subject} fails verification ({where}): {failure.reason}"]
         if failure.sample is not None:
             channel = "" if failure.channel is None else f" of channel {failure.channel}"

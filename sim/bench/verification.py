@@ -1,4 +1,4 @@
-"""Proof by simulation that a build's Verilog gives the golden model's bits."""
+"""Shows that a build's Verilog gives the golden model's bits, and that those are the spec's filter."""
 
 import math
 import shutil
@@ -12,6 +12,9 @@ from ...design.errors import InputError
 from ...design.network.core import Core
 from ...design.progress import Progress, silent
 from ..model.streams import unpack_lanes
+from .floating import compare_with_scipy
+from .held import held_scenarios, recordings
+from .mask import audit
 from .plan import bench_plan, causes, outputs_due
 from .scenarios import Scenario, scenarios
 from .simulators import find_simulator, run_bench
@@ -32,7 +35,8 @@ def verify(
 ) -> Verification:
     """Runs the cocotb bench on the `NAME.v` in `folder`, or on a netlist of it, against the golden model.
 
-    A core that fails is returned with `passed` false, and leaves a waveform in `folder/verification`.
+    Then it compares those outputs with SciPy's response of the coefficients, and that with the spec.
+    A core that fails is returned with `passed` false. A wrong bit leaves a waveform in `folder/verification`.
     `simulator` is "icarus" or "verilator"; the default is that of `ALLPASS_SIMULATOR`, else Icarus if it is
     installed. Raises `ToolError` if a tool is missing, and `InputError` if the Verilog does not compile.
     """
@@ -41,7 +45,7 @@ def verify(
     for source in design.sources:
         if not Path(source).is_file():
             raise InputError(f"{source} does not exist, so there is nothing to verify; build the core first")
-    played = scenarios(core)
+    played = [*scenarios(core), *held_scenarios(core)]
     plan = bench_plan(core, played, is_netlist=netlist is not None)
     total = sum(map(outputs_due, plan["runs"]))
     waveform = Path(folder) / "verification" / ("netlist.vcd" if netlist else "failure.vcd")
@@ -71,6 +75,18 @@ def verify(
             waveform.parent.mkdir(exist_ok=True)
             shutil.copyfile(work / "dump.vcd", waveform)
 
+    checks: dict[str, dict[str, Any]] = {"model": {"passed": failure is None}}
+    if failure is None:
+        progress("comparing with SciPy's response and with the spec")
+        count, distance, far = compare_with_scipy(core, recordings(core, played, runs))
+        checks["floating_point"] = {"passed": far is None, "samples": count, "max_error_lsb": distance}
+        failure = far
+        # A design that was put together in Python may carry no spec. A stored one always does.
+        if core.design.filter:
+            figures, missed = audit(core)
+            checks["spec"] = {"passed": missed is None, "figures": figures}
+            failure = far or missed
+
     names = (
         name
         for each, run in zip(played, runs, strict=False)
@@ -89,6 +105,7 @@ def verify(
         impulse_responses=() if failure else _impulse_responses(core, played, runs),
         failure=failure,
         waveform=waveform if waveform.exists() else None,
+        checks=checks,
     )
 
 

@@ -22,7 +22,7 @@ SIGNATURES = {
 def test_each_board_gets_a_bitstream(tiny, built, name):
     folder = built(tiny)
     file, signature, programmer = SIGNATURES[name]
-    result = build_board(folder, tiny, name)
+    result = build_board(folder, tiny, name, seed=3)
     assert signature in (folder / file).read_bytes()[:1000]
     words = shlex.split(result.command(folder))
     assert (words[0], words[-1]) == (programmer, str(folder / file))
@@ -33,6 +33,7 @@ def test_each_board_gets_a_bitstream(tiny, built, name):
     assert result.clock_mhz <= 0.8 * result.whole.safe_mhz
     stored = json.loads(json.dumps(result.as_json()))
     assert stored["target"] == BOARDS[name].target
+    assert result.whole.seed == result.synthesis.seed == 3
     assert stored["luts"] < stored["board"]["luts"]
     assert stored["dsps"] == stored["board"]["dsps"] == 1
     assert (stored["fmax_mhz"] is None) == (name != "ulx3s-85f")

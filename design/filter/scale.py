@@ -1,0 +1,30 @@
+"""What a filter's tuning parameter sets."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+__all__ = ["TuningScale"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TuningScale:
+    """value = `at_zero` + `slope` mu, or on a logarithmic scale `at_zero` exp(`slope` mu)."""
+
+    quantity: Literal["cutoff", "delay"]
+    unit: Literal["Hz", "Nyquist", "samples"]
+    """"Nyquist" if the spec has no sample rate, so that 1.0 is the Nyquist frequency."""
+    at_zero: float
+    slope: float
+    logarithmic: bool = False
+    symbol: str = "\N{GREEK SMALL LETTER MU}"
+
+    def value(self, mu: float) -> float:
+        step = self.slope * mu
+        return self.at_zero * math.exp(step) if self.logarithmic else self.at_zero + step
+
+    def tuning(self, value: float) -> float:
+        """The mu that gives `value`, which may lie beyond the filter's range."""
+        if not self.logarithmic:
+            return (value - self.at_zero) / self.slope
+        return (-math.inf if value <= 0 else math.log(value / self.at_zero)) / self.slope

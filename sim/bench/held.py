@@ -1,0 +1,41 @@
+"""Runs with the tuning held from the reset on, and what each channel of a run saw."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...design.network.core import Core
+from ..model.streams import unpack_lanes
+from . import stimuli
+from .floating import Recording
+from .scenarios import Scenario
+
+CLOCKS = 200
+"""For each stimulus, unless the filter is too long for that."""
+
+
+def held_scenarios(core: Core) -> list[Scenario]:
+    """Noise and then steps, at the ends of the range and at a code between whose powers get rounded."""
+    (low, high), channels = core.code_range, core.channels
+    codes = sorted({low, min((2 * low + 3 * high) // 5 | 1, high), high})
+    span = sum(each.order for each in core.design.allpasses)
+    length = 2 * max(CLOCKS // (2 * core.interval * channels), span + 4)
+    names = ["held noise"] * (length * channels) + ["held steps"] * (length * channels)
+    scenarios = []
+    for first in range(0, len(codes), channels):
+        noises = [stimuli.noise(core, length, seed=first + i, level=0.5) for i in range(channels)]
+        x = np.stack([np.vstack([each, stimuli.steps(core, length) // 2]) for each in noises], axis=1)
+        held = np.tile(np.resize(codes[first:], channels), 2 * length)
+        scenarios.append(Scenario(x.reshape(-1, x.shape[2]), held, names))
+    return scenarios
+
+
+def recordings(core: Core, played: Sequence[Scenario], runs: Sequence[dict[str, Any]]) -> Iterator[Recording]:
+    """Each channel of each run that gave it an output."""
+    for scenario, run in zip(played, runs, strict=True):
+        words = [output[0] for output in run["outputs"]]
+        for channel in range(min(core.channels, len(words))):
+            own = slice(channel, None, core.channels)
+            outputs = unpack_lanes(words[own], core.output_bits, len(core.output_lanes))
+            yield Recording(channel, scenario.x[own], scenario.codes[own], scenario.names[own], outputs)

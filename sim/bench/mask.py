@@ -1,0 +1,91 @@
+"""The third check: SciPy's response of the stored coefficients meets the spec, and agrees with the metrics.
+
+Each kind's `audit` forms the mask from the spec's keys, apart from the bands that the optimiser follows.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from ...design.kinds import keys_of
+from ...design.kinds.base import MORE_IS_BETTER, FilterKeys
+from ...design.measure.probe import Probe
+from ...design.network.core import Core
+from .floating import probe_at
+from .verdict import Failure
+
+WORSE_BY = 1e-3
+"""The share by which a figure may be worse than it is stored or required: 0.009 dB."""
+BETTER_BY = 0.05
+"""The share by which it may be better, as a grid of tunings can miss the worst one."""
+NOISE_GAIN = 1e3
+"""A group delay's floating-point error over that of the response, at the highest orders."""
+TUNINGS_A_DEGREE = 6
+
+
+def _size(name: str, value: float) -> float:
+    """A figure as an error, of which less is better."""
+    return 10 ** (-value / 20) if name in MORE_IS_BETTER else value
+
+
+class _Audit:
+    """The worst figures of the probes that it has been given."""
+
+    def __init__(self, keys: FilterKeys) -> None:
+        self.keys, self.noise = keys, 0.0
+        self.worst: dict[str, float] = {}
+
+    def add(self, probes: Sequence[Probe]) -> set[int]:
+        """Returns the indices of the probes at which a figure is worst."""
+        found = [{**self.keys.audit(each), "max_pole_radius": np.abs(each.poles).max()} for each in probes]
+        self.noise = max(self.noise, *(NOISE_GAIN * each.noise for each in probes))
+        places = set()
+        for name in found[0]:
+            values = [float(each[name]) for each in found] + [self.worst.get(name, found[0][name])]
+            place = int(np.argmax([_size(name, value) for value in values]))
+            self.worst[name] = float(values[place])
+            places.add(min(place, len(probes) - 1))
+        return places
+
+    def exceeds(self, name: str, one: float, other: float, share: float) -> bool:
+        return not _size(name, one) <= _size(name, other) * (1 + share) + self.noise
+
+    def misses(self) -> Iterator[str]:
+        if (radius := self.worst["max_pole_radius"]) >= 1:
+            yield f"it is unstable, with a pole at radius {radius:.6g}"
+        for name, value in self.worst.items():
+            required = getattr(self.keys, name, None)
+            if required is not None and self.exceeds(name, value, required, WORSE_BY):
+                yield f"{name} is {value:.5g}, but the spec requires {required:g}"
+
+    def disagreements(self, metrics: Mapping[str, float]) -> Iterator[str]:
+        for name, value in self.worst.items():
+            if (stored := metrics.get(name)) is None:
+                continue
+            finds_peak = self.keys.audit_finds_peaks and name != "max_pole_radius"
+            if self.exceeds(name, value, stored, WORSE_BY) or (
+                finds_peak and self.exceeds(name, stored, value, BETTER_BY)
+            ):
+                yield f"{name} is {value:.5g}, but the stored metrics say {stored:.5g}"
+
+
+def audit(core: Core) -> tuple[dict[str, float], Failure | None]:
+    """The worst figures that SciPy finds over the tuning range, and what is wrong with them."""
+    design = core.design
+    found = _Audit(keys_of(design))
+    count = TUNINGS_A_DEGREE * (design.degree + 2) + 1 if design.tunable else 1
+    shares = np.sin(np.linspace(0, np.pi / 2, count)) ** 2
+    mus = np.interp(shares, (0, 1), design.tune_range)
+    for worst in found.add([Probe(design, mu) for mu in mus]) if design.tunable else ():
+        around = np.linspace(mus[max(worst - 1, 0)], mus[min(worst + 1, count - 1)], 8)[1:-1]
+        found.add([Probe(design, mu) for mu in around])
+    if not design.tunable:
+        found.add([probe_at(core, 0)])
+    # The metrics are those of the polynomials. A direct core rounds their values once more.
+    wrong = list(found.disagreements(design.metrics))
+    if design.tunable and core.structure == "direct":
+        codes = np.unique(np.rint(np.interp(shares, (0, 1), core.code_range)))
+        found.add([probe_at(core, int(code)) for code in codes])
+    reasons = "; ".join([*found.misses(), *wrong])
+    reason = f"in SciPy's response of the stored coefficients, {reasons}"
+    return found.worst, Failure(reason=reason) if reasons else None
