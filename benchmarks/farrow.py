@@ -7,14 +7,18 @@ from amaranth.sim import Simulator, SimulatorContext
 
 from allpass.design import Core
 from allpass.design.methods.lp import minimise_peak
+from allpass.design.network.formats import Precision, with_fractions, with_ranges
+from allpass.design.network.weights import weight_ranges
+from allpass.design.network.words import CODE, Format, Network, Product, Tap, Words, signed_range
 from allpass.design.quantise.digits import signed_digits
 from allpass.hdl.plan import plan
-from allpass.hdl.program import Product, Program, Tap, Word, signed_range
 from allpass.hdl.verilog.emit import to_verilog
 from allpass.hdl.verilog.ports import AxiFilter
 
 DELAY, DEGREE = 13, 3
 """For the crossover's mask. At this degree, a delay of 12 reaches at most 39.92 dB."""
+GUARD_BITS, WEIGHT_BITS = 2, 15
+"""They keep it within 1 LSB of its exact response."""
 
 
 @dataclass(frozen=True)
@@ -82,35 +86,34 @@ def design_farrow(core: Core) -> Farrow:
     raise AssertionError("no word length meets the mask")
 
 
-def _program(fir: Farrow, core: Core) -> Program:
-    G, F, T = 2, core.weight_bits, core.tune_fraction_bits
-    x = Word("x", tuple(end << G for end in signed_range(core.data_bits)), zeros=G)
-    words = [Word("m1", tuple(end << (F - T) for end in core.code_range), zeros=F - T)]
-
-    def total(name: str, products: list[Product], gain: float) -> Word:
-        reach = int(gain * x.range[1]) + 8
-        words.append(Word(name, (-reach, reach), [each for each in products if each.weight != 0]))
-        return words[-1]
+def _network(fir: Farrow, core: Core) -> Network:
+    words = Words()
+    x = words.add("x", "sample")
+    words.add(CODE, "code")
 
     def gather(p: int) -> list[Product]:
         return [
-            Product(int(weight) << (F - fir.bits), Tap(x, DELAY - n), Tap(x, DELAY + n) if n else None, False)
-            for n, weight in enumerate(fir.h[p])
+            Product(weight / 2**fir.bits, x.older(DELAY - n), x.older(DELAY + n) if n else None, False)
+            for n, weight in enumerate(fir.h[p].tolist())
         ]
 
-    for p in range(2, DEGREE + 1):
-        total(f"m{p}", [Product(words[0], Tap(words[-1]))], 2**F / x.range[1])
-    gains = np.abs(fir.h) @ (1 + (np.arange(DELAY + 1) > 0)) / 2**fir.bits
-    tuned = [Product(m, Tap(total(f"v{p}", gather(p), gains[p]))) for p, m in enumerate(words[:DEGREE], 1)]
-    y = Tap(total("y", gather(0) + tuned, gains.sum()))
-    low = total("low", [Product(1 << (F - G), y)], gains.sum() / 2**G)
-    high = total("high", [Product(1 << (F - G), Tap(x, DELAY), y)], (1 + gains.sum()) / 2**G)
-    return Program((x, words[0]), tuple(words[1:]), (low, high), F, core.channels)
+    tuned = [Product(words.power(p), words.add(f"v{p}", "signal", gather(p))) for p in range(1, DEGREE + 1)]
+    y = words.add("y", "signal", gather(0) + tuned)
+    words.add("low", "output", [Product(1.0, y)])
+    words.add("high", "output", [Product(1.0, x.older(DELAY), y)])
+    precision = Precision(
+        sample=Format(0, *signed_range(core.data_bits)),
+        code=Format(core.tune_fraction_bits, *core.code_range),
+        guard_bits=GUARD_BITS,
+        weight_bits=max(fir.bits, WEIGHT_BITS),
+    )
+    network = with_fractions(words.network([Tap("low"), Tap("high")]), precision)
+    return with_ranges(network, weight_ranges(network))
 
 
 def _top(fir: Farrow, core: Core) -> AxiFilter:
     top = AxiFilter(core)
-    top.filter._plan = plan(core, _program(fir, core))
+    top.filter._plan = plan(core, _network(fir, core))
     return top
 
 
@@ -144,7 +147,7 @@ def _check(fir: Farrow, core: Core) -> None:
 
 def farrow_verilog(fir: Farrow, core: Core) -> tuple[str, int]:
     """The module `core.name` with the ports and the `[hardware]` keys of `core`, and its interval."""
-    core = replace(core, weight_bits=max(fir.bits, 15))
+    core = replace(core, interval=0, latency=0)
     _check(fir, core)
     top = _top(fir, core)
     return to_verilog(top, core.name, list(top.signals.values())), top.filter._plan.timing.interval

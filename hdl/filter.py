@@ -5,15 +5,15 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..design.network.core import Core
-from .folded.datapath import build_folded
+from ..design.network.words import signed_range
+from .folded.datapath import Folded
 from .folded.microcode import Microcode
-from .parallel.delays import DelayLines
+from .inputs import InputStage, input_latency
 from .parallel.overflow import overflows
-from .parallel.pipeline import build_pipeline
-from .parallel.timeline import Timeline, register
-from .plan import INPUT_STAGES, plan
-from .program import signed_range
+from .parallel.pipeline import Pipeline
+from .plan import plan
 from .streams.flow import Flow
+from .timeline import Timeline
 
 
 def saturate(value: Value, bits: int) -> tuple[Value, Value]:
@@ -56,39 +56,31 @@ class Filter(wiring.Component):
             }
         )
 
-    def _inputs(self, m: Module) -> list[Value]:
-        """The program's inputs, `INPUT_STAGES` clocks after the transfer."""
-        core = self.core
-        lanes: list[Value] = [register(m, lane) for lane in self.i.payload.data]
-        if core.rate == "interpolate":
-            lanes = [lanes[0] + lanes[1], lanes[0] - lanes[1]] if len(lanes) > 1 else lanes * 2
-        if core.tunable:
-            code, (low, high) = register(m, self.i.payload.tune), core.code_range
-            lanes.append(Mux(code < low, low, Mux(code > high, high, code)))
-        lanes = [register(m, lane) for lane in lanes]
-        if core.rate == "decimate":
-            lines = DelayLines(Timeline(m, self.i.valid & self.i.ready, 1))
-            lanes += lines.taps(lanes[0], INPUT_STAGES, [(core.channels, INPUT_STAGES)]).values()
-            lines.finish()
-        return lanes
-
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        core, datapath = self.core, self._plan.datapath
+        core, network, planned = self.core, self._plan.network, self._plan.datapath
         m.submodules.flow = flow = Flow(self._plan.timing, len(core.output_lanes) * core.output_bits + 1)
-        start = Timeline(m, flow.launch, 1).strobe(INPUT_STAGES)
-        if isinstance(datapath, Microcode):
-            done, (*lanes, overflow) = build_folded(m, datapath, start, self._inputs(m))
-        else:
-            done, (*lanes, overflow) = build_pipeline(m, datapath, start, self._inputs(m))
+        m.submodules.inputs = inputs = InputStage(network, core.channels, core.tune_bits)
+        m.submodules.datapath = datapath = (
+            Folded(planned) if isinstance(planned, Microcode) else Pipeline(planned)
+        )
+        m.d.comb += [
+            inputs.taken.eq(self.i.valid & self.i.ready),
+            inputs.data.eq(self.i.payload.data),
+            inputs.tune.eq(self.i.payload.tune if core.tunable else 0),
+            datapath.start.eq(Timeline(m, flow.launch, 1).strobe(input_latency(network))),
+            *(port.eq(inputs.words[port.name]) for port in datapath.inputs),
+        ]
 
-        words = []
-        for group in [[lane] for lane in lanes] if core.rate == "interpolate" else [lanes]:
-            word = Signal(flow.o.payload.shape(), reset_less=True)
+        *outputs, overflow = datapath.outputs
+        words, lanes = [], len(outputs) // network.gives
+        for index in range(network.gives):
+            group = outputs[index * lanes : (index + 1) * lanes]
+            word = Signal(flow.o.payload.shape(), name=f"saturated{index}", reset_less=True)
             values, clipped = zip(*(saturate(lane, core.output_bits) for lane in group), strict=True)
             m.d.sync += word.eq(Cat(*values, Cat(*clipped, overflow).any()))
             words.append(word)
-        m.d.sync += flow.done.eq(done)
+        m.d.sync += flow.done.eq(datapath.done)
         m.d.comb += [
             flow.i_valid.eq(self.i.valid),
             self.i.ready.eq(flow.i_ready),

@@ -1,31 +1,34 @@
 """The arithmetic unit of the folded datapath.
 
 a, b --> (a +- b) --> x weight --+--> accumulator --> rounded sum
-                (one a lane)  ---+
+          (one a multiplier)  ---+
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
+from amaranth import Cat, Const, Module, Mux, Signal, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
 
+from ...design.network.words import signed_bits, signed_range
 from ..parallel.carries import SEGMENT_BITS, add_in_segments, add_or_subtract, with_carry
-from ..parallel.graph import Node, Term, add_all, constant, low_bits
-from ..parallel.lowering import Graph
+from ..parallel.graph import Graph, Node, Term, add_all, constant, low_bits, name_after
 from ..parallel.overflow import BIT
-from ..parallel.pipeline import build_pipeline
+from ..parallel.pipeline import Pipeline
 from ..parallel.products import Tiling
 from ..parallel.schedule import Schedule, schedule
-from ..parallel.timeline import register
-from ..program import Program, signed_bits, signed_range, sum_range
+from ..timeline import register
+from .alignment import Aligned
 
 LOGIC_AREA = 100
+"""The largest remainder of a product that stays out of DSP blocks; see `Tiling`."""
 
 
 @dataclass(frozen=True)
-class Mac:
+class MacPlan:
     products: Schedule
-    """Its inputs are a, b, subtract and the weight, for each lane in turn."""
+    """Its inputs are a, b, subtract and the weight, for each multiplier in turn."""
+    multipliers: int
     fraction_bits: int
     result_bits: int
 
@@ -38,45 +41,74 @@ class Mac:
         return self.products.latency + self.segments
 
 
-def plan_mac(program: Program, lanes: int, dsp_bits: int) -> Mac:
-    bits = program.fraction_bits
-    words = [word.range for word in program.inputs + program.words]
-    loads = [word.range for word in program.inputs]
-    operand = signed_bits(*loads, *(product.operand_range(bits) for product in program.products))
-    weight = signed_bits((0, 1 << bits), *(product.weight_range for product in program.products))
+def plan_mac(words: Aligned, multipliers: int, dsp_bits: int) -> MacPlan:
+    network, bits = words.network, words.weight_bits
+    loads = [words.range(word.name) for word in network.words if not word.products]
+    operand = signed_bits(*loads, *(words.operand_range(w, p) for w in network.words for p in w.products))
+    weights = (
+        words.range(p.weight) if isinstance(p.weight, str) else (0, words.weight(p)) for p in network.products
+    )
+    weight = signed_bits((0, 1 << bits), *weights)
 
     inputs: list[Node] = []
     terms: list[Term] = []
-    for _ in range(lanes):
-        a, b, subtract = Node(signed_range(operand)), Node(signed_range(operand)), Node(BIT)
-        inputs += [a, b, subtract, Node(signed_range(weight))]
+    for index in range(multipliers):
+        a, b = (Node(signed_range(operand), name=f"{name}{index}") for name in "ab")
+        subtract = Node(BIT, name=f"subtract{index}")
+        inputs += [a, b, subtract, Node(signed_range(weight), name=f"weight{index}")]
         terms += Tiling(dsp_bits, LOGIC_AREA).multiply(add_or_subtract(a, b, subtract), inputs[-1])
     total = add_all(
         terms, Term(constant(0)) if any(term.sign < 0 for term in terms) else None, add_in_segments
     )
     assert total.sign > 0 and total.shift == 0
-    result = signed_bits(*words, *(sum_range(word.products, bits) for word in program.words if word.hold))
-    return Mac(schedule(Graph(tuple(inputs), (total.node,))), bits, result)
+    name_after("term", total.node)
+    return MacPlan(schedule(Graph(tuple(inputs), (total.node,))), multipliers, bits, words.result_bits)
 
 
-def build_mac(m: Module, mac: Mac, inputs: Sequence[Value], first: Value) -> Value:
-    """The rounded sum so far, `mac.latency` clocks after the inputs.
+class Mac(wiring.Component):
+    """Multiplies and accumulates, a row of products a clock.
 
-    `first` starts a new sum, and comes `mac.products.latency` clocks after that sum's first inputs.
+    Members
+    -------
+    a0, b0, subtract0, weight0, a1, ... : In
+        The row: the sum of weight * (a +- b). `operands` lists them.
+    first : In(1)
+        Starts a new sum. It comes `plan.products.latency` clocks after that sum's first row.
+    half : In
+        With `first`: what the sum starts from, in halves of the result's LSB.
+    total : Out
+        The sum so far without its `plan.fraction_bits`, `plan.latency` clocks after the row.
     """
-    _, (product,) = build_pipeline(m, mac.products, Const(1), inputs)
-    width = mac.fraction_bits + mac.result_bits
-    size = -(-width // mac.segments)
-    half = Const(1 << (mac.fraction_bits - 1), width)
-    rest, carry, total = low_bits(product, width), Const(0, 1), Cat()
-    for low in range(0, width, size):
-        bits = min(size, width - low)
-        segment = Signal(bits + 1, name="accumulator", reset_less=True)
-        before = Mux(first, half[low : low + bits], segment[:bits])
-        m.d.sync += segment.eq(with_carry(before, rest[:bits], carry))
-        total = Cat(register(m, total) if low else total, segment[:bits])
-        if low + bits < width:
-            rest, carry, first = register(m, rest[bits:]), segment[bits], register(m, first)
-    result = Signal(signed(mac.result_bits))
-    m.d.comb += result.eq(total[mac.fraction_bits :])
-    return result
+
+    first: Signal
+    half: Signal
+    total: Signal
+
+    def __init__(self, plan: MacPlan) -> None:
+        self.plan = plan
+        row = {node.name: In(node.shape) for node in plan.products.graph.inputs}
+        bits = plan.result_bits
+        super().__init__({**row, "first": In(1), "half": In(bits + 1), "total": Out(signed(bits))})
+        self.operands: list[Signal] = [getattr(self, name) for name in row]
+
+    def elaborate(self, platform: object) -> Module:
+        m, plan = Module(), self.plan
+        m.submodules.products = products = Pipeline(plan.products)
+        m.d.comb += [port.eq(value) for port, value in zip(products.inputs, self.operands, strict=True)]
+        width = plan.fraction_bits + plan.result_bits
+        size = -(-width // plan.segments)
+        first, start = self.first, self.half.shift_left(plan.fraction_bits - 1)
+        rest, carry, total = low_bits(products.outputs[0], width), Const(0, 1), Cat()
+        for index, low in enumerate(range(0, width, size)):
+            bits = min(size, width - low)
+            segment = Signal(bits + 1, name=f"accumulator{index}", reset_less=True)
+            m.d.sync += segment.eq(with_carry(Mux(first, start[:bits], segment[:bits]), rest[:bits], carry))
+            total = Cat(register(m, total, name=f"total_segment{index}") if low else total, segment[:bits])
+            if low + bits < width:
+                later = {"term": rest[bits:], "start": start[bits:], "first": first}
+                rest, start, first = (
+                    register(m, v, name=f"{n}_segment{index + 1}") for n, v in later.items()
+                )
+                carry = segment[bits]
+        m.d.comb += self.total.eq(total[plan.fraction_bits :])
+        return m

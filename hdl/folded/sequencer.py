@@ -2,7 +2,7 @@
 
 from amaranth import Cat, Module, Mux, Signal, Value
 
-from ..parallel.timeline import Timeline, register
+from ..timeline import Timeline, register
 from .microcode import FETCH
 
 
@@ -16,8 +16,8 @@ class Sequencer(Timeline):
         super().__init__(m, start, period)
         self.address = Signal(range(period), name="address")
         m.d.sync += self.address.eq(Mux(start | (self.address == period - 1), 0, self.address + 1))
-        fetched = register(m, self.address)
-        self._executing = register(m, fetched)
+        fetched = register(m, self.address, name="address_fetched")
+        self._executing = register(m, fetched, name="address_executed")
         self.turn = register(m, self.address == 0, name="turn")
         """High in the last clock of a period."""
         self.entering = super().strobe(FETCH - 1)
@@ -31,7 +31,7 @@ class Sequencer(Timeline):
             return super().strobe(stage)
         if stage not in self._decoded:
             periods, row = divmod(stage - 1 - FETCH, self.interval)
-            self._decoded[stage] = strobe = Signal(name=f"valid{stage}")
+            self._decoded[stage] = strobe = Signal(name=f"valid_stage{stage}")
             self.m.d.sync += strobe.eq(self.active[periods] & (self._executing == row))
         return self._decoded[stage]
 
@@ -40,5 +40,7 @@ class Sequencer(Timeline):
         self.m.d.sync += newest.eq(Mux(self.entering, following, newest))
         values: list[Value] = [newest]
         while len(values) < len(self.active):
-            values.append(register(self.m, values[-1], enable=self.turn))
+            values.append(
+                register(self.m, values[-1], name=f"{newest.name}_period{len(values)}", enable=self.turn)
+            )
         return values

@@ -24,7 +24,7 @@ def _chain(whole: Node, cuts: list[int], segment: Callable[..., Value], *inputs:
     parts: list[Node] = []
     for low, high in pairwise(cuts):
         span, build = (0, (2 << (high - low)) - 1), partial(segment, slice(low, high))
-        parts.append(operation(span, build, *inputs, *parts[-1:], delay=DSP_DELAY))
+        parts.append(operation(span, build, *inputs, *parts[-1:], delay=DSP_DELAY, name="segment"))
     return operation(whole.range, lambda *values: Cat(value[:-1] for value in values), *parts)
 
 
@@ -58,7 +58,9 @@ def add_or_subtract(a: Node, b: Node, subtract: Node) -> Node:
 
     if a.bits <= SEGMENT_BITS:
         delay = adder_delay(a.bits) + LOGIC_DELAY
-        return operation(a.range, lambda x, y, s: with_carry(x, flip(y, s), s), a, b, subtract, delay=delay)
+        return operation(
+            a.range, lambda x, y, s: with_carry(x, flip(y, s), s), a, b, subtract, delay=delay, name="sum"
+        )
     count = -(-a.bits // SEGMENT_BITS)
-    flipped = operation(b.range, flip, b, subtract, delay=LOGIC_DELAY)
+    flipped = operation(b.range, flip, b, subtract, delay=LOGIC_DELAY, name="flipped")
     return _chain(a, [a.bits * i // count for i in range(count + 1)], segment, a, flipped, subtract)

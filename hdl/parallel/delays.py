@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from amaranth import Cat, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
-from .timeline import Timeline, count, select
+from ..timeline import Timeline, count, select
 
 RAM_DEPTH = 12
 """Lines of at least this many samples go into RAM."""
@@ -27,7 +27,8 @@ def ram(width: int, depth: int) -> Memory:
 class _Point:
     """Where a signal's value of `age` samples ago is at hand."""
 
-    value: Value
+    word: str
+    value: Signal
     age: int
     stage: int
 
@@ -35,11 +36,12 @@ class _Point:
 class DelayLines:
     """Ask for all `taps`, then call `finish`. After a reset, every earlier sample reads as zero."""
 
-    def __init__(self, timeline: Timeline) -> None:
-        self.m, self.timeline = timeline.m, timeline
-        self._shifts: dict[tuple[_Point, int], list[Value]] = {}
+    def __init__(self, timeline: Timeline, channels: int) -> None:
+        self.m, self.timeline, self.channels = timeline.m, timeline, channels
+        self._names: set[str] = set()
+        self._shifts: dict[tuple[_Point, int], list[Signal]] = {}
         self._under_way: dict[tuple[int, int], Signal] = {}
-        self._rams: dict[tuple[int, int, int], list[tuple[Value, Signal]]] = {}
+        self._rams: dict[tuple[int, int, int], list[tuple[Signal, Signal]]] = {}
         self._masks: dict[int, tuple[Value, Value]] = {}
 
     def mask(self, value: Value, clear: Value, unmasked: Value) -> None:
@@ -47,16 +49,16 @@ class DelayLines:
         self._masks[id(value)] = clear, unmasked
 
     def taps(
-        self, value: Value, stage: int, wanted: Iterable[tuple[int, int]]
-    ) -> dict[tuple[int, int], Value]:
+        self, value: Signal, stage: int, wanted: Iterable[tuple[int, int]]
+    ) -> dict[tuple[int, int], Signal]:
         """For each (age, stage) wanted, what `value` was that many samples ago."""
-        points = [_Point(value, 0, stage)]
+        points = [_Point(value.name, value, 0, stage)]
         taps = {}
         for age, to in sorted(set(wanted)):
             source = min(reversed(points), key=lambda point: self._cost(point, age - point.age, to))
             taps[age, to] = self._line(source, age - source.age, to)
             if age > source.age:
-                points.append(_Point(taps[age, to], age, to))
+                points.append(_Point(value.name, taps[age, to], age, to))
         return taps
 
     def _in_ram(self, source: _Point, length: int, to: int) -> bool:
@@ -76,13 +78,21 @@ class DelayLines:
         built = len(self._shifts.get((source, max(to, source.stage)), ()))
         return carried + max(0, length - built) + 3 * (max(0, source.stage - to) // interval)
 
-    def _line(self, source: _Point, length: int, to: int) -> Value:
+    def _past(self, source: _Point, length: int, stage: int, *, reset: bool = True) -> Signal:
+        """`y_z2` is y[k-2], and `y_z2_next1` is that of the channel whose turn comes 1 later."""
+        delay, ahead = divmod(-source.age - length, self.channels)
+        name = f"{source.word}_z{-delay}" + (f"_next{ahead}" if ahead else "")
+        name += f"_stage{stage}" if name in self._names else ""
+        self._names.add(name)
+        return Signal(source.value.shape(), name=name, reset_less=not reset)
+
+    def _line(self, source: _Point, length: int, to: int) -> Signal:
         timeline = self.timeline
         if length == 0:
             return timeline.carry(source.value, source.stage, to)
         if self._in_ram(source, length, to):
             written = max(source.stage, to - 1)
-            result = Signal(source.value.shape(), name="past", reset_less=True)
+            result = self._past(source, length, to, reset=False)
             line = timeline.carry(source.value, source.stage, written), result
             self._rams.setdefault((length, written, to), []).append(line)
             return result
@@ -93,7 +103,7 @@ class DelayLines:
         shift = self._shifts.setdefault((source, written), [])
         while len(shift) < length:
             newer = shift[-1] if shift else timeline.carry(source.value, source.stage, written)
-            shift.append(word := Signal(source.value.shape(), name="past"))
+            shift.append(word := self._past(source, len(shift) + 1, written))
             clear, unmasked = self._masks.get(id(newer), (None, newer))
             kept = Mux(timeline.strobe(written), unmasked, word)
             self.m.d.sync += word.eq(
@@ -104,10 +114,11 @@ class DelayLines:
         if most == 0:
             return shift[length - 1]
         if (to, written) not in self._under_way:
-            between = self._under_way[to, written] = Signal(range(most + 1), name="under_way")
+            between = Signal(range(most + 1), name=f"samples_in_stage{to + 1}_to{written}")
+            self._under_way[to, written] = between
             self.m.d.sync += between.eq(between + timeline.strobe(to) - timeline.strobe(written))
-        result = Signal(source.value.shape(), name="past")
-        choices = [shift[length - 1 - ahead] for ahead in range(most + 1)]
+        result = self._past(source, length, to)
+        choices: list[Value] = [shift[length - 1 - ahead] for ahead in range(most + 1)]
         self.m.d.comb += result.eq(select(self._under_way[to, written], choices))
         return result
 
@@ -117,15 +128,16 @@ class DelayLines:
         for (length, written, to), lines in self._rams.items():
             data, results = Cat(value for value, _ in lines), Cat(result for _, result in lines)
             depth = 1 << (length - 1).bit_length()
-            m.submodules += (memory := ram(len(data), depth))
+            name = f"{lines[0][1].name}_line"
+            m.submodules[name] = memory = ram(len(data), depth)
             write, read = memory.write_port(), memory.read_port()
-            head = Signal(range(depth), name="head")
-            tail = Signal(range(depth), init=depth - length, name="tail")
+            head = Signal(range(depth), name=f"{name}_head")
+            tail = Signal(range(depth), init=depth - length, name=f"{name}_tail")
             count(m, head, strobe(written), depth)
             count(m, tail, strobe(to - RAM_READ), depth)
             m.d.comb += [write.addr.eq(head), write.data.eq(data), write.en.eq(strobe(written))]
             m.d.comb += read.addr.eq(tail)
             # Until the tail first wraps, it reads what was there before the reset.
-            wrapped, filled = Signal(name="wrapped"), Signal(name="filled")
+            wrapped, filled = Signal(name=f"{name}_wrapped"), Signal(name=f"{name}_filled")
             m.d.sync += [wrapped.eq(wrapped | strobe(to - RAM_READ) & tail.all()), filled.eq(wrapped)]
             m.d.sync += results.eq(Mux(filled, read.data, 0))

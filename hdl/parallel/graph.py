@@ -1,16 +1,22 @@
 """A dataflow graph of adders, multipliers and logic, with the exact range of every value."""
 
 import heapq
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from graphlib import TopologicalSorter
 
 from amaranth import Cat, Const, Shape, Value
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
-from ..program import Range, signed_bits
+from ...design.network.words import Range, signed_bits
 
 # Delays in ns, with routing, on an ECP5 of speed grade 6. Only their ratios matter.
 LOGIC_DELAY = 1.2
 DSP_DELAY = 6.0
+CONSTANT_LEVEL = -1000
+"""Earlier than any signal."""
 
 
 def adder_delay(bits: int) -> float:
@@ -40,6 +46,9 @@ class Node:
     """With `source`: this is its value so many samples ago, counting those of all channels."""
     form: dict["Node", int] = field(default_factory=dict)
     """A sum's weights on the values that it is made of. They give a tighter range than its inputs do."""
+    name: str = ""
+    """Its signal's name. Until `name_after` has reached it, only what kind of operation it is."""
+    is_named: bool = False
 
     @property
     def shape(self) -> Shape:
@@ -63,6 +72,12 @@ class Node:
 
 
 @dataclass(frozen=True)
+class Graph:
+    inputs: tuple[Node, ...]
+    outputs: tuple[Node, ...]
+
+
+@dataclass(frozen=True)
 class Term:
     """sign * node * 2^shift."""
 
@@ -75,12 +90,14 @@ class Term:
 
 
 def constant(value: int) -> Node:
-    return Node((value, value), build=lambda: Const(value), level=-1000)
+    return Node((value, value), build=lambda: Const(value), level=CONSTANT_LEVEL, name="constant")
 
 
-def operation(span: Range, build: Callable[..., Value], *inputs: Node, delay: float = 0.0) -> Node:
+def operation(
+    span: Range, build: Callable[..., Value], *inputs: Node, delay: float = 0.0, name: str = "bits"
+) -> Node:
     """`build` of the inputs, wrapped to the shape of `span`. Without a delay it is only wiring."""
-    return Node(span, inputs, build, delay, max(node.level for node in inputs) + (delay > 0))
+    return Node(span, inputs, build, delay, max(node.level for node in inputs) + (delay > 0), name=name)
 
 
 def split(node: Node, bits: int) -> tuple[Node, Node]:
@@ -90,8 +107,8 @@ def split(node: Node, bits: int) -> tuple[Node, Node]:
     if node.is_constant:
         return constant(low & mask), constant(low >> bits)
     return (
-        operation((0, mask), lambda value: low_bits(value, bits), node),
-        operation((low >> bits, high >> bits), lambda value: value.shift_right(bits), node),
+        operation((0, mask), lambda value: low_bits(value, bits), node, name="low"),
+        operation((low >> bits, high >> bits), lambda value: value.shift_right(bits), node, name="high"),
     )
 
 
@@ -127,7 +144,7 @@ def add(a: Term, b: Term, *, positive: bool = False) -> Term:
         return joined.as_signed() if upper.shape().signed else joined
 
     delay = 0.0 if disjoint else adder_delay(signed_bits((low, high)) - (0 if reverse else gap))
-    node = replace(operation((low, high), build, a.node, b.node, delay=delay), form=form)
+    node = replace(operation((low, high), build, a.node, b.node, delay=delay, name="sum"), form=form)
     return Term(node, a.shift, 1 if reverse else a.sign)
 
 
@@ -169,3 +186,34 @@ def ordered(outputs: Iterable[Node], *, through_delays: bool = True) -> list[Nod
                 roots.append(node.source)
             found[node] = None
     return list(found)
+
+
+def name_after(word: str, value: Node, *others: Node) -> None:
+    """Calls `value` by the word's name, and the operations that lead to it `word_sum1` and so on."""
+    value.name, counts, waiting = word, Counter[str](), [*others, value]
+    while waiting:
+        node = waiting.pop()
+        if node.inputs and not node.is_named:
+            node.is_named = True
+            waiting += node.inputs
+            if node is not value:
+                counts[node.name] += 1
+                node.name = f"{word}_{node.name}{counts[node.name]}"
+
+
+def stored_in_turn(nodes: list[Node]) -> list[list[Node]]:
+    """The operations that are read delayed, in groups. Each needs only its loop and earlier groups."""
+    index = {node: number for number, node in enumerate(nodes)}
+    edges = [(index[a], index[b]) for b in nodes for a in (*b.inputs, b.source or b)]
+    matrix = coo_array(([1.0] * len(edges), tuple(zip(*edges, strict=True))), shape=(len(nodes),) * 2)
+    loop = connected_components(matrix, connection="strong")[1].tolist()
+    before: dict[int, set[int]] = defaultdict(set)
+    for a, b in edges:
+        before[loop[b]] |= {loop[a]} - {loop[b]}
+    stored = dict.fromkeys(node.source for node in nodes if node.source and node.source.inputs)
+    storing = {loop[index[node]] for node in stored}
+    depth: dict[int, int] = {}
+    for each in TopologicalSorter(before).static_order():
+        depth[each] = max((depth[other] for other in before[each]), default=0) + (each in storing)
+    turns = range(1, max(depth.values()) + 1)
+    return [[node for node in stored if depth[loop[index[node]]] == turn] for turn in turns]

@@ -1,31 +1,29 @@
-"""From a program to the graph of a parallel datapath, in which every operation has its own logic."""
+"""From a network to the graph of a parallel datapath, in which every operation has its own logic."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 from ...design.filter.hardware import MultiplierStyle
+from ...design.network.formats import integer_sums
+from ...design.network.words import Network, Product, Tap, Word
 from ...design.quantise.digits import signed_digits
-from ..program import Product, Program, Tap, Word, sum_range
-from .graph import LOGIC_DELAY, Node, Term, add, add_all, constant, operation
-from .overflow import BIT, guard
+from .graph import LOGIC_DELAY, Graph, Node, Term, add, add_all, constant, name_after, operation
+from .overflow import BIT, guard, ranges_with_zero
 from .products import Tiling
 from .subexpressions import multiply_matrix
 
 LEADING_TAPS = 3
+"""The newest taps of a loop that join its sums late. Older ones are as early as an input."""
 LOGIC_AREA, HURRIED_LOGIC_AREA = 64, 36
 """The largest remainders of products that stay out of DSP blocks; see `Tiling`."""
 DSP_LUTS, SHARING_LUTS, DIGIT_LUTS = 300, 45, 0.7
 """What a DSP block is worth, what a tile costs around a shared one, and a signed digit's cost a bit."""
 
 
-@dataclass(frozen=True)
-class Graph:
-    inputs: tuple[Node, ...]
-    outputs: tuple[Node, ...]
-
-
 @dataclass(frozen=True, kw_only=True)
 class Choices:
     interval: int
+    channels: int
     style: MultiplierStyle
     dsp_bits: int
     lead: int
@@ -33,59 +31,62 @@ class Choices:
 
 
 class _Lowering:
-    def __init__(self, program: Program, choices: Choices) -> None:
-        self.program, self.choices, self.lead = program, choices, choices.lead
-        self.clocks = program.channels * choices.interval
-        taps = [tap for product in program.products for tap in product.taps]
-        self.newest = min((tap.delay for tap in taps if tap.delay and tap.word.products), default=1)
-        self.early = -self.lead * LEADING_TAPS
+    """A `Term` here stands for a real value: a word with f fraction bits has the shift -f."""
+
+    def __init__(self, network: Network, choices: Choices) -> None:
+        self.network, self.choices, self.sums = network, choices, integer_sums(network)
+        self.loops = {name: loop for loop in network.loops for name in loop}
+        self.early = -choices.lead * LEADING_TAPS
         self.values = {
-            word: Term(Node((word.range[0] >> word.zeros, word.range[1] >> word.zeros)), word.zeros)
-            for word in program.inputs
+            word.name: Node(word.format.range, level=self.early, name=word.name)
+            for word in network.words
+            if not word.products
         }
-        for term in self.values.values():
-            term.node.level = self.early
-        self.in_loop: set[Word] = set()
-        self.pasts: dict[Tap, Term] = {}
-        self.operands: dict[tuple[Tap | None, Tap | None, bool], Term] = {}
+        self.pasts: dict[tuple[Tap, bool], Node] = {}
+        self.differences: dict[tuple[Term, Term], Term] = {}
         self.flags: list[Node] = []
         self.urgent: set[Node] = set()
         """What depends on the state of the clock before."""
 
-    def tap(self, tap: Tap) -> Term:
-        if not tap.delay:
-            return self.values[tap.word]
-        if tap not in self.pasts:
-            age = tap.delay * self.program.channels
-            if tap.word.products:
-                level = max(self.early, -self.lead * ((tap.delay - 1) // self.newest))
-                self.pasts[tap] = Term(Node(tap.word.range, level=level, age=age))
-            else:
-                now = self.values[tap.word]
-                self.pasts[tap] = Term(Node(now.node.range, level=self.early, age=age), now.shift)
-        return self.pasts[tap]
+    def is_feedback(self, tap: Tap, reader: Word) -> bool:
+        return tap.delay > 0 and tap.word in self.loops.get(reader.name, ())
 
-    def operands_of(self, product: Product) -> list[Term]:
-        """Terms whose sum the weight multiplies."""
-        assert product.first
-        first = self.tap(product.first)
-        if not product.second:
-            return [first]
-        second = self.tap(product.second).scaled(0, -1 if product.subtract else 1)
-        if product.second.delay * self.clocks == 1:
+    def tap(self, tap: Tap, reader: Word) -> Term:
+        word, feedback = self.network.named[tap.word], self.is_feedback(tap, reader)
+        if tap.delay and (tap, feedback) not in self.pasts:
+            level = self.early
+            if feedback:
+                loop = (self.network.named[name] for name in self.loops[tap.word])
+                newest = min(t.delay for each in loop for t in each.taps if self.is_feedback(t, each))
+                level = max(level, -self.choices.lead * ((tap.delay - 1) // newest))
+            span = min(word.format.low, 0), max(word.format.high, 0)
+            self.pasts[tap, feedback] = Node(span, level=level, age=tap.delay * self.choices.channels)
+        node = self.pasts[tap, feedback] if tap.delay else self.values[tap.word]
+        return Term(node, -word.format.fraction_bits)
+
+    def operands_of(self, product: Product, reader: Word) -> list[Term]:
+        """Terms whose sum the weight multiplies, apart from a constant 1."""
+        terms = [self.tap(tap, reader).scaled(0, sign) for sign, tap in product.operands]
+        if len(terms) < 2:
+            return terms
+        clocks = self.choices.channels * self.choices.interval
+        taps = (tap for _, tap in product.operands)
+        hurried = [self.is_feedback(tap, reader) and tap.delay * clocks == 1 for tap in taps]
+        if sum(hurried) == 1:
             # A second multiplier takes the subtraction out of a loop that has a single clock.
-            self.urgent.add(second.node)
-            return [first, second]
-        key = product.first, product.second, product.subtract
-        if key not in self.operands:
-            self.operands[key] = add(first, second)
-        return [self.operands[key]]
+            self.urgent.add(terms[hurried.index(True)].node)
+            return terms
+        if (terms[0], terms[1]) not in self.differences:
+            self.differences[terms[0], terms[1]] = add(*terms)
+        return [self.differences[terms[0], terms[1]]]
 
     def multiply(self, operand: Node, weight: Node) -> list[Term]:
         # Rows in logic can't be shared, and are slower than a DSP block where the loop has no registers.
-        hurried = self.choices.interval > 1 or (self.clocks == 1 and operand in self.urgent)
-        area = HURRIED_LOGIC_AREA if hurried else LOGIC_AREA
-        return Tiling(self.choices.dsp_bits, area).multiply(operand, weight)
+        choices = self.choices
+        hurried = choices.interval > 1 or (choices.channels == 1 and operand in self.urgent)
+        return Tiling(choices.dsp_bits, HURRIED_LOGIC_AREA if hurried else LOGIC_AREA).multiply(
+            operand, weight
+        )
 
     def on_dsp(self, node: Node, weight: int) -> list[Term] | None:
         """node * weight on DSP blocks, if that is asked for or cheaper."""
@@ -99,86 +100,98 @@ class _Lowering:
             return None
         return [term.scaled(zeros) for term in terms]
 
+    def exact_bits(self, word: Word) -> int:
+        """The fraction bits of the word's sum before it is rounded."""
+        return word.format.fraction_bits + self.sums[word.name].shift
+
     def constant_terms(self, words: list[Word]) -> list[list[Term]]:
         """All products with a constant weight, for words that need nothing of one another."""
+        bits = max(map(self.exact_bits, words))
         rows: list[list[Term]] = [[] for _ in words]
         columns: dict[Node, list[int]] = {}
         for index, word in enumerate(words):
             for product in word.products:
-                if isinstance(product.weight, Word) or not product.first:
+                if isinstance(product.weight, str):
                     continue
-                for term in self.operands_of(product):
-                    weight = term.sign * product.weight << term.shift
+                for term in self.operands_of(product, word):
+                    weight = _scaled(term.sign * product.weight, bits + term.shift)
                     if tiles := self.on_dsp(term.node, weight):
                         rows[index] += tiles
                     else:
                         columns.setdefault(term.node, [0] * len(words))[index] += weight
-        return [row + terms for row, terms in zip(rows, multiply_matrix(columns, len(words)), strict=True)]
+        shifted = multiply_matrix(columns, len(words))
+        return [[term.scaled(-bits) for term in a + b] for a, b in zip(rows, shifted, strict=True)]
 
     def finish(self, word: Word, terms: list[Term]) -> None:
-        bits = self.program.fraction_bits
-        offset = 1 << (bits - 1)
+        """Adds the word's other products to `terms`, and rounds their sum."""
+        fraction, bits = word.format.fraction_bits, self.exact_bits(word) + 1
+        offset = 1 << (bits - fraction - 1)
         for product in word.products:
-            if isinstance(product.weight, Word):
-                weight = self.values[product.weight]
-                for term in self.operands_of(product):
+            if isinstance(product.weight, str):
+                weight = self.tap(Tap(product.weight), word)
+                terms += [] if product.first else [weight]
+                for term in self.operands_of(product, word):
                     tiles = self.multiply(term.node, weight.node)
                     terms += [tile.scaled(term.shift + weight.shift, term.sign) for tile in tiles]
             elif not product.first:
-                offset += product.weight << bits
-        total = add_all(terms, Term(constant(offset >> (bits - 1)), bits - 1))
-        # Bits that are always zero are left out of an exact product, such as a low power of mu.
-        zeros = 0
-        if offset == 1 << (bits - 1) and word not in self.program.outputs and not self.is_state(word):
-            zeros = max(0, min((term.shift for term in terms), default=0) - bits)
-        low, high = sum_range(word.products, bits) if word.hold else word.range
-        drop = bits + zeros - total.shift
-        node = operation((low >> zeros, high >> zeros), lambda value: value.shift_right(drop), total.node)
+                offset += _scaled(product.weight, bits)
+        zeros = (offset & -offset).bit_length() - 1 if offset else 0
+        total = add_all(terms, Term(constant(offset >> zeros), zeros - bits))
+        span = word.format.range
         if word.hold:
-            node, flag = guard(node, word, self.program.channels)
+            span = self.sums[word.name].bounds(ranges_with_zero(self.network))
+        node = operation(span, lambda value: value.shift_left(total.shift + fraction), total.node)
+        if word.hold:
+            node.name = "unguarded"
+            node, flag = guard(node, word, self.choices.channels)
             self.flags.append(flag)
-        if any(self.is_state(tap.word) or tap.word in self.in_loop for p in word.products for tap in p.taps):
-            self.in_loop.add(word)
-        else:
-            node.level = self.early
-        if any(product.second and product.second.delay == 1 for product in word.products):
+        name_after(word.name, node, *self.flags[-1:])
+        if any(self.is_feedback(tap, word) and tap.delay == 1 for tap in word.taps):
             self.urgent.add(node)
-        self.values[word] = Term(node, zeros)
+        self.values[word.name] = node
+        # Only its own loop has to wait for a word: the scheduler puts every other reader later.
+        if all(name in self.values for name in self.loops.get(word.name, ())):
+            for name in self.loops.get(word.name, (word.name,)):
+                self.values[name].level = self.early
+                self.urgent.discard(self.values[name])
 
-    def is_state(self, word: Word) -> bool:
-        return bool(word.products) and any(tap.word is word for tap in self.pasts)
+    def is_ready(self, product: Product) -> bool:
+        return all(tap.delay or tap.word in self.values for tap in product.taps)
 
-    def is_ready(self, word: Word) -> bool:
-        """Whether all that its constants multiply has been made."""
-        taps = [tap for each in word.products if isinstance(each.weight, int) for tap in each.taps]
-        return all(tap.delay or tap.word in self.values for tap in taps)
+    def needs_no_constants(self, word: Word) -> bool:
+        return all(isinstance(each.weight, str) and self.is_ready(each) for each in word.products)
 
     def graph(self) -> Graph:
-        inputs = tuple(term.node for term in self.values.values())
-        shared: dict[Word, list[Term]] = {}
-        waiting = list(self.program.words)
+        inputs = tuple(self.values.values())
+        shared: dict[str, list[Term]] = {}
+        waiting = [word for word in self.network.words if word.products]
         while waiting:
             # Words with no constants go first, so that the constants come as one matrix.
             word = next((each for each in waiting if self.needs_no_constants(each)), waiting[0])
-            if word not in shared and not self.needs_no_constants(word):
-                group = [each for each in waiting if each not in shared and self.is_ready(each)]
-                shared.update(zip(group, self.constant_terms(group), strict=True))
-            self.finish(word, shared.get(word, []))
+            if word.name not in shared and not self.needs_no_constants(word):
+                group = [
+                    each
+                    for each in waiting
+                    if each.name not in shared
+                    and all(isinstance(p.weight, str) or self.is_ready(p) for p in each.products)
+                ]
+                shared.update(zip((each.name for each in group), self.constant_terms(group), strict=True))
+            self.finish(word, shared.get(word.name, []))
             waiting.remove(word)
-        for tap, past in self.pasts.items():
-            past.node.source = self.values[tap.word].node
+        for (tap, _), past in self.pasts.items():
+            past.source = self.values[tap.word]
         flag = self.flags[0] if self.flags else constant(0)
         for other in self.flags[1:]:
-            flag = operation(BIT, lambda a, b: a | b, flag, other, delay=LOGIC_DELAY)
-        return Graph(inputs, (*(self.values[word].node for word in self.program.outputs), flag))
-
-    def needs_no_constants(self, word: Word) -> bool:
-        return all(
-            isinstance(product.weight, Word) and all(tap.word in self.values for tap in product.taps)
-            for product in word.products
-        )
+            flag = operation(BIT, lambda a, b: a | b, flag, other, delay=LOGIC_DELAY, name="any")
+        if len(self.flags) > 1:
+            name_after("overflow", flag)
+        return Graph(inputs, (*(self.values[name] for name in self.network.outputs), flag))
 
 
-def lower(program: Program, choices: Choices) -> Graph:
-    """The graph's outputs are the program's, and then the overflow flag."""
-    return _Lowering(program, choices).graph()
+def _scaled(weight: float, bits: int) -> int:
+    return int(Fraction(weight) * Fraction(2) ** bits)
+
+
+def lower(network: Network, choices: Choices) -> Graph:
+    """The graph's inputs are the words with no products. Its outputs end with the overflow flag."""
+    return _Lowering(network, choices).graph()

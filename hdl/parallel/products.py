@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 from amaranth import Mux, Value
 
+from ...design.network.words import product_range
 from ...design.quantise.digits import signed_digits
-from ..program import product_range
 from .graph import DSP_DELAY, Node, Term, operation, split
 
 ROW_DELAY = 2.6
@@ -40,7 +40,9 @@ def _in_dsp(a: Node, b: Node) -> Term:
     a, b = (a, b) if a.bits >= b.bits else (b, a)
     if b.is_constant and len(signed_digits(b.range[0])) == 1:
         return _in_logic(a, b)[0]
-    node = operation(product_range(a.range, b.range), lambda x, y: x * y, a, b, delay=DSP_DELAY)
+    node = operation(
+        product_range(a.range, b.range), lambda x, y: x * y, a, b, delay=DSP_DELAY, name="product"
+    )
     return Term(replace(node, is_dsp=True, level=node.level + 1))
 
 
@@ -57,5 +59,5 @@ def _in_logic(a: Node, b: Node) -> list[Term]:
             return Mux(select[bit], value, 0)
 
         sign = -1 if narrow.shape.signed and bit == narrow.shape.width - 1 else 1
-        rows.append(Term(operation(span, row, narrow, wide, delay=ROW_DELAY), bit, sign))
+        rows.append(Term(operation(span, row, narrow, wide, delay=ROW_DELAY, name="row"), bit, sign))
     return rows

@@ -1,8 +1,9 @@
 """Give every operation of a graph its pipeline stage, from the operations' delays.
 
-Every value that is fed back ends in one stage. Its value of `age` samples ago is then known `age * interval`
-clocks earlier, which bounds how early each operation can run, and so the clock period. Operations run as late
-as they can before that stage and as early as they can after it.
+A value of `age` samples ago is known `age * interval` clocks before the present one. Around a loop, that
+bounds how early each operation can run, and so the clock period. Between loops there is no such bound: they
+are scheduled in turn, each as a whole at the first stage at which its inputs are ready. Operations run as
+late as they can before a value that is stored, and as early as they can after the last one.
 """
 
 import math
@@ -10,20 +11,24 @@ from collections import Counter
 from dataclasses import dataclass
 
 from .delays import RAM_DEPTH, RAM_READ
-from .graph import DSP_DELAY, LOGIC_DELAY, Node, ordered
-from .lowering import Graph
+from .graph import DSP_DELAY, LOGIC_DELAY, Graph, Node, ordered, stored_in_turn
 
 Time = tuple[int, float]
 """A stage, and ns into it."""
 LONG_AGO: Time = (-(10**9), 0.0)
 RELAXED = 0.7
 """Where the loop allows it, a stage is filled only this far, which leaves the placer few critical paths."""
+PERIOD_STEP, PERIOD_STEPS = 1.12, 10
+"""The longer periods that are tried for the sake of fewer DSP blocks: up to about three times."""
+RESOLUTION, ROUNDING = 0.05, 1e-6
+"""In ns: how closely the shortest period is found, and the error that sums of delays may have."""
 
 
 @dataclass(frozen=True)
 class Schedule:
     graph: Graph
     interval: int
+    channels: int
     stages: dict[Node, int]
     """For each input and operation, inputs first: the stage in which it is computed."""
     latency: int
@@ -47,27 +52,34 @@ class Schedule:
         return sum(node.bits for node in self.stages if node.form and node.delay)
 
 
-class _Scheduler:
-    def __init__(self, graph: Graph, interval: int, channels: int) -> None:
-        self.graph, self.interval = graph, interval
-        self.in_ram = channels >= RAM_DEPTH
-        self.nodes = ordered(graph.outputs)
-        self.fed_back = [n.source for n in self.nodes if n.source and n.source not in graph.inputs]
-        self.loop = [node for node in ordered(self.fed_back, through_delays=False) if node.inputs]
-        self.dsps = [node for node in self.nodes if node.is_dsp]
-        self.shared = set(self.dsps if interval > 1 and len(self.dsps) > 1 else ())
-        # A shared block has a register before it, for which the tightest loop may have no clock to spare.
-        for node in sorted(self.dsps, key=lambda node: -node.level):
-            if node in self.shared and not self.fits(math.inf):
-                self.shared.remove(node)
-        self.quota = math.ceil(len(self.shared) / interval)
+@dataclass(frozen=True)
+class _Group:
+    """Stored values that are scheduled together, and the operations that no earlier group needs."""
 
-    def arrival(self, leaf: Node) -> Time:
-        if not leaf.source or leaf.source in self.graph.inputs:
-            return LONG_AGO
-        if self.in_ram:
-            return 1 + RAM_READ - leaf.age * self.interval, 0.0
-        return 1 - leaf.age * self.interval, LOGIC_DELAY * (leaf.age > 1)
+    stored: list[Node]
+    operations: list[Node]
+
+
+class _Scheduler:
+    def __init__(self, graph: Graph, interval: int, channels: int, *, share: bool) -> None:
+        self.graph, self.interval, self.channels = graph, interval, channels
+        self.ram_read = RAM_READ if channels >= RAM_DEPTH else 0
+        self.nodes = ordered(graph.outputs)
+        self.groups: list[_Group] = []
+        taken: set[Node] = set()
+        for stored in stored_in_turn(self.nodes):
+            cone = [node for node in ordered(stored, through_delays=False) if node.inputs]
+            self.groups.append(_Group(stored, [node for node in cone if node not in taken]))
+            taken.update(cone)
+        self.dsps = [node for node in self.nodes if node.is_dsp]
+        self.shared = set(self.dsps if share and interval > 1 and len(self.dsps) > 1 else ())
+        # A shared block has a register before it, for which the tightest loop may have no clock to spare.
+        for group in self.groups:
+            for node in sorted((n for n in group.operations if n.is_dsp), key=lambda node: -node.level):
+                if self.last_stages(group, math.inf):
+                    break
+                self.shared.discard(node)
+        self.quota = math.ceil(len(self.shared) / interval)
 
     def finish(self, node: Node, ready: Time, period: float) -> Time:
         stage, offset = ready
@@ -76,23 +88,40 @@ class _Scheduler:
             return stage + 1 + (offset + 2 * LOGIC_DELAY > period), node.delay
         return (stage, offset + node.delay) if offset + node.delay <= period else (stage + 1, node.delay)
 
-    def earliest(self, period: float) -> dict[Node, Time]:
-        times = {node: self.arrival(node) for node in self.nodes if not node.inputs}
-        for node in self.loop:
-            times[node] = self.finish(node, max(times[each] for each in node.inputs), period)
+    def earliest(self, group: _Group, last: dict[Node, int], period: float) -> dict[Node, Time]:
+        """When each operation can end, if the group's stored values end in their `last` stages."""
+        times: dict[Node, Time] = {}
+
+        def ready(node: Node) -> Time:
+            if node.source not in last:
+                return times.get(node, LONG_AGO)
+            selected = node.age > 1 and not self.ram_read
+            return last[node.source] + 1 + self.ram_read - node.age * self.interval, LOGIC_DELAY * selected
+
+        for node in group.operations:
+            times[node] = self.finish(node, max(map(ready, node.inputs)), period)
         return times
 
-    def fits(self, period: float) -> bool:
-        times = self.earliest(period)
-        return all(times[node][0] <= 0 for node in self.fed_back)
+    def last_stages(self, group: _Group, period: float) -> dict[Node, int] | None:
+        """The stage in which each stored value ends, by Bellman-Ford; None if a loop is too slow."""
+        last = dict.fromkeys(group.stored, 0)
+        for _ in group.stored:
+            times = self.earliest(group, last, period)
+            if all(times[node][0] <= stage for node, stage in last.items()):
+                return last
+            last = {node: max(stage, times[node][0]) for node, stage in last.items()}
+        return None
 
     def shortest_period(self) -> float:
+        def fits(period: float) -> bool:
+            return all(self.last_stages(group, period) for group in self.groups)
+
         low = high = DSP_DELAY
-        while not self.fits(high):
+        while not fits(high):
             low, high = high, 2 * high
-        while high - low > 0.05:
+        while high - low > RESOLUTION:
             middle = (low + high) / 2
-            low, high = (low, middle) if self.fits(middle) else (middle, high)
+            low, high = (low, middle) if fits(middle) else (middle, high)
         return high
 
     def take_turn(self, load: Counter[int], stages: range) -> int:
@@ -100,15 +129,16 @@ class _Scheduler:
         load[stage % self.interval] += 1
         return stage
 
-    def backwards(self, period: float, load: Counter[int]) -> dict[Node, Time]:
-        """When each operation of the loop ends, at the latest."""
+    def backwards(self, group: _Group, first: int, period: float, load: Counter[int]) -> dict[Node, Time]:
+        """When each operation of the group and each of their inputs ends, at the latest."""
+        last = {node: first + stage for node, stage in (self.last_stages(group, period) or {}).items()}
         relaxed = max(DSP_DELAY, RELAXED * period)
-        earliest, unhurried = self.earliest(period), self.earliest(relaxed)
-        ends: dict[Node, Time] = dict.fromkeys(self.fed_back, (0, period))
-        for node in reversed(self.loop):
+        earliest, unhurried = self.earliest(group, last, period), self.earliest(group, last, relaxed)
+        ends: dict[Node, Time] = {node: (stage, period) for node, stage in last.items()}
+        for node in reversed(group.operations):
             stage, end = ends[node]
-            crowded = period - end + node.delay > relaxed + 1e-6 and unhurried[node][0] < stage
-            if end < node.delay - 1e-6 or crowded:
+            crowded = period - end + node.delay > relaxed + ROUNDING and unhurried[node][0] < stage
+            if end < node.delay - ROUNDING or crowded:
                 stage, end = stage - 1, period
             start = stage, end - node.delay
             if node in self.shared:
@@ -119,27 +149,46 @@ class _Scheduler:
                 ends[each] = min(ends.get(each, start), start)
         return ends
 
+    def available(self, node: Node, times: dict[Node, Time]) -> Time:
+        """A delay line that is read no earlier than it is written needs no multiplexer."""
+        if node.source:
+            return max(times.get(node.source, (0, 0.0))[0], self.ram_read), 0.0
+        return times.get(node, (0, 0.0))
+
+    def place(self, group: _Group, period: float, times: dict[Node, Time], load: Counter[int]) -> None:
+        """Adds the group to `times` once its inputs are ready, or later if DSP blocks are free then."""
+        first, options = 0, []
+        while len(options) < self.interval:
+            ends = self.backwards(group, first, period, busy := load.copy())
+            pairs = ((self.available(node, times), end) for node, end in ends.items())
+            if early := max(0, *(a[0] - b[0] + (a[1] > b[1] + ROUNDING) for a, b in pairs)):
+                first += early
+                continue
+            options.append((max([self.quota, *busy.values()]), first, ends, busy))
+            if not load or options[-1][0] <= max(self.quota, *load.values()):
+                break
+            first += 1
+        *_, ends, busy = min(options, key=lambda option: option[:2])
+        load |= busy
+        times.update((node, ends[node]) for node in group.operations)
+
     def schedule(self, period: float) -> Schedule:
         load: Counter[int] = Counter()
-        ends = self.backwards(period, load)
-        first = min((stage for stage, _ in ends.values()), default=0) - RAM_READ * self.in_ram
-        times = {node: ends[node] for node in self.loop}
+        times: dict[Node, Time] = {}
+        for group in self.groups:
+            self.place(group, period, times, load)
         relaxed = max(DSP_DELAY, RELAXED * period)
         for node in self.nodes:
-            if not node.inputs:
-                # What is read here but not fed back has no loop to hurry for.
-                times[node] = (1, 0.0) if node.source in self.fed_back else (first, 0.0)
-                times[node] = max(times[node], (first + RAM_READ * (self.in_ram and node.age > 0), 0.0))
-            elif node not in times:
-                ready = max(times[each] for each in node.inputs)
+            if node.inputs and node not in times:
+                ready = max(self.available(each, times) for each in node.inputs)
                 stage, end = self.finish(node, ready, relaxed) if node.delay else ready
                 if node in self.shared:
                     stage = self.take_turn(load, range(stage, stage + self.interval))
                 times[node] = stage, end
-        stages = dict.fromkeys(self.graph.inputs, 0)
-        stages |= {node: times[node][0] - first for node in self.nodes if node.inputs}
+        stages = dict.fromkeys(self.graph.inputs, 0) | {n: times[n][0] for n in self.nodes if n.inputs}
         latency = 1 + max(stages.get(node, 0) for node in self.graph.outputs)
-        return Schedule(self.graph, self.interval, stages, latency, period, self.multipliers(stages))
+        blocks = self.multipliers(stages)
+        return Schedule(self.graph, self.interval, self.channels, stages, latency, period, blocks)
 
     def multipliers(self, stages: dict[Node, int]) -> list[list[Node]]:
         blocks: list[list[Node]] = []
@@ -153,12 +202,18 @@ class _Scheduler:
         return blocks
 
 
-def schedule(graph: Graph, interval: int = 1, channels: int = 1) -> Schedule:
-    """The fastest pipeline that takes a sample every `interval` clocks."""
-    scheduler = _Scheduler(graph, interval, channels)
-    period = scheduler.shortest_period()
-    if not scheduler.shared:
-        return scheduler.schedule(period)
-    # The fastest loop leaves its products no choice of stage, so a slower one can need far fewer blocks.
-    choices = [scheduler.schedule(period * 1.12**step) for step in range(10)]
-    return min(choices, key=lambda choice: choice.cost)
+def schedule(graph: Graph, interval: int = 1, channels: int = 1, latency: float = math.inf) -> Schedule:
+    """The fastest pipeline that takes a sample every `interval` clocks, within `latency` if there is one."""
+    choices: list[Schedule] = []
+    for share in True, False:
+        scheduler = _Scheduler(graph, interval, channels, share=share)
+        period = scheduler.shortest_period()
+        unpipelined = sum(node.delay for node in scheduler.nodes) / RELAXED
+        # The fastest loop leaves its products no choice of stage, so a slower one can need far fewer blocks.
+        for step in range(PERIOD_STEPS if scheduler.shared else 1):
+            choices.append(scheduler.schedule(period * PERIOD_STEP**step))
+        while all(each.latency > latency for each in choices) and choices[-1].period < unpipelined:
+            choices.append(scheduler.schedule(choices[-1].period * PERIOD_STEP))
+        if any(each.latency <= latency for each in choices):
+            break
+    return min(choices, key=lambda choice: (max(choice.latency - latency, 0), choice.cost))

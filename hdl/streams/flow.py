@@ -14,7 +14,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...design.filter.hardware import Rate
 from ..parallel.delays import ram
-from ..parallel.timeline import count
+from ..timeline import count
 
 BUFFER_LATENCY = 2
 

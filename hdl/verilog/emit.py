@@ -11,6 +11,7 @@ from amaranth.back import rtlil
 from ...design.errors import ToolError
 from ...design.network.core import Core
 from .header import header
+from .names import name_wires
 from .ports import AxiFilter
 
 WAIVERS = {
@@ -42,7 +43,8 @@ def to_verilog(top: Elaboratable, name: str, signals: list[Signal]) -> str:
         raise ToolError(f"Amaranth's Yosys could not write the Verilog: {run.stderr.strip()[-500:]}")
     text = run.stdout[run.stdout.index("module ") :]
     text = re.sub(rf"\\({name}(\.\S+)) ", lambda match: re.sub(r"\W", "__", match[1]), text)
-    return re.sub(r"\(.*\);", f"({', '.join(signal.name for signal in signals)});", text, count=1)
+    text = re.sub(r"\(.*\);", f"({', '.join(signal.name for signal in signals)});", text, count=1)
+    return name_wires(text)
 
 
 def verilog(core: Core) -> str:

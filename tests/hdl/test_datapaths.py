@@ -1,9 +1,13 @@
 """Every datapath against the one golden model, bit for bit, in Amaranth's simulator."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from cores import assert_matches_model, core_of, design_of, expected, paper_matrix, random_matrix, simulate
 
+from allpass.design import InputError
+from allpass.hdl import Filter
 from allpass.hdl.folded.microcode import Microcode
 from allpass.hdl.plan import plan
 from allpass.sim.bench.scenarios import overflow_segment
@@ -122,6 +126,27 @@ def test_an_overflow_and_the_recovery_from_it(hardware):
     assert 0 < sum(flag for *_, flag, _ in answer) < len(answer)
     for idle in (0.0, 1 - 0.5 / core.interval):
         assert simulate(core, [(x, codes, len(answer))], idle=idle)[0].outputs == answer
+
+
+@pytest.mark.parametrize(
+    ("hardware", "slower", "later"),
+    [
+        ({}, 0, 3),
+        ({}, 0, -2),
+        ({"interval": 3}, 0, -2),
+        ({"interval": 80}, 7, 60),
+        ({"interval": 80}, -2, -9),
+    ],
+)
+def test_a_stored_interval_and_latency_are_kept(hardware, slower, later):
+    core = random_core(np.random.default_rng(1), "pair", 3, 2, 7, data_bits=10, tune_bits=6, **hardware)
+    assert_matches_model(replace(core, interval=core.interval + slower, latency=core.latency + later), 10)
+
+
+def test_a_latency_that_no_datapath_has_is_refused():
+    core = random_core(np.random.default_rng(1), "fixed", 3, 0, 7)
+    with pytest.raises(InputError, match="latency of 2 clocks is too short"):
+        Filter(replace(core, latency=2))
 
 
 def test_a_schedule_changes_no_word_length():

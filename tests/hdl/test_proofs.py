@@ -13,8 +13,8 @@ from amaranth.back import rtlil
 
 from allpass.boards.toolchain.tools import run_tool
 from allpass.hdl.folded.sequencer import Sequencer
-from allpass.hdl.parallel.timeline import Timeline
 from allpass.hdl.streams.flow import Flow, Timing
+from allpass.hdl.timeline import Timeline
 
 CORES = {
     "parallel": {},

@@ -74,6 +74,22 @@ def test_no_output_is_x_after_reset(name, language, tmp_path):
     assert unknown == 0 and given > 5
 
 
+@pytest.mark.parametrize("name", ["parallel", "interleaved", "shared multipliers", "folded"])
+def test_signals_are_named_for_their_words(name):
+    text = verilog(core_named(name))
+    declared = re.findall(r"^  (reg|wire) (?:signed )?(?:\[\d+:0\] )?([^ ;]+)", text, re.M)
+    assert not [signal for _, signal in declared if "$" in signal]
+    assert sum(signal.startswith(("spare", "port")) for _, signal in declared) < 0.05 * len(declared)
+    registers = {signal for kind, signal in declared if kind == "reg"}
+    if name != "folded":
+        datapath = re.search(r"^module tiny__core__datapath\(.*?^endmodule", text, re.M | re.S)[0]
+        words = "|".join(core_named(name).network.named)
+        named = rf"({words})(_\w+)?_(z|stage)\d+\w*|valid_stage\d+|samples_in_\w+|multiplier\d+_operand\d"
+        inside = re.findall(r"^  reg (?:signed )?(?:\[\d+:0\] )?(\w+)", datapath, re.M)
+        assert inside and not [signal for signal in inside if not re.fullmatch(named, signal)]
+    assert {"parallel": "y_z2", "folded": "accumulator0"}.get(name, "x_port") in registers
+
+
 def test_two_cores_share_a_design(tmp_path):
     modules = []
     for name, kind in (("first", "folded"), ("second", "folded and direct")):

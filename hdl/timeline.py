@@ -1,9 +1,9 @@
 """Follows each sample through a datapath that never stalls."""
 
-from amaranth import Const, Module, Mux, Signal, Value
+from amaranth import Module, Mux, Signal, Value
 
 
-def register(m: Module, value: Value, *, enable: Value | None = None, name: str = "r") -> Signal:
+def register(m: Module, value: Value, *, name: str, enable: Value | None = None) -> Signal:
     """The value one clock later. Data needs no reset, and packs into DSP and RAM blocks without one."""
     result = Signal(value.shape(), name=name, reset_less=True)
     m.d.sync += result.eq(value if enable is None else Mux(enable, value, result))
@@ -32,28 +32,28 @@ class Timeline:
     def __init__(self, m: Module, start: Value, interval: int) -> None:
         self.m, self.interval = m, interval
         self._strobes = [start]
-        self._carried: dict[tuple[int, int], tuple[Value, list[Value]]] = {}
+        self._carried: dict[tuple[int, int], tuple[Signal, list[Signal]]] = {}
 
     def strobe(self, stage: int) -> Value:
         """High while a sample is in this stage."""
         while len(self._strobes) <= stage:
-            strobe = Signal(name=f"valid{len(self._strobes)}")
+            strobe = Signal(name=f"valid_stage{len(self._strobes)}")
             self.m.d.sync += strobe.eq(self._strobes[-1])
             self._strobes.append(strobe)
         return self._strobes[stage]
 
-    def offer(self, value: Value, stage: int, kept: Value) -> None:
+    def offer(self, value: Signal, stage: int, kept: Signal) -> None:
         """Lets `carry` use a register that takes the value in this stage anyway."""
         self._carried.setdefault((id(value), stage), (value, [value, kept]))
 
-    def carry(self, value: Value, stage: int, to: int) -> Value:
+    def carry(self, value: Signal, stage: int, to: int) -> Signal:
         """A value of one stage, in a later one. Each register keeps it for a whole interval."""
         assert to >= stage
-        if isinstance(value, Const):
-            return value
         _, chain = self._carried.setdefault((id(value), stage), (value, [value]))
         steps = -((stage - to) // self.interval)
         while len(chain) <= steps:
-            enable = self.strobe(stage + (len(chain) - 1) * self.interval) if self.interval > 1 else None
-            chain.append(register(self.m, chain[-1], enable=enable))
+            taken = stage + (len(chain) - 1) * self.interval
+            enable = self.strobe(taken) if self.interval > 1 else None
+            name = f"{value.name.split('_stage')[0]}_stage{taken + 1}"
+            chain.append(register(self.m, chain[-1], name=name, enable=enable))
         return chain[steps]
