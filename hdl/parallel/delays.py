@@ -131,6 +131,7 @@ class DelayLines:
             name = f"{lines[0][1].name}_line"
             m.submodules[name] = memory = ram(len(data), depth)
             write, read = memory.write_port(), memory.read_port()
+            read.data.name = f"{name}_data"
             head = Signal(range(depth), name=f"{name}_head")
             tail = Signal(range(depth), init=depth - length, name=f"{name}_tail")
             count(m, head, strobe(written), depth)

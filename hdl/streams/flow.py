@@ -57,7 +57,8 @@ class Buffer(wiring.Component):
     def __init__(self, width: int, depth: int) -> None:
         super().__init__({"write": In(1), "data": In(width), "o": Out(stream.Signature(width))})
         self.depth, self.memory = depth, ram(width, depth)
-        self.head, self.tail = Signal(range(2 * depth)), Signal(range(2 * depth))
+        self.head = Signal(range(2 * depth))
+        self.tail = Signal(range(2 * depth))
 
     @property
     def free(self) -> Value:
@@ -86,8 +87,10 @@ class Flow(wiring.Component):
         self.owed = Signal(range(timing.credits + 1))
         self.released = Signal()
         self.phase = Signal(range(max(2, timing.period)))
-        self.odd_input, self.odd_output = Signal(), Signal()
-        self.input_channel, self.output_channel = (Signal(range(max(2, timing.channels))) for _ in range(2))
+        self.odd_input = Signal()
+        self.odd_output = Signal()
+        self.input_channel = Signal(range(max(2, timing.channels)))
+        self.output_channel = Signal.like(self.input_channel)
         super().__init__(
             {
                 "i_valid": In(1),

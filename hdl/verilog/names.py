@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 IDENTIFIER = re.compile(r"\\\S+ |(?<![\w'])[A-Za-z_]\w*")
-NUMBERED = re.compile(r"\\\S*\$\S* ")
+NUMBERED = re.compile(r"\\\S*\$\S* |\b_\d+_\b")
 ASSIGNMENT = re.compile(r"^\s*(?:assign (.+?) = |(\S.*?) <= |if )(.*)", re.M)
 CONNECTION = re.compile(r"^ +\.(\\\S+ |\w+)\((.*)", re.M)
 
@@ -19,7 +19,7 @@ def _new_names(module: str) -> dict[str, str]:
 
     def stem(name: str) -> str:
         passed: set[str] = set()
-        while name.startswith(("\\$", "\\port$")) and name not in passed:
+        while name.startswith(("\\$", "\\port$", "_")) and name not in passed:
             passed.add(name)
             name = readers.get(name, "spare")
         return re.sub(r"\W+", "_", name.split("$")[0]).strip("_") or "port"

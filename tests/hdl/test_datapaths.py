@@ -7,7 +7,6 @@ import pytest
 from cores import assert_matches_model, core_of, design_of, expected, paper_matrix, random_matrix, simulate
 
 from allpass.design import InputError
-from allpass.hdl import Filter
 from allpass.hdl.folded.microcode import Microcode
 from allpass.hdl.plan import plan
 from allpass.sim.bench.scenarios import overflow_segment
@@ -146,7 +145,7 @@ def test_a_stored_interval_and_latency_are_kept(hardware, slower, later):
 def test_a_latency_that_no_datapath_has_is_refused():
     core = random_core(np.random.default_rng(1), "fixed", 3, 0, 7)
     with pytest.raises(InputError, match="latency of 2 clocks is too short"):
-        Filter(replace(core, latency=2))
+        plan(replace(core, latency=2))
 
 
 def test_a_schedule_changes_no_word_length():
