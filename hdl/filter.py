@@ -66,7 +66,7 @@ class Filter(wiring.Component):
         )
         m.d.comb += [
             inputs.taken.eq(self.i.valid & self.i.ready),
-            inputs.data.eq(self.i.payload.data),
+            inputs.lanes.eq(self.i.payload.data),
             inputs.tune.eq(self.i.payload.tune if core.tunable else 0),
             datapath.start.eq(Timeline(m, flow.launch, 1).strobe(input_latency(network))),
             *(port.eq(inputs.words[port.name]) for port in datapath.inputs),

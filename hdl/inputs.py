@@ -47,8 +47,8 @@ class InputStage(wiring.Component):
     -------
     taken : In(1)
         A sample is transferred. Channels take turns.
-    data : In
-        Its lanes.
+    lanes : In
+        Its value.
     tune : In
         Its tuning code, not yet clamped.
     words : Out
@@ -56,7 +56,7 @@ class InputStage(wiring.Component):
     """
 
     taken: Signal
-    data: data.View
+    lanes: data.View
     tune: Signal
     words: data.View
 
@@ -67,7 +67,7 @@ class InputStage(wiring.Component):
         super().__init__(
             {
                 "taken": In(1),
-                "data": In(data.ArrayLayout(signed(network.samples[0].format.bits), lanes)),
+                "lanes": In(data.ArrayLayout(signed(network.samples[0].format.bits), lanes)),
                 "tune": In(signed(tune_bits)),
                 "words": Out(data.StructLayout({w.name: shape_of(w.format.range) for w in self.given})),
             }
@@ -77,8 +77,8 @@ class InputStage(wiring.Component):
         m, network = Module(), self.network
         lines = DelayLines(Timeline(m, self.taken, 1), self.channels)
         values: dict[str, Value] = {}
-        for index, lane in enumerate(self.data):
-            newest_first = network.samples[index :: len(self.data)][::-1]
+        for index, lane in enumerate(self.lanes):
+            newest_first = network.samples[index :: len(self.lanes)][::-1]
             newest = register(m, lane, name=f"{newest_first[0].name}_port")
             taps = lines.taps(newest, 1, [(age * self.channels, 1) for age in range(network.takes)])
             values.update(zip((word.name for word in newest_first), taps.values(), strict=True))
