@@ -15,6 +15,12 @@ from .words import Format, Network, signed_range
 __all__ = ["Core", "Guarantees"]
 
 
+def code_range(design: Design, fraction_bits: int) -> tuple[int, int]:
+    """The lowest and highest tuning code within the design's range."""
+    low, high = (end * 2**fraction_bits for end in design.tune_range)
+    return (math.ceil(low), math.floor(high)) if design.tunable else (0, 0)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Guarantees:
     """The figures behind `docs/fixed-point.md`. Gains are in units of the input's full scale."""
@@ -82,8 +88,7 @@ class Core:
     @property
     def code_range(self) -> tuple[int, int]:
         """The lowest and highest tuning code within the range; others are clamped to these."""
-        low, high = (end * 2**self.tune_fraction_bits for end in self.design.tune_range)
-        return (math.ceil(low), math.floor(high)) if self.tunable else (0, 0)
+        return code_range(self.design, self.tune_fraction_bits)
 
     @cached_property
     def network(self) -> Network:

@@ -80,8 +80,7 @@ def _with_rounded_constants(word: Word, bits: int) -> Word:
     def rounded(weight: float | str) -> float | str:
         return weight if isinstance(weight, str) else math.ldexp(round(math.ldexp(weight, bits)), -bits)
 
-    products = tuple(replace(each, weight=rounded(each.weight)) for each in word.products)
-    return replace(word, products=tuple(each for each in products if each.weight != 0) or products[:1])
+    return replace(word, products=tuple(replace(each, weight=rounded(each.weight)) for each in word.products))
 
 
 def with_fractions(network: Network, precision: Precision) -> Network:
@@ -111,5 +110,10 @@ def with_ranges(network: Network, known: Mapping[str, Range]) -> Network:
         low, high = sums[name].bounds(ranges)
         # A word that is read delayed is also 0, before the first sample.
         ranges[name] = (min(low, 0), max(high, 0)) if network.memory[name] else (low, high)
-    words = (replace(w, format=Format(w.format.fraction_bits, *ranges[w.name])) for w in network.words)
-    return replace(network, words=tuple(words))
+
+    def finished(word: Word) -> Word:
+        # A constant may have been rounded to 0.
+        products = tuple(each for each in word.products if each.weight != 0) or word.products[:1]
+        return replace(word, products=products, format=Format(word.format.fraction_bits, *ranges[word.name]))
+
+    return replace(network, words=tuple(map(finished, network.words)))

@@ -1,4 +1,4 @@
-"""The values of the words that follow from the tuning code alone."""
+"""The words that follow from the tuning code alone: their values, and how far rounding moves them."""
 
 from typing import Any
 
@@ -6,28 +6,74 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .formats import integer_sums
-from .words import CODE, Network, Range
+from .words import CODE, Network, Range, Word
 
 MOST_LISTED_CODES = 2**16
 """Up to this many codes, a weight's range comes from its value at each one."""
 
 
+def _weights(network: Network) -> list[Word]:
+    return [word for word in network.words if word.role == "weight"]
+
+
 def weight_values(network: Network, codes: ArrayLike) -> dict[str, NDArray[Any]]:
     """The integer in each weight word, and in the code's, while the tuning is held at each of `codes`."""
-    values = {CODE: np.atleast_1d(codes).astype(object)}
-    for name, (terms, shift) in integer_sums(network).items():
-        if network.named[name].role == "weight":
-            total = 0 * values[CODE] + (1 << shift >> 1)
-            for factor, weight, tap in terms:
-                total += factor * (values[weight] if weight else 1) * (values[tap.word] if tap else 1)
-            values[name] = total >> shift
+    values, sums = {CODE: np.atleast_1d(codes).astype(object)}, integer_sums(network)
+    for word in _weights(network):
+        terms, shift = sums[word.name]
+        total = 0 * values[CODE] + (1 << shift >> 1)
+        for factor, weight, tap in terms:
+            total += factor * (values[weight] if weight else 1) * (values[tap.word] if tap else 1)
+        values[word.name] = total >> shift
     return values
 
 
 def weight_ranges(network: Network) -> dict[str, Range]:
     """The exact range of each weight word, with 0 in it; or nothing, if the codes are too many to list."""
     low, high = network.named[CODE].format.range if CODE in network.named else (0, 0)
-    if not 0 < high - low < MOST_LISTED_CODES:
+    # A weight that is read delayed mixes several codes while the tuning moves.
+    mixes = any(tap.delay for word in _weights(network) for tap in word.taps)
+    if mixes or not 0 < high - low < MOST_LISTED_CODES:
         return {}
     values = weight_values(network, np.arange(low, high + 1))
     return {name: (min(0, each.min()), max(0, each.max())) for name, each in values.items()}
+
+
+def exact_weights(network: Network, mu: ArrayLike) -> dict[str, NDArray[np.float64]]:
+    """The value of each weight word at each held tuning, with nothing rounded."""
+    values = {CODE: np.atleast_1d(mu).astype(float)}
+    for word in _weights(network):
+        values[word.name] = total = np.zeros_like(values[CODE])
+        for product in word.products:
+            operand = sum(sign * values[tap.word] for sign, tap in product.operands) if product.first else 1
+            total += operand * (values[product.weight] if isinstance(product.weight, str) else product.weight)
+    return values
+
+
+def filter_weights(network: Network, codes: ArrayLike) -> dict[str, NDArray[np.float64]]:
+    """The weights of the filter that a sized network stands for, at each held code."""
+    if CODE not in network.named:
+        return {}
+    if not network.weights_are_filter:
+        return exact_weights(network, np.ldexp(codes, -network.named[CODE].format.fraction_bits))
+    return {
+        name: np.ldexp(values.astype(float), -network.named[name].format.fraction_bits)
+        for name, values in weight_values(network, codes).items()
+    }
+
+
+def weight_errors(exact: Network, sized: Network, peaks: dict[str, float]) -> dict[str, float]:
+    """Bounds on how far each weight of `sized` is from that of `exact`, whose size is at most `peaks`."""
+    errors, sums = {CODE: 0.0}, integer_sums(sized)
+    for word in _weights(exact):
+        rounded = sized.named[word.name]
+        error = 2.0 ** -(rounded.format.fraction_bits + 1) if sums[word.name].shift else 0.0
+        for product, kept in zip(word.products, rounded.products, strict=True):
+            size = sum(peaks[tap.word] for _, tap in product.operands) if product.first else 1.0
+            doubt = sum(errors[tap.word] for _, tap in product.operands)
+            if isinstance(weight := product.weight, str):
+                error += peaks[weight] * doubt + errors[weight] * (size + doubt)
+            else:
+                error += abs(weight) * doubt + abs(weight - float(kept.weight)) * (size + doubt)
+        errors[word.name] = error
+    return errors

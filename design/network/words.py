@@ -107,6 +107,8 @@ class Network:
     lead: int = 0
     """The zeros that come before the first sample. With `takes` - 1, a decimator's steps end on sample 0,
     `takes`, 2 `takes` and so on."""
+    weights_are_filter: bool = False
+    """The exact filter has the weight words as they are rounded. Otherwise their rounding is an error."""
 
     @cached_property
     def named(self) -> Mapping[str, Word]:
@@ -156,6 +158,7 @@ class Words:
 
     def __init__(self) -> None:
         self.named: dict[str, Word] = {}
+        self.weights_are_filter = False
 
     def add(self, name: str, role: Role, products: Iterable[Product] = (), *, hold: int = 0) -> Tap:
         """Adds a word without its products of weight 0, and returns its present value."""
@@ -172,7 +175,9 @@ class Words:
 
     def network(self, outputs: Iterable[Tap], *, takes: int = 1, gives: int = 1, lead: int = 0) -> Network:
         names = tuple(tap.word for tap in outputs)
-        return Network(tuple(self.named.values()), names, takes, gives, lead).pruned()
+        return Network(
+            tuple(self.named.values()), names, takes, gives, lead, self.weights_are_filter
+        ).pruned()
 
 
 def signed_range(bits: int) -> Range:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...design.network.core import Core
 from ..model.golden import Model
+from ..model.runner import Runner
 from . import stimuli
 from .stimuli import Integers
 
@@ -15,6 +16,7 @@ SEGMENT = 200
 SHORTEST_SEGMENT = 24
 IMPULSE_EFFORT = 16_000
 MOST_ATTACKED_CHANNELS = 16
+ATTACK_LENGTHS = 32, 64, 128, 256
 
 
 class Segment(NamedTuple):
@@ -120,16 +122,24 @@ def overflows(core: Core, x: Integers, codes: Integers) -> Integers:
     return np.flatnonzero(Model(replace(core, output_bits=62)).process(x, codes).flags)
 
 
-def overflow_segment(core: Core) -> Segment | None:
-    """A stimulus that ends on the sample at which it overflows the state, if one is found."""
-    for length in (32, 64, 128, 256) if core.tunable else ():
-        x, codes = stimuli.overflow_attack(core, length)
-        if len(found := overflows(core, x, codes)):
-            return Segment("state overflow", x[: found[0] + 1], codes[: found[0] + 1])
+def overflow_segment(core: Core, state: str | None = None) -> Segment | None:
+    """A stimulus that ends on the sample at which it overflows this state word, if one is found."""
+    state = state or stimuli.states(core)[0]
+    for length in ATTACK_LENGTHS:
+        (x, codes), runner = stimuli.overflow_attack(core, length, state), Runner(core.network, exact=True)
+        for end in range(1, length + 1):
+            runner.process(x[end - 1 : end], codes[end - 1 : end])
+            if runner.is_held(state):
+                return Segment("state overflow", x[:end], codes[:end])
     return None
 
 
-def _stimuli(core: Core, length: int, attack: Segment | None) -> list[list[Segment]]:
+def overflow_segments(core: Core) -> list[Segment]:
+    """An attack on each all-pass whose state can overflow."""
+    return list(filter(None, (overflow_segment(core, word.name) for word in core.network.words if word.hold)))
+
+
+def _stimuli(core: Core, length: int, attacks: list[Segment]) -> list[list[Segment]]:
     """Groups of segments, each of which must stay on one channel."""
     (low, high), order = core.code_range, core.design.order
     peak = max(length // 2, 2 * order + 8)
@@ -149,17 +159,17 @@ def _stimuli(core: Core, length: int, attack: Segment | None) -> list[list[Segme
         }
         for seed, (name, codes) in enumerate(tunings.items(), 3):
             groups.append([_noise(core, name, length, seed)._replace(codes=codes)])
-    if attack:
+    for attack in attacks:
         recovery = _noise(core, "recovery from overflow", 2 * order + 8, 6)
         groups += [[attack._replace(x=x), recovery] for x in (attack.x, ~attack.x)]
     return groups
 
 
-def main_scenario(core: Core, attack: Segment | None) -> Scenario:
+def main_scenario(core: Core, attacks: list[Segment]) -> Scenario:
     """Every stimulus at full speed, shared out among the channels, and then every mix of gaps and stalls."""
     channels, length = core.channels, max(SHORTEST_SEGMENT, int(SEGMENT / _effort(core)))
     tracks: list[list[Segment]] = [[] for _ in range(channels)]
-    for group in _stimuli(core, length, attack):
+    for group in _stimuli(core, length, attacks):
         min(tracks, key=lambda track: sum(len(segment.x) for segment in track)).extend(group)
     frames = max(sum(len(segment.x) for segment in track) for track in tracks)
     flow_frames = max(3, -(-length // channels))
@@ -184,7 +194,7 @@ def fill_clocks(core: Core) -> int:
     return 3 * core.latency + 8 * core.interval + 16
 
 
-def _reset_scenarios(core: Core, attack: Segment | None) -> list[Scenario]:
+def _reset_scenarios(core: Core, attacks: list[Segment]) -> list[Scenario]:
     """Resets that find the core stalled, in full flow, just started, and just overflowed.
 
     Each run that follows a reset is long enough to show a word of any delay line that was left behind.
@@ -199,7 +209,7 @@ def _reset_scenarios(core: Core, attack: Segment | None) -> list[Scenario]:
         replace(_interleave(core, [], frames + spare, name, seed), cut=cut)
         for seed, cut in enumerate(cuts, 20)
     ]
-    if attack and core.channels <= MOST_ATTACKED_CHANNELS:
+    for attack in attacks if core.channels <= MOST_ATTACKED_CHANNELS else ():
         scenarios.append(_interleave(core, [[attack]] * core.channels, len(attack.x), name, 30))
     last = _interleave(core, [], frames, name, 31)
     return [*scenarios, last, Scenario(last.x[-1:], last.codes[-1:], ["a single sample"])]
@@ -207,5 +217,5 @@ def _reset_scenarios(core: Core, attack: Segment | None) -> list[Scenario]:
 
 def scenarios(core: Core) -> list[Scenario]:
     """Everything that `verify` plays, in order. The same core always gets the same."""
-    attack = overflow_segment(core)
-    return [*_impulse_scenarios(core), main_scenario(core, attack), *_reset_scenarios(core, attack)]
+    attacks = overflow_segments(core)
+    return [*_impulse_scenarios(core), main_scenario(core, attacks), *_reset_scenarios(core, attacks)]

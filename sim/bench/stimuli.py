@@ -4,18 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import lfilter
 
 from ...design.network.core import Core
-from ...design.network.sizing.weights import denominators
-from ..model.reference import Reference
+from .worst_inputs import Attack
 
 Integers = NDArray[np.int64]
-Floats = NDArray[np.float64]
-
-ATTACK_ROUNDS = 4
-_HUGE = 1e100
-"""A moving tuning can make a filter grow without bound."""
 
 
 class Stimulus(NamedTuple):
@@ -64,28 +57,15 @@ def worst_case_input(core: Core, length: int, *, code: int = 0, lane: int | None
 
     The peak is that of an output lane, or by default of the first all-pass's state.
     """
-    responses = []
-    for source in range(len(core.input_lanes)):
-        x = impulse(core, length, height=1, lane=source)
-        if lane is None:
-            responses.append(_state_response(core, x, code))
-        elif core.rate == "decimate":
-            late = Reference(core).process(np.vstack([0 * x[:1], x]), code).data[1:, lane]
-            response = np.empty(length)
-            response[0::2], response[1::2] = (
-                Reference(core).process(x, code).data[:, lane],
-                late[: length // 2],
-            )
-            responses.append(response)
-        else:
-            responses.append(Reference(core).process(x, code).data[:: 1 + (core.rate == "interpolate"), lane])
-    return _full_scale(core, np.array(responses).T[::-1])
+    network = core.network
+    word = states(core)[0] if lane is None else network.outputs[lane]
+    shares = Attack(network, word, np.clip(code, *core.code_range)).shares(np.zeros(length, np.int64))
+    return _full_scale(core, shares.reshape(-1, len(core.input_lanes))[-length:])
 
 
-def _state_response(core: Core, x: Integers, code: int) -> NDArray[np.float64]:
-    a = denominators(core, code)[0][0][:: 1 + (core.rate == "interpolate")]
-    signal = x @ [1, 1j] if core.design.is_complex else x.sum(axis=1)
-    return np.real(np.asarray(lfilter(a[::-1].conj(), a, signal)))
+def states(core: Core) -> list[str]:
+    """The words that hold the all-passes' state."""
+    return [word.name for word in core.network.words if word.role == "state"]
 
 
 def ramp(core: Core, length: int) -> Integers:
@@ -111,42 +91,11 @@ def out_of_range(core: Core, length: int, *, seed: int = 0) -> Integers:
     return codes
 
 
-def overflow_attack(core: Core, length: int) -> Stimulus:
-    """A moving tuning, and the input under it, that drive the last sample's state as high as can be found.
+def overflow_attack(core: Core, length: int, state: str | None = None) -> Stimulus:
+    """A moving tuning, and the input under it, that drive a state word as high as can be found at the end.
 
-    From the best of a few square waves between the ends of the range, it improves the codes for the input
-    and the input for the codes in turn. Whether the state does overflow depends on the core.
+    The word is by default the first. Whether it does overflow depends on the core.
     """
-    low, high = core.code_range
-    ends = denominators(core, [low, high])[0]
-    waves = [(np.arange(length) // half + phase) % 2 for half in (1, 2, 3, 5) for phase in (0, 1)]
-    choice = max(waves, key=lambda wave: np.abs(_input_weights(ends, wave)).sum())
-    for _ in range(ATTACK_ROUNDS):
-        x = np.sign(_input_weights(ends, choice))
-        _input_weights(ends, choice, _outcomes(ends, choice, x))
-    return Stimulus(_full_scale(core, _input_weights(ends, choice)[:, None]), np.where(choice, high, low))
-
-
-def _outcomes(ends: Floats, choice: Integers, x: Floats) -> Floats:
-    """The state that each sample would get from either denominator, along the path of `choice`."""
-    order = ends.shape[1] - 1
-    x, y = np.pad(x, (order, 0)), np.zeros(order + len(x))
-    outcomes = np.empty((len(choice), 2))
-    for k, chosen in enumerate(choice):
-        outcomes[k] = ends @ x[k : k + order + 1] - ends[:, :0:-1] @ y[k : k + order]
-        y[k + order] = np.clip(outcomes[k, chosen], -_HUGE, _HUGE)
-    return outcomes
-
-
-def _input_weights(ends: Floats, choice: Integers, outcomes: Floats | None = None) -> Floats:
-    """How much each input adds to the last state. With `outcomes`, it improves `choice` on its way back."""
-    order = ends.shape[1] - 1
-    to_state, to_input = np.zeros((2, order + len(choice)))
-    to_state[-1] = 1.0
-    for k in reversed(range(len(choice))):
-        weight = np.clip(to_state[k + order], -_HUGE, _HUGE)
-        if outcomes is not None:
-            choice[k] = np.argmax(weight * outcomes[k])
-        to_input[k : k + order + 1] += weight * ends[choice[k]]
-        to_state[k : k + order] -= weight * ends[choice[k], :0:-1]
-    return to_input[order:]
+    codes = np.array(core.code_range)
+    shares, choices = Attack(core.network, state or states(core)[0], codes).search(length)
+    return Stimulus(_full_scale(core, shares), codes[choices])

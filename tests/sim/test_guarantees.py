@@ -13,7 +13,8 @@ from allpass.design import load_spec
 from allpass.design.network.sizing.weights import denominators
 from allpass.sim import Model
 from allpass.sim.bench import stimuli
-from allpass.sim.bench.scenarios import overflows
+from allpass.sim.bench.scenarios import overflow_segments, overflows
+from allpass.sim.bench.worst_inputs import Attack
 
 TUNABLE = ["example 1", "example 2", "direct", "8 bits", "fractional_delay"]
 FIXED = ["half_band", "hilbert", "two_allpasses", "equalizer", "complex_phase"]
@@ -109,10 +110,10 @@ def test_every_code_is_stable_and_meets_the_spec_and_others_are_clamped(structur
 
 def test_alternating_the_tuning_raises_the_gain_to_102_and_the_overflow_is_flagged():
     core = example_core("pair_example1", output_bits="full")
-    ends = denominators(core, core.code_range)[0]
+    attack = Attack(core.network, "y", core.code_range)
     waves = [np.arange(length) % 2 for length in (3000, 3001)]
-    choice = max(waves, key=lambda wave: np.abs(stimuli._input_weights(ends, wave)).sum())
-    weights = stimuli._input_weights(ends, choice)
+    choice = max(waves, key=lambda wave: np.abs(attack.shares(wave)).sum())
+    weights = attack.shares(choice)[:, 0]
     assert core.guarantees.state_gain == pytest.approx(3.6, abs=0.1)
     assert np.abs(weights).sum() == pytest.approx(102, rel=0.05)
 
@@ -147,7 +148,7 @@ def test_no_overflow_at_the_slew_limit(name):
                 start + direction * np.floor(slew * np.abs((k + half) % (2 * half) - half)), low, high
             )
             codes = codes.astype(int)
-            weights = stimuli._input_weights(denominators(core, codes)[0], k)
+            weights = Attack(core.network, "y", codes).shares(k.copy())[:, 0]
             assert np.abs(weights).sum() < core.guarantees.state_capacity
             assert not len(overflows(core, np.where(weights < 0, *stimuli.sample_range(core)), codes))
 
@@ -164,3 +165,13 @@ def test_the_reported_jump_transient_is_the_worst(name):
             differences.append(Model(core).process(x, codes).data - Model(core).process(x, new).data)
         worst = max(worst, np.abs(differences).sum(axis=0)[past:].max() / 2 ** (core.data_bits - 1))
     assert worst == pytest.approx(core.guarantees.jump_transient, rel=0.01)
+
+
+@pytest.mark.parametrize("fragile", [0, 1])
+def test_the_attack_reaches_each_allpass(fragile):
+    """Only one of the two all-passes can be made to overflow."""
+    matrices = [np.array([[0.0, 0.0], [0.125, 0.0]])] * 2
+    matrices[fragile] = np.array([[0.0, 0.75], [1.5, 0.0]])
+    core = core_of(design_of(matrices, delay=1.5), 3, data_bits=8, tune_bits=5)
+    (attack,) = overflow_segments(core)
+    assert overflows(core, attack.x, attack.codes).tolist() == [len(attack.x) - 1]

@@ -8,15 +8,17 @@ import pytest
 from amaranth import Const, Module, signed
 from amaranth.sim import Simulator
 from apytypes import APyFixed, OverflowMode, QuantizationMode
+from builds import STORED
 from cores import core_of, design_of, paper_matrix, random_matrix, simulate
+from oracles import by_oracle
 
-from allpass.design import InputError
+from allpass.design import InputError, load_core
 from allpass.hdl.filter import saturate
 from allpass.sim import Model
 from allpass.sim.bench import stimuli
-from allpass.sim.model.golden import LONG_RUN
 
 WIDE = 400
+LONG_RUN = 2**15
 
 
 def fixed(value, fraction_bits):
@@ -118,9 +120,8 @@ def test_the_hardware_saturates_every_value():
     ids=str,
 )
 def test_blocks_of_any_size_give_the_same_bits(example, hardware):
-    """Long runs take other, faster loops than short ones."""
     core = core_of(design_of([paper_matrix(example)]), 12, **hardware)
-    length = 3 * LONG_RUN
+    length = LONG_RUN + 9000
     x, codes = stimuli.noise(core, length), stimuli.ramp(core, length)
     attack = stimuli.overflow_attack(core, 128)
     x[LONG_RUN : LONG_RUN + 128], codes[LONG_RUN : LONG_RUN + 128] = attack
@@ -128,7 +129,6 @@ def test_blocks_of_any_size_give_the_same_bits(example, hardware):
 
     model, parts = Model(core), []
     for start, end in itertools.pairwise([0, 0, 1, 3, 500, *range(1000, length, 9001), length]):
-        model._count = 0
         parts.append(np.column_stack(model.process(x[start:end], codes[start:end])))
     np.testing.assert_array_equal(np.vstack(parts), whole)
     model.reset()
@@ -146,3 +146,29 @@ def test_bad_samples_leave_the_state_as_it_was(x, codes, words):
     with pytest.raises(InputError, match=words):
         model.process(x, codes)
     assert rows_of(model.process([7], 9)) == rows_of(Model(core).process([100, 7], 9))[1:]
+
+
+@pytest.mark.parametrize("folder", sorted(STORED.glob("format-1/*")), ids=lambda folder: folder.name)
+def test_every_structure_equals_its_oracle(folder):
+    core = load_core(folder)
+    x, codes = stimuli.noise(core, 300), stimuli.jumps(core, 300)
+    model = Model(core)
+    blocks = [model.process(x[start:end], codes[start:end]) for start, end in [(0, 1), (1, 8), (8, 300)]]
+    assert [row for block in blocks for row in rows_of(block)] == by_oracle(core, x, codes)
+
+
+@pytest.mark.parametrize("structure", ["gathering", "direct"])
+@pytest.mark.parametrize(("data_bits", "bits"), [(2, 2), (32, 4), (32, 20), (24, 40), (32, 40)])
+def test_long_runs_at_extreme_word_lengths(structure, data_bits, bits):
+    """A tiny c_11 beside 32-bit data makes x[k-N] the largest term of the sum by far."""
+    c = np.array([[0.25], [2.0**-bits]])
+    core = core_of(design_of([c]), bits, data_bits=data_bits, structure=structure)
+    x = stimuli.noise(core, 2 * LONG_RUN)
+    assert rows_of(Model(core).process(x, 100)) == by_oracle(core, x, 100)
+
+
+def test_sums_beyond_128_bits():
+    core = core_of(design_of([random_matrix(np.random.default_rng(0), 3, 3, 40)]), 40, data_bits=32)
+    core = replace(core, guard_bits=50, weight_bits=90, state_bits=core.state_bits + 50 - core.guard_bits)
+    x, codes = stimuli.noise(core, 200), stimuli.ramp(core, 200)
+    assert rows_of(Model(core).process(x, codes)) == by_oracle(core, x, codes)

@@ -1,71 +1,83 @@
-"""How far rounding can take the datapath from the exact filter, for given word lengths."""
+"""How large each word can get, and how far rounding can take the outputs, at a given precision."""
 
-from dataclasses import dataclass
+import itertools
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...filter.design import AllPass, Design
-from ...filter.hardware import Hardware
-from .gains import AllPassGains, Gains
-from .weights import power_errors
+from ..formats import Precision, integer_sums, with_fractions
+from ..linear import Linear
+from ..weights import weight_errors
+from ..words import Network
+from .gains import Gains
+
+LANE_ERROR = 0.495
+"""Below half an LSB, so that the output's own rounding stays within 1 LSB and silence gives zero."""
+WEIGHT_LEAK = 0.002
+"""The share by which the rounding of weights and constants may raise any gain."""
+GUARD_BIT_COST = 2.5
+"""In weight bits: a guard bit widens every adder and delay line, a weight bit only the multipliers."""
 
 
-@dataclass(frozen=True, eq=False)
-class Budget:
-    """Error bounds in LSBs of the input, as functions of the guard bits G and the weight bits F."""
+@dataclass(frozen=True)
+class Bounds:
+    """With the tuning held, in LSBs of the input."""
 
-    design: Design
-    hardware: Hardware
-    gains: Gains
-    tune_fraction: int
-    direct: bool
+    signal: dict[str, float]
+    """The size of each word if no signal were rounded."""
+    noise: dict[str, float]
+    """What the rounding of signals can add to that."""
+    error: float
+    """An output's distance from the exact filter, before its own rounding."""
+    leak: float
+    """The share by which the rounding of weights and constants can raise a word's size."""
 
-    @property
-    def full_scale(self) -> float:
-        """The largest input of the all-pass; an interpolator adds its two bands first."""
-        return 2.0 ** (self.hardware.data_bits - 1) * self.hardware.input_bands
 
-    @property
-    def lane_share(self) -> float:
-        """How much of an all-pass reaches an output lane."""
-        halved = "difference" in self.design.layout and self.hardware.rate != "interpolate"
-        return 0.5 if halved else 1.0
+def bounds(network: Network, gains: Gains, precision: Precision) -> Bounds:
+    """`gains` are those of `network`, which is not yet sized. The error is infinite if F is far too small."""
+    sized, linear, l1 = with_fractions(network, precision), gains.linear, gains.l1
+    scale, sums = -precision.sample.low / 2**precision.sample.fraction_bits, integer_sums(sized)
+    rounding = np.array(
+        [
+            2.0 ** -(word.format.fraction_bits + 1)
+            if word.name in sums and sums[word.name].shift and word.role != "output"
+            else 0.0
+            for word in map(sized.named.__getitem__, linear.index)
+        ]
+    )
+    weights = linear.per_edge(weight_errors(network, sized, gains.weight_peaks))
+    constants = Linear(sized).constants - linear.constants
 
-    def _row_sums(self, allpass: AllPass) -> NDArray[np.float64]:
-        return np.abs(allpass.matrix).sum(axis=1)
+    # A rounded weight or constant adds its error times its operand, and that feeds back.
+    feedback = l1 @ linear.matrix(weights + constants)
+    exact = l1[:, linear.samples].sum(axis=1) * scale
+    growth = np.linalg.inv(np.eye(len(l1)) - feedback)
+    if not (growth.sum(axis=1) > 0).all():
+        return Bounds({}, {}, math.inf, math.inf)
+    signal, noise = growth @ exact, growth @ l1 @ rounding
+    # Where the rounded weights are the filter, their rounding is no error.
+    first_order = l1 @ linear.matrix(constants) @ signal
+    error = (noise + growth @ first_order)[linear.outputs]
+    if not network.weights_are_filter:
+        error += gains.sensitivity @ weights[linear.tuned] * scale
+        error += ((growth - np.eye(len(l1))) @ l1 @ linear.matrix(weights) @ exact)[linear.outputs]
+    named = (dict(zip(linear.index, each.tolist(), strict=True)) for each in (signal, noise))
+    return Bounds(*named, float(error.max()), float((signal / np.maximum(exact, 1e-9)).max() - 1))
 
-    def weight_error(self, weight_bits: int) -> float:
-        """Bound on the L1 distance between the denominator in use and the polynomial's."""
-        errors = power_errors(self.design, self.tune_fraction, weight_bits)
-        rounding = self.design.order * 2.0 ** -(weight_bits + 1) if self.direct else 0.0
-        return max(float(errors @ self._row_sums(allpass)) for allpass in self.design.allpasses) + rounding
 
-    def rounding_noise(
-        self, allpass: AllPass, gains: AllPassGains, guard_bits: int, weight_bits: int
-    ) -> float:
-        """In the state, from the roundings of U and of each V_p."""
-        roundings = 1.0
-        if not self.direct:
-            reach = max(map(abs, self.design.tune_range)) ** np.arange(allpass.degree + 1)
-            reach += power_errors(self.design, self.tune_fraction, weight_bits)
-            roundings += float(reach[1:] @ (self._row_sums(allpass)[1:] > 0))
-        return gains.error * roundings * 2.0 ** -(guard_bits + 1)
+def cheapest_precision(network: Network, gains: Gains, least: Precision) -> Precision:
+    """The cheapest (G, F), from those of `least` up, that keep every output within `LANE_ERROR`."""
 
-    def state_error(self, allpass: AllPass, gains: AllPassGains, guard_bits: int, weight_bits: int) -> float:
-        noise = self.rounding_noise(allpass, gains, guard_bits, weight_bits)
-        if self.direct:
-            return noise
-        errors = power_errors(self.design, self.tune_fraction, weight_bits)
-        # A rounded power scales the state's own error too, which feeds back.
-        feedback = gains.error * float(errors @ self._row_sums(allpass))
-        return (noise + float(errors @ gains.rows) * self.full_scale) / (1 - feedback)
+    def error(guard_bits: int, weight_bits: int) -> float:
+        found = bounds(network, gains, replace(least, guard_bits=guard_bits, weight_bits=weight_bits))
+        return found.error if found.leak <= WEIGHT_LEAK else math.inf
 
-    def lane_error(self, guard_bits: int, weight_bits: int) -> float:
-        """In an output lane, before its own rounding."""
-        pairs = zip(self.design.allpasses, self.gains.allpasses, strict=True)
-        error = sum(self.state_error(allpass, gains, guard_bits, weight_bits) for allpass, gains in pairs)
-        if not self.design.is_complex:
-            return error * self.lane_share
-        state = self.gains.allpasses[0].state * self.full_scale + error
-        return error * np.sqrt(2) + 2.0 ** -(guard_bits + 1) + state * 2.0**-weight_bits
+    # With weights this fine, only the signals' rounding counts.
+    first = next(g for g in itertools.count(least.guard_bits) if error(g, 200) < 0.99 * LANE_ERROR)
+    choices = [
+        (g, next(f for f in itertools.count(max(least.weight_bits, g + 1)) if error(g, f) <= LANE_ERROR))
+        for g in (first, first + 1)
+    ]
+    guard_bits, weight_bits = min(choices, key=lambda choice: GUARD_BIT_COST * choice[0] + choice[1])
+    return replace(least, guard_bits=guard_bits, weight_bits=weight_bits)

@@ -1,116 +1,176 @@
-"""Worst-case (L1) gains of a design over its whole tuning range, with the tuning held."""
+"""Proven worst-case (L1) gains between all the words of a network, at every held tuning.
+
+Let H[i, j] be the L1 norm of the computed start of word i's response to an impulse in word j. That start
+obeys the equations of a nearby network but for a residue, whose L1 norm in word i is at most R[i, j]. The
+residue has three parts: the samples that were cut off, the floating-point error, and the distance between the
+two networks' weights. The true response is the computed one plus the response to the residue, so the true
+gains G obey G <= H + G R. If the spectral radius of R is below 1, the nearby network is stable and
+G <= H (I - R)^-1. One computation so covers the infinite tail and a whole interval of tuning codes.
+"""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
-from numpy.polynomial import polynomial
-from numpy.typing import NDArray
+from scipy import fft
 
+from ...compiled import compiled
 from ...errors import RequirementError
-from ...filter.design import AllPass, Design
-from .motion import Motion, motion_bounds
-from .response import Response, add, norm
+from ..linear import Array, Linear
+from ..weights import exact_weights
+from ..words import Format, Network
 
-LEAK = 0.004
-"""How much of a gain is given away to cover the tunings between two responses."""
-MOST_RESPONSES = 1025
+LEAK, WORST_LEAK = 0.008, 0.1
+"""The share of a gain that is given away to cover the codes of an interval: the aim, and the limit."""
+TAIL = 1e-5
+"""The share of a gain that is given away to cover the samples that were cut off."""
+LONGEST = 2**23
+MOST_INTERVALS, MOST_SPLITS = 1024, 6
+EDGE_BUDGET = 2**16
+"""A network with many edges gets fewer intervals, and so gives more away."""
 
 
-@dataclass(frozen=True, eq=False)
-class AllPassGains:
-    """Bounds for one all-pass, in units of the input's full scale."""
-
-    state: float
-    error: float
-    """From a rounding error in the loop to the state."""
-    rows: NDArray[np.float64]
-    """From an error in mu^p to the state."""
-    slope: float
-    """Bound on sum_n |d a_n / d mu|."""
-    motion: Motion | None
+@compiled
+def _advance(edges: Any, c: Any, ring: Any, sums: Any, start: int, probes: Any, probed: Any) -> None:
+    """Goes on with the responses to an impulse in each word. `ring` is [time, word, impulse]."""
+    first, sources, delays = edges
+    mask, count = len(ring) - 1, len(sums)
+    total = np.empty(count)
+    for k in range(start, start + len(probed)):
+        for word in range(count):
+            total[:] = 0.0
+            total[word] = k == 0
+            for edge in range(first[word], first[word + 1]):
+                then, source, coefficient = (k - delays[edge]) & mask, sources[edge], c[edge]
+                for j in range(count):
+                    total[j] += coefficient * ring[then, source, j]
+            for j in range(count):
+                # Subnormal numbers are slow.
+                ring[k & mask, word, j] = total[j] if abs(total[j]) > 1e-200 else 0.0
+                sums[word, j] += abs(total[j])
+        for probe in range(len(probes)):
+            probed[k - start, probe] = ring[k & mask, probes[probe, 0], probes[probe, 1]]
 
 
 @dataclass(frozen=True, eq=False)
 class Gains:
-    allpasses: tuple[AllPassGains, ...]
-    output: float
-    slack: float
-    """The bounds also hold if rounded weights move the denominator by this much, in the L1 norm."""
+    """Bounds at every held tuning, for the weights as they are before rounding."""
+
+    linear: Linear
+    l1: Array
+    """[i, j]: from an error or a sample added to word j, to word i."""
+    sensitivity: Array
+    """[output, tuned edge]: from an error in that edge's weight, for samples of size 1."""
+    weight_peaks: dict[str, float]
 
 
-def slope_bound(allpass: AllPass, tune_range: tuple[float, float]) -> float:
-    mu, step = np.linspace(*tune_range, 2049, retstep=True)
-    first = polynomial.polyval(mu, polynomial.polyder(allpass.matrix))
-    second = polynomial.polyval(np.abs(mu).max(), polynomial.polyder(np.abs(allpass.matrix), 2))
-    return float(np.abs(first).sum(axis=0).max() + second.sum() * step / 2)
+class _Responses:
+    """The start of a network's responses at one tuning, long enough that the rest hardly counts."""
 
-
-def responses(
-    design: Design, slopes: list[float], slack: float, low: float, high: float, depth: int = 0
-) -> Iterator[list[Response]]:
-    """Responses that cover the tunings from low to high, closer together where a pole needs it."""
-    found = [
-        Response(allpass.denominator((low + high) / 2), slope * (high - low) / 2 + slack)
-        for allpass, slope in zip(design.allpasses, slopes, strict=True)
-    ]
-    if max(response.leak for response in found) < 0.1:
-        yield found
-    elif depth < 6 and low < high:
-        yield from responses(design, slopes, slack, low, (low + high) / 2, depth + 1)
-        yield from responses(design, slopes, slack, (low + high) / 2, high, depth + 1)
-    else:
+    def __init__(self, linear: Linear, coefficients: Array, probes: list[tuple[int, int]]) -> None:
+        self.linear, count, memory = linear, len(linear.index), int(linear.delays.max())
+        self.l1, sizes = np.zeros((count, count)), linear.matrix(coefficients)
+        rounding = np.finfo(float).eps * (np.bincount(linear.targets, minlength=count)[:, None] + 2)
+        ring, pairs = np.zeros((1 << memory.bit_length(), count, count)), np.array(probes, int).reshape(-1, 2)
+        self.probed = np.zeros((0, len(probes)))
+        while (length := len(self.probed)) < LONGEST and self.l1.max() < 1e30:
+            more = np.empty((max(length // 2, 4 * memory + 64), len(probes)))
+            _advance(linear.edges, coefficients, ring, self.l1, length, pairs, more)
+            self.probed = np.vstack([self.probed, more])
+            cut = sizes @ np.abs(ring).sum(axis=0)
+            if (self.l1 @ cut.sum(axis=1) <= TAIL * self.l1.sum(axis=1)).all():
+                self.residue = cut + rounding * (sizes @ self.l1) + 1e-100
+                return
         raise RequirementError(
-            f"near tuning {low:.4g} the filter's inner gain is too large to bound, since poles crowd "
-            "together or near the unit circle; use a lower order, or set max_pole_radius further below 1"
+            "the filter is unstable, or so close to it that its gain has no useful bound; "
+            "set max_pole_radius further below 1"
         )
 
+    def bound(self, distances: Array) -> tuple[Array, float]:
+        """The gains while each edge is within its distance, and the share that they give away."""
+        residue = self.residue + self.linear.matrix(distances) @ self.l1
+        series = np.linalg.inv(np.eye(len(residue)) - residue)
+        # A positive x with R x < x shows that the spectral radius is below 1.
+        if not (series.sum(axis=1) > 0).all():
+            return self.l1, math.inf
+        gains = self.l1 @ np.abs(series) * (1 + 1e-9)
+        return gains, float((gains.sum(axis=1) / self.l1.sum(axis=1)).max() - 1)
 
-def output_gain(design: Design, found: list[Response]) -> float:
-    first = found[0]
-    if design.layout in ("allpass", "quadrature"):
-        turned = first.allpass * np.exp(1j * design.allpasses[0].rotation)
-        return max(1.0, norm(turned) + 2 * first.doubt)
-    delay = round(design.delay)
-    reference = found[1].allpass if len(found) > 1 else np.eye(1, delay + 1, delay)[0]
-    widest = max(norm(add(reference, sign * first.allpass)) for sign in (1, -1))
-    return (widest + sum(response.doubt for response in found)) / 2
 
+class _Intervals:
+    """The gains of one network over intervals of its tuning codes."""
 
-def worst_case_gains(design: Design) -> Gains:
-    """Bounds that hold at every tuning in the range, and that prove the filter stable there."""
-    low, high = design.tune_range
-    slopes = [slope_bound(allpass, design.tune_range) for allpass in design.allpasses]
-    slack, count = 0.0, 1
-    if design.tunable:
-        rough = max(
-            Response(a).error_gain
-            for allpass in design.allpasses
-            for a in allpass.denominator(np.linspace(low, high, 9))
+    def __init__(self, network: Network, code: Format) -> None:
+        self.network, self.code = network, code
+        self.linear = linear = Linear(network)
+        # An error in a weight reaches an output as (sample to the edge's source) * (target to output).
+        self.paths = [] if network.weights_are_filter else linear.tuned
+        self.probes = [(int(linear.sources[edge]), each) for edge in self.paths for each in linear.samples]
+        self.split = len(self.probes)
+        self.probes += [(each, int(linear.targets[edge])) for edge in self.paths for each in linear.outputs]
+
+    def around(self, low: int, high: int) -> tuple[_Responses, Array, dict[str, float]]:
+        """The responses in the middle, each edge's greatest distance from it, and the weights' peaks."""
+        values = exact_weights(self.network, np.ldexp(np.arange(low, high + 1), -self.code.fraction_bits))
+        ends = {name: (each.min(), each.max()) for name, each in values.items()}
+        middle = self.linear.coefficients({name: (a + b) / 2 for name, (a, b) in ends.items()})
+        peaks = {name: float(max(-a, b)) for name, (a, b) in ends.items()}
+        reach = {name: (b - a) / 2 + 1e-13 * peaks[name] for name, (a, b) in ends.items()}
+        return _Responses(self.linear, middle, self.probes), self.linear.per_edge(reach), peaks
+
+    def count(self) -> int:
+        """How many intervals give away about `LEAK`, judged by a few steps of one code."""
+        low, high = self.code.range
+        steps = (self.around(code, code + 1) for code in np.linspace(low, high - 1, 9).astype(int).tolist())
+        leak = max(responses.bound(distances)[1] for responses, distances, _ in steps) if low < high else 0.0
+        most = min(MOST_INTERVALS, high - low + 1, max(16, EDGE_BUDGET // len(self.linear.weights)))
+        return max(1, math.ceil(min(leak * (high - low) / LEAK, most)))
+
+    def cover(self, low: int, high: int, depth: int = 0) -> Iterator[Gains]:
+        responses, distances, peaks = self.around(low, high)
+        l1, leak = responses.bound(distances)
+        if leak <= WORST_LEAK:
+            yield Gains(self.linear, l1, self._sensitivity(responses, l1), peaks)
+        elif low < high and depth < MOST_SPLITS:
+            yield from self.cover(low, (low + high) // 2, depth + 1)
+            yield from self.cover((low + high) // 2 + 1, high, depth + 1)
+        else:
+            where = f"near tuning {low / 2**self.code.fraction_bits:.4g} " if self.linear.tuned else ""
+            raise RequirementError(
+                f"{where}the filter's inner gain is too large to bound, since poles crowd together or near "
+                "the unit circle; use a lower order, or set max_pole_radius further below 1"
+            )
+
+    def _sensitivity(self, responses: _Responses, l1: Array) -> Array:
+        if not self.paths:
+            return np.zeros((len(self.linear.outputs), len(self.linear.tuned)))
+
+        def chained(values: Array) -> Array:
+            """[..., output, edge, sample]: the product of the two halves of each path."""
+            shape = *values.shape[:-1], len(self.paths), -1
+            before, after = (part.reshape(shape) for part in np.split(values, [self.split], axis=-1))
+            return np.swapaxes(after, -1, -2)[..., None] * before[..., None, :, :]
+
+        length, pairs = (
+            fft.next_fast_len(2 * len(responses.probed), real=True),
+            tuple(np.transpose(self.probes)),
         )
-        slack = LEAK / 2 / rough
-        wanted = math.ceil(max(slopes) * (high - low) / 2 * rough / LEAK)
-        count = max(1, min(wanted, MOST_RESPONSES, 16 * MOST_RESPONSES // design.order))
+        start = np.abs(np.fft.irfft(chained(np.fft.rfft(responses.probed, length, axis=0)), length, axis=0))
+        return (start.sum(axis=0) + chained(l1[pairs]) - chained(responses.l1[pairs])).sum(axis=-1)
 
-    output = 0.0
-    peaks = [np.zeros(2 + len(allpass.c)) for allpass in design.allpasses]
-    motions: list[Motion | None] = [None] * len(peaks)
-    edges = np.linspace(low, high, count + 1)
-    for k in range(count):
-        for found in responses(design, slopes, slack, edges[k], edges[k + 1]):
-            output = max(output, output_gain(design, found))
-            for i, (allpass, response) in enumerate(zip(design.allpasses, found, strict=True)):
-                rows = [response.row_gain(row) if p > 1 else 0.0 for p, row in enumerate(allpass.matrix)]
-                state = norm(response.allpass) + response.doubt
-                peaks[i] = np.maximum(peaks[i], [state, response.error_gain, *rows])
-                if design.tunable:
-                    motions[i] = motion_bounds(response).worst(motions[i])
-    return Gains(
-        tuple(
-            AllPassGains(float(peak[0]), float(peak[1]), peak[2:], slope, motion)
-            for peak, slope, motion in zip(peaks, slopes, motions, strict=True)
-        ),
-        output,
-        slack,
-    )
+
+def worst_case_gains(network: Network, code: Format) -> Gains:
+    """Bounds that hold at every code in the format's range, and that prove the network stable there."""
+    intervals = _Intervals(network, code)
+    cuts = np.linspace(code.low, code.high + 1, intervals.count() + 1).astype(int).tolist()
+    worst, *others = (gains for low, end in pairwise(cuts) for gains in intervals.cover(low, end - 1))
+    for other in others:
+        np.maximum(worst.l1, other.l1, out=worst.l1)
+        np.maximum(worst.sensitivity, other.sensitivity, out=worst.sensitivity)
+        worst.weight_peaks.update(
+            {name: max(x, other.weight_peaks[name]) for name, x in worst.weight_peaks.items()}
+        )
+    return worst

@@ -1,73 +1,139 @@
-"""Bounds for a tunable all-pass whose state is not the steady one: after a move or an overflow."""
+"""Bounds for a tunable direct-form recursion whose state is not the steady one: after a move or an overflow.
+
+Let h be the first samples of 1/C. Then C h = 1 + r for a small residue r, and for any C' with
+|C' - C| <= distance, C' h = 1 + r' with |r'| <= |r| + distance |h|. Here |.| is the L1 norm. If |r'| < 1 then
+1/C' = h / (1 + r'), so one response bounds every tuning near its own.
+"""
 
 import math
+from collections.abc import Iterator
 from dataclasses import astuple, dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.polynomial import polynomial
 from scipy.linalg import hankel
-from scipy.signal import fftconvolve
+from scipy.signal import fftconvolve, lfilter
 
+from ...errors import RequirementError
 from ...filter.design import AllPass
-from .response import Response, Signal, add, norm
+from ..linear import Array
+from .gains import LONGEST, MOST_SPLITS, WORST_LEAK
+
+LEAK, MOST_INTERVALS = 0.015, 256
+RESIDUE = 1e-9
 
 
 @dataclass(frozen=True)
 class Motion:
-    restart_gain: float
-    """Bound on the state once it has been cleared while the input goes on."""
+    """For one all-pass, in units of its input's full scale."""
+
+    error_gain: float
+    """Bound on sum_i |h_i|."""
     moment: float
     """Bound on sum_i i |h_i|: how far back a change of tuning is still felt."""
+    restart_gain: float
+    """Bound on the state, also once it has been cleared while the input goes on."""
     radius: float
     envelope: float
     """j samples after an error of at most 1 in each state word, the error is below envelope * radius^j."""
-
-    def worst(self, other: "Motion | None") -> "Motion":
-        return self if other is None else Motion(*map(max, astuple(self), astuple(other)))
 
     def settling_samples(self, shrink: float) -> int:
         """How long until an error in the state has shrunk by this factor."""
         return max(0, math.ceil(math.log(self.envelope * shrink) / -math.log(self.radius)))
 
 
-def _recent(h: Signal, order: int) -> Signal:
+def _norm(signal: Array) -> float:
+    return float(np.abs(signal).sum())
+
+
+def _reciprocal(a: Array) -> Array:
+    """The start of the impulse response of 1/C."""
+    length = 8 * len(a) + 64
+    while True:
+        h = np.asarray(lfilter([1.0], a, np.eye(1, length)[0]))
+        if not _norm(h[-len(a) :]) * _norm(a) > RESIDUE or length >= LONGEST:
+            return h
+        length *= 2
+
+
+def _recent(h: Array, order: int) -> Array:
     """Row j is h[j], h[j - 1], ..., h[j - order + 1]."""
     return sliding_window_view(np.concatenate([np.zeros(order - 1), h]), order)[:, ::-1]
 
 
-def motion_bounds(response: Response) -> Motion:
-    a, h = response.a, response.h
-    order = len(a) - 1
+def _motion(a: Array, distance: float) -> Motion | None:
+    """For every denominator within `distance` of `a`, or None if that is too far."""
+    h, order = _reciprocal(a), len(a) - 1
+    residue, steps = np.convolve(a, h), np.arange(len(h) + order)
+    residue[0] -= 1
+    distance += 4 * float(np.finfo(float).eps) * len(a) * _norm(a)
+    if not (leak := _norm(residue) + distance * _norm(h)) < WORST_LEAK:
+        return None
+    error_gain = _norm(h) / (1 - leak)
 
     # j samples after the restart, the state is the input through the numerator times h[0..j].
     ends = np.abs(_recent(h, order) @ hankel(a[-2::-1])).sum(axis=1)
-    restart = (np.cumsum(np.abs(response.allpass[: len(h)])) + ends).max()
-    restart += (norm(a) * response.leak + response.distance) * response.error_gain
+    restart = (np.cumsum(np.abs(np.convolve(a[::-1], h)[: len(h)])) + ends).max()
+    restart += (_norm(a) * leak + distance) * error_gain
 
-    # The argument of `Response` also holds in the norm sum_i |h_i| radius^-i, which bounds the decay.
-    steps = np.arange(len(response.residue))
+    # The same argument holds in the norm sum_i |h_i| radius^-i, which bounds the decay.
     rate = 12 / len(h)
     while True:
         growth = np.exp(rate * steps)
-        size = norm(h * growth[: len(h)])
-        leak = norm(response.residue * growth) + response.distance * growth[order] * size
-        if leak < 0.2:
+        size = _norm(h * growth[: len(h)])
+        if (leak := _norm(residue * growth) + distance * growth[order] * size) < 2 * WORST_LEAK:
             break
         rate /= 1.5
-    moment = norm(h * steps[: len(h)]) + size * leak / (1 - leak) / (math.e * rate)
-    forcing = (norm(a * steps[: order + 1]) + order * response.distance) * growth[order]
-    return Motion(float(restart), moment, math.exp(-rate), float(size / (1 - leak) * max(forcing, 1.0)))
+    moment = _norm(h * steps[: len(h)]) + size * leak / (1 - leak) / (math.e * rate)
+    forcing = (_norm(a * steps[: order + 1]) + order * distance) * growth[order]
+    envelope = float(size / (1 - leak) * max(forcing, 1.0))
+    return Motion(error_gain, moment, float(restart), math.exp(-rate), envelope)
+
+
+def slope_bound(allpass: AllPass, tune_range: tuple[float, float]) -> float:
+    """Bound on sum_n |d a_n / d mu|."""
+    mu, step = np.linspace(*tune_range, 2049, retstep=True)
+    first = polynomial.polyval(mu, polynomial.polyder(allpass.matrix))
+    second = polynomial.polyval(np.abs(mu).max(), polynomial.polyder(np.abs(allpass.matrix), 2))
+    return float(np.abs(first).sum(axis=0).max() + second.sum() * step / 2)
+
+
+def motion_bounds(allpass: AllPass, tune_range: tuple[float, float], weight_error: float) -> Motion:
+    """The worst over the tuning range, while rounding moves the denominator by at most `weight_error`."""
+    slope = slope_bound(allpass, tune_range)
+
+    def cover(low: float, high: float, depth: int) -> Iterator[Motion]:
+        middle = (low + high) / 2
+        if found := _motion(allpass.denominator(middle), slope * (high - middle) + weight_error):
+            yield found
+        elif depth < MOST_SPLITS + 2:
+            yield from cover(low, middle, depth + 1)
+            yield from cover(middle, high, depth + 1)
+        else:
+            raise RequirementError(
+                f"near tuning {low:.4g} the filter's gain under a moving tuning is too large to bound; "
+                "use a lower order, or set max_pole_radius further below 1"
+            )
+
+    rough = max(_norm(_reciprocal(a)) for a in allpass.denominator(np.linspace(*tune_range, 9)))
+    wanted = math.ceil(slope * (tune_range[1] - tune_range[0]) / 2 * rough / LEAK)
+    cuts = np.linspace(
+        *tune_range, max(1, min(wanted, MOST_INTERVALS, 64 * MOST_INTERVALS // allpass.order)) + 1
+    )
+    return Motion(*np.max([astuple(m) for ends in pairwise(cuts) for m in cover(*ends, 0)], axis=0).tolist())
 
 
 def jump_transient(allpass: AllPass, tune_range: tuple[float, float]) -> float:
     """The most that any input takes the state from its new steady response, after a full-range jump."""
-    ends = [Response(allpass.denominator(mu)) for mu in tune_range]
-    change = add(ends[0].allpass, -ends[1].allpass)
+    ends = [(a, _reciprocal(a)) for a in allpass.denominator(tune_range)]
+    change = polynomial.polysub(*(np.convolve(a[::-1], h) for a, h in ends))
     worst = 0.0
-    for new in ends:
-        for free in _recent(new.h, allpass.order):
+    for a, h in ends:
+        for free in _recent(h, allpass.order):
             # Old state word n reaches this sample with weight mix[n - 1].
-            mix = np.correlate(new.a[1:], free, "full")[allpass.order - 1 :]
-            if norm(mix) * norm(change) > worst:
-                worst = max(worst, norm(fftconvolve(mix, change)))
+            mix = np.correlate(a[1:], free, "full")[allpass.order - 1 :]
+            if _norm(mix) * _norm(change) > worst:
+                worst = max(worst, _norm(fftconvolve(mix, change)))
     return worst

@@ -1,6 +1,5 @@
 """Choose every word length of a quantised design, and state what they guarantee."""
 
-import itertools
 import math
 from dataclasses import replace
 
@@ -12,16 +11,20 @@ from ...filter.design import Design
 from ...filter.hardware import Hardware
 from ...measure.poles import pole_radius
 from ...progress import Progress, silent
-from ..core import Core, Guarantees
-from .budget import Budget
-from .gains import worst_case_gains
-from .motion import jump_transient
-from .weights import denominators, tune_fraction_bits
+from ..core import Core, Guarantees, code_range
+from ..formats import Precision
+from ..structures.branches import network_of
+from ..words import Format, Network, signed_range
+from .budget import bounds, cheapest_precision
+from .gains import Gains, worst_case_gains
+from .slew import moving_bounds
+from .weights import generated_denominators, tune_fraction_bits
 
-LANE_ERROR = 0.495
-"""Below half an LSB, so that the output's own rounding stays within 1 LSB and silence gives zero."""
 MOST_DIRECT_TUNE_BITS = 16
 MOST_AUTO_DIRECT_TAPS = 12
+MOST_EXTRA_WEIGHT_BITS = 24
+DIRECT_ALLOWANCE = 1.002
+"""The factor by which the rounding of a_n(mu) may raise the error."""
 
 
 def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progress = silent) -> Core:
@@ -30,24 +33,22 @@ def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progr
         scaled = allpass.matrix * 2.0**bits
         if np.any(scaled != np.round(scaled)):
             raise InputError(f"the coefficients are not multiples of 2^-{bits}; quantise the design first")
-    progress("bounding the worst-case gains")
-    direct = _is_direct(design, hardware)
-    tune_fraction = tune_fraction_bits(design, hardware.tune_bits)
-    budget = Budget(design, hardware, worst_case_gains(design), tune_fraction, direct and design.tunable)
-    guard_bits, weight_bits = _fraction_bits(budget, bits)
-    if not budget.direct:
-        return _core(budget, bits, guard_bits, weight_bits, direct)
 
-    # The rounded a_n(mu) are the filter now, so they are what must meet the spec.
-    exact = evaluate(design)
-    for width in range(weight_bits, weight_bits + 24):
-        progress(f"checking every tuning code with a_n rounded to {width} bits")
-        core = _core(budget, bits, guard_bits, width, direct)
-        codes = np.arange(core.code_range[0], core.code_range[1] + 1)
-        rounded = evaluate(design, denominators=(codes / 2**tune_fraction, denominators(core, codes)))
-        if (rounded.passed or not exact.passed) and rounded.error <= exact.error * 1.002:
-            return replace(core, design=replace(design, metrics={**design.metrics, **rounded.metrics}))
-    raise RequirementError('no rounding of a_n(mu) meets the spec; use structure = "gathering"')
+    progress("bounding the worst-case gains")
+    structure = "direct" if _is_direct(design, hardware) else "gathering"
+    network = network_of(design, structure, hardware.rate, hardware.input_bands)
+    tune_fraction = tune_fraction_bits(design, hardware.tune_bits)
+    least = Precision(
+        sample=Format(0, *signed_range(hardware.data_bits)),
+        code=Format(tune_fraction, *code_range(design, tune_fraction)),
+        guard_bits=1,
+        weight_bits=max(bits, tune_fraction, hardware.data_bits if network.weights_are_filter else 0),
+    )
+    gains = worst_case_gains(network, least.code)
+    precision = cheapest_precision(network, gains, least)
+    if network.weights_are_filter:
+        design, precision = _checked_by_code(design, precision, progress)
+    return replace(_core(design, bits, hardware, network, gains, precision), structure=structure)
 
 
 def _is_direct(design: Design, hardware: Hardware) -> bool:
@@ -65,80 +66,43 @@ def _is_direct(design: Design, hardware: Hardware) -> bool:
     return design.tunable and tight and checkable and taps <= MOST_AUTO_DIRECT_TAPS
 
 
-def _fraction_bits(budget: Budget, bits: int) -> tuple[int, int]:
-    """The cheapest (G, F) within the error budget."""
-    least = max(bits, budget.tune_fraction, budget.hardware.data_bits if budget.direct else 0)
-    least = next(f for f in itertools.count(least) if budget.weight_error(f) <= budget.gains.slack)
-    first = next(g for g in itertools.count(1) if budget.lane_error(g, least + 200) < 0.99 * LANE_ERROR)
-    choices = [
-        (g, next(f for f in itertools.count(max(least, g + 1)) if budget.lane_error(g, f) <= LANE_ERROR))
-        for g in (first, first + 1)
-    ]
-    # A guard bit widens every adder and delay line, a weight bit only the multipliers.
-    return min(choices, key=lambda choice: 2.5 * choice[0] + choice[1])
+def _checked_by_code(design: Design, precision: Precision, progress: Progress) -> tuple[Design, Precision]:
+    """The direct structure's rounded a_n(mu) are the filter, so they are what must meet the spec."""
+    exact, fraction = evaluate(design), precision.code.fraction_bits
+    codes = np.arange(precision.code.low, precision.code.high + 1)
+    for width in range(precision.weight_bits, precision.weight_bits + MOST_EXTRA_WEIGHT_BITS):
+        progress(f"checking every tuning code with a_n rounded to {width} bits")
+        rows = [generated_denominators(allpass, codes, fraction, width) for allpass in design.allpasses]
+        rounded = evaluate(design, denominators=(codes / 2**fraction, rows))
+        if (rounded.passed or not exact.passed) and rounded.error <= exact.error * DIRECT_ALLOWANCE:
+            metrics = {**design.metrics, **rounded.metrics}
+            return replace(design, metrics=metrics), replace(precision, weight_bits=width)
+    raise RequirementError('no rounding of a_n(mu) meets the spec; use structure = "gathering"')
 
 
-def _slew(budget: Budget, noises: list[float], capacity: float) -> float:
-    """The proven slew limit in codes a sample; `docs/fixed-point.md` has the argument."""
-    limits = []
-    for gains, noise in zip(budget.gains.allpasses, noises, strict=True):
-        assert gains.motion
-        code = max(gains.slope, 1e-9) * 2.0**-budget.tune_fraction
-        room = (capacity - gains.state - noise) / (1 + capacity)
-        room -= (code + 2 * budget.gains.slack) * gains.error
-        limits.append(room / (code * gains.motion.moment))
-    return float(max(0.0, min(*limits, 2.0**budget.hardware.tune_bits)))
-
-
-def _core(budget: Budget, bits: int, guard_bits: int, weight_bits: int, direct: bool) -> Core:
-    design, hardware, gains = budget.design, budget.hardware, budget.gains
-    scale = budget.full_scale
-    noises = [
-        budget.rounding_noise(allpass, each, guard_bits, weight_bits) / scale
-        for allpass, each in zip(design.allpasses, gains.allpasses, strict=True)
-    ]
-    peak = max(
-        max(each.state, each.motion.restart_gain if each.motion else 0.0) + noise
-        for each, noise in zip(gains.allpasses, noises, strict=True)
-    )
-    state_bits = math.ceil(peak * scale * 2**guard_bits).bit_length() + 1
-
-    def capacity(width: int) -> float:
-        return (2 ** (width - 1) - 1) / 2**guard_bits / scale
-
-    error = budget.lane_error(guard_bits, weight_bits)
-    slew, jump, settling = None, None, 0
-    if design.tunable:
-        if _slew(budget, noises, capacity(state_bits)) == 0 < _slew(budget, noises, capacity(state_bits + 1)):
-            state_bits += 1
-        slew = _slew(budget, noises, capacity(state_bits))
-        jump = budget.lane_share * sum(jump_transient(each, design.tune_range) for each in design.allpasses)
-        shrink = 2 * capacity(state_bits) * scale * len(design.allpasses) / (0.5 - error)
-        # At worst one transient runs, overflows at its end, and a second follows the clearing.
-        decay = max(each.motion.settling_samples(shrink) for each in gains.allpasses if each.motion)
-        settling = 2 * decay + design.order
-
-    output_gain = gains.output
-    if hardware.rate == "interpolate":
-        output_gain = max(1.0, gains.allpasses[0].state) * hardware.input_bands
+def _core(
+    design: Design, bits: int, hardware: Hardware, network: Network, gains: Gains, precision: Precision
+) -> Core:
+    held, scale = bounds(network, gains, precision), -precision.sample.low
+    states = [word.name for word in network.words if word.role == "state"]
+    moving = moving_bounds(design, network, gains, held, precision) if design.tunable else None
+    peak = max(held.signal[name] + held.noise[name] for name in states)
+    state_bits = moving.state_bits if moving else math.ceil(peak * 2**precision.guard_bits).bit_length() + 1
+    output_peak = max(held.signal[name] for name in network.outputs)
     output_bits = hardware.output_bits or hardware.data_bits
-    if output_bits == "full":
-        output_bits = math.floor(output_gain * 2 ** (hardware.data_bits - 1) + 1).bit_length() + 1
-
     angle = design.allpasses[0].rotation
-    cos, sin = (round(part(angle) * 2**weight_bits) for part in (math.cos, math.sin))
+    cos, sin = (round(part(angle) * 2**precision.weight_bits) for part in (math.cos, math.sin))
     return Core(
         design=design,
         coefficient_bits=bits,
         data_bits=hardware.data_bits,
-        output_bits=output_bits,
+        output_bits=math.floor(output_peak + 1).bit_length() + 1 if output_bits == "full" else output_bits,
         tune_bits=hardware.tune_bits,
-        tune_fraction_bits=budget.tune_fraction,
-        guard_bits=guard_bits,
-        weight_bits=weight_bits,
+        tune_fraction_bits=precision.code.fraction_bits,
+        guard_bits=precision.guard_bits,
+        weight_bits=precision.weight_bits,
         state_bits=state_bits,
         rotation_words=(cos, sin) if design.is_complex else None,
-        structure="direct" if direct else "gathering",
         rate=hardware.rate,
         input_bands=hardware.input_bands,
         channels=hardware.channels,
@@ -147,15 +111,15 @@ def _core(budget: Budget, bits: int, guard_bits: int, weight_bits: int, direct: 
         dsp_bits=hardware.dsp_bits or 18,
         clock_mhz=hardware.clock_mhz,
         guarantees=Guarantees(
-            state_gain=max(each.state for each in gains.allpasses) * hardware.input_bands,
-            state_capacity=capacity(state_bits) * hardware.input_bands,
-            output_gain=float(output_gain),
-            max_error_lsb=0.5 + float(error),
+            state_gain=max(held.signal[name] for name in states) / scale,
+            state_capacity=(2 ** (state_bits - 1) - 1) / 2**precision.guard_bits / scale,
+            output_gain=output_peak / scale,
+            max_error_lsb=0.5 + held.error,
             max_pole_radius=float(design.metrics.get("max_pole_radius") or _radius(design)),
-            settling_samples=settling,
-            max_slew_codes=slew,
-            slew_basis="proven" if design.tunable else None,
-            jump_transient=jump,
+            settling_samples=moving.settling_samples if moving else 0,
+            max_slew_codes=moving and moving.max_slew_codes,
+            slew_basis="proven" if moving else None,
+            jump_transient=moving and moving.jump_transient,
         ),
     )
 

@@ -1,4 +1,7 @@
-"""The tuning code's format, and the integer weights that follow from a code."""
+"""The tuning code's format, and the denominators that follow from a code.
+
+These do not come from the network, on purpose: they are the filter that the network is checked against.
+"""
 
 import math
 from collections.abc import Sequence

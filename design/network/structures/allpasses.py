@@ -40,6 +40,7 @@ def direct(words: Words, allpass: AllPass, x: Tap, tag: str) -> Tap:
         )
 
     y = Tap(f"y{tag}")
+    words.weights_are_filter = allpass.degree > 0
     a = [coefficient(n, column) for n, column in enumerate(zip(*allpass.c, strict=True), 1)]
     return _state(words, allpass, x, y, _weighted_differences(a, x, y, allpass.order))
 

@@ -1,0 +1,65 @@
+"""The state's width and the guarantees of the gathering and direct structures under a moving tuning."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...filter.design import MIXES, Design
+from ..formats import Precision, with_fractions
+from ..weights import weight_errors
+from ..words import CODE, Network
+from .budget import Bounds
+from .gains import Gains
+from .motion import jump_transient, motion_bounds, slope_bound
+
+
+@dataclass(frozen=True)
+class Moving:
+    """`Guarantees` explains the figures."""
+
+    state_bits: int
+    max_slew_codes: float
+    jump_transient: float
+    settling_samples: int
+
+
+def moving_bounds(
+    design: Design, network: Network, gains: Gains, held: Bounds, precision: Precision
+) -> Moving:
+    """`docs/fixed-point.md` has the argument. The network has one state word for each all-pass, in turn."""
+    scale, unit = -precision.sample.low, 2.0**-precision.guard_bits
+    states = [word.name for word in network.words if word.role == "state"]
+    errors = weight_errors(network, with_fractions(network, precision), gains.weight_peaks)
+    if network.weights_are_filter:
+        rounding = sum(errors[str(gains.linear.weights[edge])] for edge in gains.linear.tuned) / 2
+    else:
+        powers = [0.0, errors[CODE], *(errors.get(f"m{p}", 0.0) for p in range(2, design.degree + 1))]
+        rounding = max(float(powers @ np.abs(each.matrix).sum(axis=1)) for each in design.allpasses)
+    motions = [motion_bounds(each, design.tune_range, rounding) for each in design.allpasses]
+    steps = [max(slope_bound(each, design.tune_range), 1e-9) for each in design.allpasses]
+
+    def capacity(bits: int) -> float:
+        return (2 ** (bits - 1) - 1) * unit / scale
+
+    def slew(bits: int) -> float:
+        limits = []
+        for state, motion, slope in zip(states, motions, steps, strict=True):
+            step = slope * 2.0**-precision.code.fraction_bits
+            room = (capacity(bits) - (held.signal[state] + held.noise[state]) / scale) / (1 + capacity(bits))
+            limits.append((room - (step + 2 * rounding) * motion.error_gain) / (step * motion.moment))
+        return max(0.0, min(*limits, 2.0**precision.code.bits))
+
+    peak = max(
+        max(held.signal[state], motion.restart_gain * scale) + held.noise[state]
+        for state, motion in zip(states, motions, strict=True)
+    )
+    bits = math.ceil(peak / unit).bit_length() + 1
+    bits += slew(bits) == 0 < slew(bits + 1)
+    share = max(abs(own) for _, own in MIXES[design.layout])
+    jump = share * sum(jump_transient(each, design.tune_range) for each in design.allpasses)
+    shrink = 2 * capacity(bits) * scale * len(states) / (0.5 - held.error)
+    # At worst one transient runs, overflows at its end, and a second follows the clearing.
+    return Moving(
+        bits, slew(bits), jump, 2 * max(each.settling_samples(shrink) for each in motions) + design.order
+    )

@@ -1,0 +1,77 @@
+"""The input, and the sequence of tunings, that drive one word of a network highest at the last step."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...design.compiled import compiled
+from ...design.network.linear import Array, Linear
+from ...design.network.weights import filter_weights
+from ...design.network.words import Network
+
+Choices = NDArray[np.int64]
+ROUNDS = 4
+_HUGE = 1e100
+"""A moving tuning can make a filter grow without bound."""
+
+
+@compiled
+def _step(edges: Any, c: Any, values: Any, k: int) -> None:
+    first, sources, delays = edges
+    for word in range(len(first) - 1):
+        if first[word] < first[word + 1]:
+            total = 0.0
+            for edge in range(first[word], first[word + 1]):
+                if delays[edge] <= k:
+                    total += c[edge] * values[k - delays[edge], sources[edge]]
+            values[k, word] = min(max(total, -_HUGE), _HUGE)
+
+
+@compiled
+def _backwards(edges: Any, table: Any, choices: Any, values: Any, shares: Any) -> None:
+    """The adjoint recursion: `shares[k, word]` is how much that value adds to the last one.
+
+    If `values` has the samples, each step's choice is first improved, for what follows it as it now stands.
+    """
+    first, sources, delays = edges
+    tried = len(table) if len(values) else 0
+    for k in range(len(values)):
+        _step(edges, table[choices[k]], values, k)
+    for k in range(len(choices) - 1, -1, -1):
+        best = -np.inf
+        for choice in range(tried):
+            _step(edges, table[choice], values, k)
+            reached = np.sum(values[k] * shares[k])
+            if reached > best:
+                best, choices[k] = reached, choice
+        for word in range(len(first) - 2, -1, -1):
+            share = min(max(shares[k, word], -_HUGE), _HUGE)
+            for edge in range(first[word], first[word + 1]):
+                if delays[edge] <= k:
+                    shares[k - delays[edge], sources[edge]] += share * table[choices[k], edge]
+
+
+class Attack:
+    """On one word, with each step's tuning chosen from `codes`."""
+
+    def __init__(self, network: Network, word: str, codes: ArrayLike) -> None:
+        self.linear, self.word = Linear(network), word
+        self.table = np.atleast_2d(self.linear.coefficients(filter_weights(network, np.atleast_1d(codes))))
+
+    def shares(self, choices: Choices, x: Array | None = None) -> Array:
+        """[step, sample]: what each adds to the word's last value. With `x`, it improves `choices`."""
+        linear = self.linear
+        shares, values = np.zeros((2, len(choices), len(linear.index)))
+        shares[-1, linear.index[self.word]], values[:, linear.samples] = 1.0, 0.0 if x is None else x
+        _backwards(linear.edges, self.table, choices, values[: 0 if x is None else None], shares)
+        return shares[:, linear.samples]
+
+    def search(self, steps: int) -> tuple[Array, Choices]:
+        """From the best of a few square waves, it improves the tunings and the input in turn."""
+        last = len(self.table) - 1
+        waves = [(np.arange(steps) // half + phase) % 2 * last for half in (1, 2, 3, 5) for phase in (0, 1)]
+        choices = max(waves, key=lambda wave: np.abs(self.shares(wave)).sum())
+        for _ in range(ROUNDS):
+            self.shares(choices, np.sign(self.shares(choices)))
+        return self.shares(choices), choices
