@@ -4,7 +4,6 @@ These do not come from the network, on purpose: they are the filter that the net
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -27,21 +26,6 @@ def tune_fraction_bits(design: Design, tune_bits: int) -> int:
     raise InputError(f"tune_bits = {tune_bits} is too few for the tuning range {low:g} to {high:g}; raise it")
 
 
-def integer_rows(rows: Sequence[Sequence[float]], bits: int) -> list[list[int]]:
-    """Dyadic coefficients times 2^bits, exactly."""
-    return [[int(math.ldexp(value, bits)) for value in row] for row in rows]
-
-
-def power_errors(design: Design, tune_fraction: int, weight_bits: int) -> NDArray[np.float64]:
-    """For each p, a bound on the distance of the rounded power m_p from mu^p."""
-    reach = max(map(abs, design.tune_range))
-    errors = np.zeros(design.degree + 1)
-    for p in range(2, design.degree + 1):
-        if p * tune_fraction > weight_bits:
-            errors[p] = reach * errors[p - 1] + 2.0 ** -(weight_bits + 1)
-    return errors
-
-
 def generated_denominators(
     allpass: AllPass, codes: ArrayLike, tune_fraction: int, weight_bits: int
 ) -> NDArray[np.float64]:
@@ -50,8 +34,8 @@ def generated_denominators(
     mu = np.atleast_1d(codes).astype(object)[:, None] << (weight_bits - tune_fraction)
     power = mu * 0 + (1 << weight_bits)
     total = half
-    for row in integer_rows(allpass.c, weight_bits):
-        total = total + power * np.array(row, dtype=object)
+    for row in allpass.c:
+        total = total + power * np.array([int(math.ldexp(c, weight_bits)) for c in row], dtype=object)
         power = (power * mu + half) >> weight_bits
     a = np.asarray(total >> weight_bits).astype(float) / 2.0**weight_bits
     return np.hstack([np.ones((len(a), 1)), a])
