@@ -46,11 +46,15 @@ def _scores(model: Linear, points: Array, most: int) -> tuple[Array, Array]:
 class Discrete:
     """Dyadic coefficients near a floating-point all-pass, of which only the target's `free` ones move.
 
-    Scores are those of `Errors(target, goal)`. With `corners`, each coefficient is only rounded up or down.
+    Scores are those of `Errors(target, goal)`. With `stay_near`, the search does not move towards the least
+    peak error: each coefficient is only rounded up or down, unless equalities must be kept.
     """
 
-    def __init__(self, target: PhaseTarget, allpass: AllPass, goal: float, *, corners: bool = False) -> None:
-        self._target, self._corners = target, corners
+    def __init__(
+        self, target: PhaseTarget, allpass: AllPass, goal: float, *, stay_near: bool = False
+    ) -> None:
+        self._target, self._stay_near = target, stay_near
+        self._corners = corners = stay_near and target.equalities is None
         self._errors = Errors(target, goal)
         self._origin = self._errors.measure(self._errors.vector(allpass), allpass.rotation)
         self.score = max(self._origin.score, 1e-6)
@@ -97,12 +101,10 @@ class Discrete:
             self._heavy(self._region.metric(model, weights)[1]) if len(self._equalities) else self._equalities
         )
         step, triangle = self._region.ellipsoid(model, room, heavy)
-        if self._corners:
-            # The corners are those of the user's own coefficients, so the centre cannot move.
-            basis, centre = self._basis, np.ldexp(model.x, bits)
-        else:
-            basis = self._basis @ reduce(qr_triangle(triangle @ self._basis), self._sweeps // 4)
-            triangle, centre = qr_triangle(triangle @ basis), np.ldexp(model.x + step, bits)
+        centre, basis = np.ldexp(model.x if self._stay_near else model.x + step, bits), self._basis
+        if not self._corners:
+            basis = basis @ reduce(qr_triangle(triangle @ basis), self._sweeps // 4)
+            triangle = qr_triangle(triangle @ basis)
         whole = np.rint(centre)
         offset = np.asarray(np.linalg.solve(basis, centre - whole), dtype=float)
         found = nearest(triangle, offset, width, corners=self._corners)
@@ -142,7 +144,8 @@ class Discrete:
         found: list[Measured] = []
         model = self._model
         for share in (*self._rounds, None):
-            points = _scores(model, self._near(model, bits, room, width)[0], 200)[0]
+            points = self._near(model, bits, room, width)[0]
+            points = points[:1] if self._stay_near and not self._corners else _scores(model, points, 200)[0]
             found += self._measured(points, 3 if self._rounds else 1)
             found.sort(key=lambda each: each.score)
             excess = found[0].score - self.score if found else 4 * room
@@ -157,7 +160,7 @@ class Discrete:
 
         One multiplier fewer outweighs any digits, unless `keep_count` asks for all that rounding would leave.
         """
-        if self._corners or ceiling <= self.score:
+        if self._stay_near or ceiling <= self.score:
             return
         first_tap = self._errors.taps == 1
         wanted = np.rint(np.ldexp(self._origin.x, bits)) != 0

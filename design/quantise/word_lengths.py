@@ -1,4 +1,4 @@
-"""A design at each word length. A shorter word is also a longer one, so more bits never do worse."""
+"""The best coefficients of each word length. Shorter words compete too, so more bits do no worse."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,21 +9,24 @@ import numpy as np
 
 from ..evaluate.evaluation import Evaluation, evaluate
 from ..filter.design import AllPass, Design
+from ..filter.target import PhaseTarget
 from ..kinds import keys_of
 from ..kinds.base import FilterKeys
 from ..limits import MAX_COEFFICIENT_BITS
 from ..methods.poles import within
 from ..progress import Progress
 from .discrete import Discrete
+from .side_errors import ALLOWANCE, NOISE, SideErrors
 
 __all__ = ["ALLOWANCE", "Candidate", "WordLengths", "has_spare_ripple", "rounded"]
 
-ALLOWANCE = 0.01
-"""The share that quantisation may add to an error on which the spec sets no limit."""
-_NOISE = 1e-11
-"""Differences of error below this are within the reach of floating-point rounding."""
 _MARGIN = 0.002
 """The share of the error limit that the search for fewer digits leaves to the rounded tuning weights."""
+_FLATNESS_PRICE = 2.0
+"""At a given word length, exact flatness is kept unless it takes more than this times the error."""
+_FLATNESS_BITS = 16
+"""The most bits that are added to keep it."""
+_NOT_MINIMAX = ("least-squares", "reweighted")
 
 
 def rounded(allpass: AllPass, bits: int, shrink: float = 1.0) -> AllPass:
@@ -48,9 +51,11 @@ class Candidate:
     allowed: bool
     """Stable, with its poles within `max_pole_radius`."""
     meets: bool
-    """Allowed, and meets the requirements and the allowance."""
+    """Allowed, and meets the requirements and the allowances."""
     flat: bool
-    """Meets them, and keeps the target's equalities exactly."""
+    """Keeps the target's equalities exactly, and meets the requirements at a bearable price."""
+    side_load: float
+    """The worst of the `SideErrors` as a share of its limit."""
 
 
 class WordLengths:
@@ -64,29 +69,32 @@ class WordLengths:
             replace(target, free=allpass.matrix != 0, equalities=None if self._given else target.equalities)
             for target, allpass in zip(keys.problem_for(design).targets, design.allpasses, strict=True)
         ]
-        self._error = evaluate(design).error
-        self._allowance = (1 + ALLOWANCE) * self._error + _NOISE
+        before = evaluate(design)
+        self._error = before.error
+        self._allowance = (1 + ALLOWANCE) * self._error + NOISE
         self._tolerance = self._targets[0].tolerance
+        self._goal = max(self._tolerance, self._error) if self._tolerance else self._allowance
+        growth = max((self._tolerance or 0) / (self._error + NOISE), 1.0)
+        self._sides = SideErrors(design, before, self._targets, keys.method, growth)
+        self._targets = list(map(self._sides.limited, self._targets))
         self._levels: dict[int, list[Candidate]] = {}
 
-    def _searches(self, *, corners: bool) -> list[Discrete]:
-        if not all(target.free.any() for target in self._targets):
+    def _searches(self, targets: Sequence[PhaseTarget], *, stay_near: bool) -> list[Discrete]:
+        if not all(target.free.any() for target in targets):
             return []
-        goal = max(self._tolerance, self._error) if self._tolerance else self._allowance
-        return [
-            Discrete(replace(target, equalities=None) if corners else target, allpass, goal, corners=corners)
-            for target, allpass in zip(self._targets, self._design.allpasses, strict=True)
-        ]
+        pairs = zip(targets, self._design.allpasses, strict=True)
+        return [Discrete(target, allpass, self._goal, stay_near=stay_near) for target, allpass in pairs]
 
     @cached_property
     def _main(self) -> list[Discrete]:
-        # The lattice search would turn the user's own filter, or a least-squares one, into a minimax one.
-        return self._searches(corners=self._given or self._keys.method == "least-squares")
+        # A free search would turn the user's own filter, or a least-squares one, into a minimax one.
+        return self._searches(self._targets, stay_near=self._given or self._keys.method in _NOT_MINIMAX)
 
     @cached_property
     def _nearly_flat(self) -> list[Discrete]:
-        """Few points keep equalities exactly. Those by the optimum keep them as well as rounding does."""
-        return self._searches(corners=True) if self._targets[0].equalities is not None else []
+        """Rounding up or down, for word lengths at which no coefficients keep the equalities exactly."""
+        loosened = [replace(each, equalities=None) for each in self._targets if each.equalities is not None]
+        return self._searches(loosened, stay_near=True) if loosened else []
 
     def _bits_for(self, excess: Sequence[float]) -> int:
         """About where quantisation adds this much to the score of each all-pass."""
@@ -107,15 +115,20 @@ class WordLengths:
         meets = (
             allowed and evaluation.passed and (bool(self._tolerance) or evaluation.error <= self._allowance)
         )
-        flat = meets and all(map(Discrete.keeps_equalities, self._main, design.allpasses))
-        return Candidate(design, evaluation, allowed, meets, flat)
+        side_load = self._sides.load(design, evaluation)
+        meets = meets and side_load <= 1
+        bearable = evaluation.passed and (meets or evaluation.error <= _FLATNESS_PRICE * self._error)
+        flat = (bearable if self._nearly_flat else meets) and all(
+            map(Discrete.keeps_equalities, self._main, design.allpasses)
+        )
+        return Candidate(design, evaluation, allowed, meets, flat, side_load)
 
     def _level(self, bits: int) -> list[Candidate]:
         if bits in self._levels:
             return self._levels[bits]
         self._progress(f"quantising to {bits} bits")
         found = [self._candidate(rounded(allpass, bits) for allpass in self._design.allpasses)]
-        if bits <= self._finest or not found[0].allowed:
+        if bits <= self._finest or not found[0].allowed or (self._nearly_flat and not found[0].flat):
             for searches in (self._main, self._nearly_flat):
                 best = [allpass for search in searches if (allpass := search.best(bits))]
                 if len(best) == len(self._targets):
@@ -135,10 +148,13 @@ class WordLengths:
                 return candidate
         return self._candidate(rounded(allpass, bits, 0.0) for allpass in self._design.allpasses)
 
-    def _rank(self, candidate: Candidate) -> tuple[bool, bool, bool, float]:
+    def _rank(self, candidate: Candidate) -> tuple[bool, bool, bool, bool, float]:
         # The user's own filter is not improved on: of those within the allowance, the closest comes first.
         error = max(candidate.evaluation.error, self._allowance if self._given else 0.0)
-        return not candidate.allowed, not candidate.meets, not candidate.flat, error
+        if self._keys.method in _NOT_MINIMAX and not candidate.meets:
+            error = max(error, candidate.side_load * self._goal)
+        failed = not (candidate.allowed and candidate.evaluation.passed)
+        return not candidate.allowed, failed, not candidate.flat, not candidate.meets, error
 
     def best(self, bits: int) -> Candidate:
         """The best candidate of this word length or a shorter one."""
@@ -159,9 +175,9 @@ class WordLengths:
         """The shortest word that meets the spec: with exact equalities, if some word can keep them."""
         guess = self._bits_for([1.5 * (1 - search.score) for search in self._main])
         if self._targets[0].equalities is not None:
-            for bits in range(guess, min(guess + 8, MAX_COEFFICIENT_BITS) + 1):
-                if any(candidate.flat for candidate in self._level(bits)):
-                    while bits > 1 and self.best(bits - 1).flat:
+            for bits in range(guess, min(guess + _FLATNESS_BITS, MAX_COEFFICIENT_BITS) + 1):
+                if any(candidate.flat and candidate.meets for candidate in self._level(bits)):
+                    while bits > 1 and (shorter := self.best(bits - 1)).flat and shorter.meets:
                         bits -= 1
                     return bits
         bits = guess

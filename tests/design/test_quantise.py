@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from builds import EXAMPLES
 from by_scipy import attenuation, designed, pole_radius
+from scipy import signal
 
 from allpass.design import (
     Hardware,
@@ -84,3 +85,40 @@ def test_signed_digits():
         digits = signed_digits(value)
         assert sum(sign << shift for sign, shift in digits) == value and len(digits) == count
         assert all(np.diff([shift for _, shift in digits]) > 1)
+
+
+DELAY = {"kind": "fractional-delay", "passband": 0.8, "order": 10, "degree": 3}
+PAIR = {"kind": "pair", "passband": 0.3, "stopband": 0.5, "order": 9}
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"method": "reweighted"},
+        {"method": "reweighted", "max_delay_error": 0.3},
+        {"method": "least-squares", "criterion": "group-delay"},
+    ],
+)
+def test_a_phase_error_that_the_method_weighed_is_kept(keys):
+    design = designed(DELAY | keys)
+    assert quantise(design).design.metrics["max_phase_error"] <= 1.0101 * design.metrics["max_phase_error"]
+
+
+def test_a_least_squares_design_keeps_its_rms_error():
+    def rms(design):
+        w = np.linspace(0, 0.8 * np.pi, 400)
+        turned = [
+            signal.freqz(*design.ba(p), w)[1] * np.exp(1j * w * (10 + p))
+            for p in np.linspace(-0.49, 0.49, 50)
+        ]
+        return np.sqrt(np.mean(np.angle(turned) ** 2))
+
+    design = designed(DELAY | {"method": "least-squares"})
+    assert rms(quantise(design).design) <= 1.02 * rms(design)
+
+
+def test_flatness_is_kept_by_least_squares_and_at_a_given_length():
+    fitted = designed(PAIR | {"flatness": 2, "method": "least-squares"})
+    assert quantise(fitted).design.metrics["zeros_at_nyquist"] == 5
+    design = designed(PAIR | {"flatness": 4})
+    assert at(design, 15).metrics["zeros_at_nyquist"] == 9

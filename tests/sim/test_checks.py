@@ -8,9 +8,10 @@ import pytest
 from builds import STORED, allpass, small_core, write
 
 from allpass.design import AllPass, load_core, save_core
+from allpass.design.filter.design import MIXES
 from allpass.design.kinds.pair import PairKeys
 from allpass.hdl import verilog
-from allpass.sim import Model
+from allpass.sim import Model, verify
 from allpass.sim.bench import stimuli
 from allpass.sim.bench.floating import Recording, compare_with_scipy
 from allpass.sim.bench.mask import audit
@@ -81,3 +82,13 @@ def test_a_false_metric_fails(change):
     core = small_core()
     metrics = {**core.design.metrics, "attenuation_db": core.design.metrics["attenuation_db"] + change}
     assert "metrics say" in audit(replace(core, design=replace(core.design, metrics=metrics)))[1].reason
+
+
+@pytest.mark.cocotb
+def test_a_wrong_helper_that_the_model_and_the_hardware_share_fails(tmp_path, monkeypatch):
+    core = replace(small_core())
+    monkeypatch.setitem(MIXES, "sum-difference", MIXES["difference-sum"])
+    write(tmp_path / "tiny.v", verilog(core))
+    result = verify(tmp_path, core)
+    assert passed(result.as_json()) == {"model": True, "floating_point": False, "spec": True}
+    assert "from SciPy's response" in result.summary()

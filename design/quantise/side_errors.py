@@ -1,0 +1,72 @@
+"""The errors that a design keeps low although they are not its peak error, and the spec sets them no limit.
+
+A search that looked at the peak error alone would trade them away.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..evaluate.evaluation import Evaluation
+from ..filter.design import Design
+from ..filter.target import PhaseTarget
+from ..methods.grid import Points, delay_error, phase_error
+
+__all__ = ["ALLOWANCE", "NOISE", "SideErrors"]
+
+ALLOWANCE = 0.01
+"""The share that quantisation may add to an error on which the spec sets no limit."""
+INCIDENTAL_ALLOWANCE = 0.1
+"""The same for an error that the method did not look at."""
+NOISE = 1e-11
+"""Differences of error below this are within the reach of floating-point rounding."""
+
+
+class SideErrors:
+    """The other one of phase and group delay, and a least-squares design's RMS error.
+
+    Where a requirement leaves the peak error room to grow by the factor `growth`, they may grow alike. Only
+    the phase error that a method has weighed against the group delay does not.
+    """
+
+    def __init__(
+        self, design: Design, before: Evaluation, targets: Sequence[PhaseTarget], method: str, growth: float
+    ) -> None:
+        by_delay = targets[0].criterion == "group-delay"
+        self._error = delay_error if by_delay else phase_error
+        self._other = "max_phase_error" if by_delay else "max_delay_error"
+        self.other_limit: float | None = None
+        if self._other in before.figures and targets[0].other_limit is None:
+            weighed = by_delay and method in ("least-squares", "reweighted")
+            factor = 1 + ALLOWANCE if weighed else growth * (1 + INCIDENTAL_ALLOWANCE)
+            self.other_limit = factor * before.figures[self._other] + NOISE
+        self._grids = [_even_grid(target) for target in targets if method == "least-squares"]
+        self._rms_limit = growth * (1 + ALLOWANCE) * self._rms(design) + NOISE
+
+    def _rms(self, design: Design) -> float:
+        squares = 0.0
+        for allpass, (points, widths) in zip(design.allpasses, self._grids, strict=False):
+            error = self._error(allpass, points)
+            if self._error is phase_error:
+                error = np.angle(np.exp(1j * error))
+            squares += float(np.average((points.weight * error) ** 2, weights=widths))
+        return squares**0.5
+
+    def load(self, design: Design, evaluation: Evaluation) -> float:
+        """The largest of these errors as a share of its limit."""
+        other = evaluation.figures[self._other] / self.other_limit if self.other_limit else 0.0
+        return max(other, self._rms(design) / self._rms_limit)
+
+    def limited(self, target: PhaseTarget) -> PhaseTarget:
+        return replace(target, other_limit=target.other_limit or self.other_limit)
+
+
+def _even_grid(target: PhaseTarget) -> tuple[Points, np.ndarray]:
+    """The middles of equal cells over each band and the tuning range, and the cells' widths."""
+    across, along = (
+        (np.arange(count) + 0.5) / count for count in (8 * target.order + 32, 4 * target.degree + 1)
+    )
+    mu = np.interp(along, (0, 1), target.tune_range)[:, None]
+    parts = [Points.on(band, across, np.broadcast_to(mu, (len(mu), len(across)))) for band in target.bands]
+    return Points.join(*parts), np.hstack([np.repeat(np.ptp(each.w, axis=1), len(across)) for each in parts])
