@@ -1,0 +1,109 @@
+"""Bounds on every word of a tunable network, for any input and any sequence of tuning codes.
+
+The state is the sum of two responses. That to the samples stays in an ellipsoid which every code leaves
+invariant. That to the roundings stays in a smaller copy, since every code contracts the ellipsoid's norm.
+`docs/fixed-point.md` has the argument.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..linear import Array, Linear
+from ..state_space import added_peaks, every_code, state_space
+from ..words import CODE, Network, Range
+from .ellipsoid import invariant_radius, small_ellipsoid
+from .small_gain import small_gain_peaks
+
+MOST_STATES = 20
+"""The search's time grows with the sixth power of this."""
+MOST_CODES = 2**19
+SEARCHED_CODES = 257
+MARGIN = 1.001
+"""Covers the floating-point error in the radii, and lets the bounds be strict."""
+
+
+@dataclass(frozen=True, eq=False)
+class SwitchingBounds:
+    network: Network
+    basis: Array
+    radius: float
+    """In this basis the state's Euclidean norm never passes `radius`, in LSBs of the input."""
+    peaks: dict[str, float]
+    """For each signal, state and output, a bound on its size in LSBs of the input, roundings included."""
+
+    @property
+    def ranges(self) -> dict[str, Range]:
+        """The integers that each of those words can take."""
+        words = (self.network.named[name] for name in self.peaks)
+        ends = {w.name: math.ceil(math.ldexp(self.peaks[w.name], w.format.fraction_bits)) for w in words}
+        return {name: (-end, end) for name, end in ends.items()}
+
+    def settling_samples(self, error: float) -> int:
+        """After this many steps at one code, what came before moves no output by more than `error` LSB."""
+        outputs, longest = Linear(self.network).outputs, 0
+        for system in (each.in_basis(self.basis) for each in every_code(self.network)):
+            # The state and the steady one are both in the ball, and their distance never grows.
+            reach = 2 * self.radius * np.linalg.norm(system.c[:, outputs], axis=2).max(axis=1)
+
+            def unsettled(power: Array, reach: Array = reach) -> bool:
+                return bool((reach * np.linalg.norm(power, axis=(1, 2)) > error).any())
+
+            squares = [system.a]
+            while unsettled(squares[-1]):
+                squares.append(squares[-1] @ squares[-1])
+            steps, power = 0, np.eye(len(self.basis))
+            for exponent in reversed(range(len(squares) - 1)):
+                if unsettled(longer := power @ squares[exponent]):
+                    steps, power = steps + 2**exponent, longer
+            longest = max(longest, steps + 1)
+        return longest
+
+
+def any_sequence_peaks(network: Network, *, search: bool = True) -> dict[str, float] | None:
+    """The best bound on each word by either method, as in `SwitchingBounds.peaks`; or None if both fail.
+
+    Without `search` it tries only the small-gain theorem, which takes milliseconds.
+    """
+    if _remembers_codes(network):
+        return None
+    bounds = any_sequence_bounds(network) if search else None
+    found = [each for each in (bounds and bounds.peaks, small_gain_peaks(network)) if each]
+    return {name: min(each[name] for each in found) for name in found[0]} if found else None
+
+
+def _remembers_codes(network: Network) -> bool:
+    return any(network.memory[word.name] for word in network.words if word.role in ("code", "weight"))
+
+
+def any_sequence_bounds(network: Network) -> SwitchingBounds | None:
+    """For a network whose words have their fraction bits. None if no bound is found, though one may exist."""
+    linear, (low, high) = Linear(network), network.named[CODE].format.range
+    states = sum(network.memory[name] for name in linear.index)
+    if (
+        len(linear.samples) != 1
+        or _remembers_codes(network)
+        or states > MOST_STATES
+        or high - low >= MOST_CODES
+    ):
+        return None
+    (sample,) = linear.samples
+    some = state_space(network, np.unique(np.linspace(low, high, SEARCHED_CODES).astype(int)))
+    if (basis := small_ellipsoid(some.a, some.b[..., sample], some.c)) is None:
+        return None
+
+    inputs = added_peaks(network)
+    errors, full_scale = inputs * (np.arange(len(inputs)) != sample), inputs[sample]
+    signal, noise, readings = 0.0, 0.0, []
+    for system in (each.in_basis(basis) for each in every_code(network)):
+        radii, _, norms = invariant_radius(system.a, system.b[..., sample])
+        if norms.max() >= 1:
+            return None
+        signal = max(signal, full_scale * radii.max())
+        noise = max(noise, (np.linalg.norm(system.b, axis=1) @ errors / (1 - norms)).max())
+        readings.append((np.linalg.norm(system.c, axis=2), np.abs(system.d) @ inputs))
+    radius = MARGIN * float(signal + noise)
+    peaks = np.max([(radius * c + MARGIN * d).max(axis=0) for c, d in readings], axis=0)
+    named = {name: float(peaks[number]) for name, number in linear.index.items() if number != sample}
+    return SwitchingBounds(network, basis, radius, named)
