@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import BinaryIO
 
 from ..errors import InputError
 from ..limits import MAX_FILE_BYTES
+from .signatures import format_name
 
 FilePath = str | os.PathLike[str]
 
@@ -21,6 +23,10 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+HEAD_BYTES = 4096
+"""How much of a file settles its encoding, and whether it is text at all."""
+_NOT_TEXT = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f\x7f-\x9f]")
 
 
 def _legacy(error: UnicodeError) -> tuple[str, int]:
@@ -64,10 +70,26 @@ def _encoding(head: bytes) -> str:
     return "utf-8"
 
 
+def binary_format(head: bytes) -> str | None:
+    """What a file that begins with `head` is, such as "an AIFF file" or "binary data". None for text."""
+    if name := format_name(head):
+        return name
+    encoding = _encoding(head)
+    text = head.decode(encoding, "replace")
+    # A stray control character, or a title in a legacy code page, does not make a file binary.
+    has_controls = len(_NOT_TEXT.findall(text)) > 1 + len(text) / 100
+    has_plain_line = any(line.isascii() and re.search(r"\d|=", line) for line in re.split("[\r\n]", text))
+    undecodable = text.count("\ufffd") > len(text) / 4 and not has_plain_line
+    return "binary data" if has_controls or undecodable else None
+
+
 def read_lines(path: FilePath, *, limit: int | None = MAX_FILE_BYTES) -> Iterator[str]:
     """The lines of a text file in any usual encoding and with any line ends, without those ends."""
     with open_binary(path, limit=limit) as file:
-        encoding = _encoding(file.read(4096))
+        head = file.read(HEAD_BYTES)
+        if name := binary_format(head):
+            raise InputError(f"{path} is not a text file but {name}; save or export it as text")
+        encoding = _encoding(head)
         file.seek(0)
         errors = "allpass.legacy" if encoding == "utf-8" else "strict"
         with io.TextIOWrapper(file, encoding, errors) as text:
@@ -94,4 +116,6 @@ def read_text(path: FilePath, *, limit: int | None = MAX_FILE_BYTES) -> str:
 def quoted(text: str, width: int = 60) -> str:
     """A piece of the user's text as it can stand in a message."""
     text = text.strip()
+    if len(_NOT_TEXT.findall(text)) + text.count("\ufffd") > 2:
+        return "unreadable data"
     return repr(text if len(text) <= width else text[: width - 3] + "...")

@@ -1,54 +1,122 @@
-"""WAV and FLAC through libsndfile, which by itself reads a cut-off file without a word."""
+"""WAV and FLAC through libsndfile, which by itself believes any stated length without a word."""
 
-import re
+import io
+import logging
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 import soundfile
-from numpy.typing import NDArray
 
 from ...design.errors import InputError
-from ...design.files.text import open_binary
+from ...design.files.signatures import format_name
+from .riff import Samples, find_samples
+from .source import Array, Signal, unreadable
 
-# Programs that write to a pipe can't go back to fill in the length, and leave one of these.
-_UNKNOWN_SIZES = range(0x7FFFF000 - 64, 0x7FFFFFFF + 1), range(0xFFFFFF00, 0xFFFFFFFF + 1)
+log = logging.getLogger(__name__)
+
+_INTEGER_BITS = {"PCM_S8": 16, "PCM_U8": 16, "PCM_16": 16, "PCM_24": 32, "PCM_32": 32}
+"""The width in which libsndfile hands over each kind of PCM, aligned at the top."""
+_PLAIN_ENCODINGS = (1, 3, 6, 7)
+"""WAV's format tags for PCM, floats, A-law and mu-law."""
+_OURS = ("a WAV file", "a FLAC file")
 
 
-def is_audio(path: Path) -> bool:
-    with open_binary(path, limit=None) as file:
-        return file.read(4) in (b"RIFF", b"RIFX", b"RF64", b"fLaC") or path.suffix.lower() in (
-            ".wav",
-            ".flac",
-        )
+def is_audio(path: Path, head: bytes) -> bool:
+    return format_name(head) in _OURS or path.suffix.lower() in (".wav", ".flac")
 
 
 @contextmanager
-def open_audio(path: Path) -> Iterator[soundfile.SoundFile]:
-    try:
-        audio = soundfile.SoundFile(path)
-    except (soundfile.SoundFileError, TypeError) as error:
-        reason = getattr(error, "error_string", str(error)).rstrip(".")
-        raise InputError(f"{path} is cut off, or is no WAV or FLAC file ({reason}); save it again") from None
-    with audio:
-        short = re.search(r"^data : (\d+) \(should be (\d+)\)", audio.extra_info, re.M)
-        if short and int(short[1]) > int(short[2]) and not any(int(short[1]) in r for r in _UNKNOWN_SIZES):
+def open_audio(path: Path, file: IO[bytes]) -> Iterator[Signal]:
+    samples = find_samples(file)
+    with ExitStack() as stack:
+        try:
+            audio = stack.enter_context(soundfile.SoundFile(path))
+        except (soundfile.SoundFileError, TypeError) as error:
+            raise _refusal(path, file, samples, error) from None
+        if samples and samples.encoding in _PLAIN_ENCODINGS:
+            stated, found = samples.stated // samples.frame, samples.length // samples.frame
+            if stated != found:
+                log.warning(
+                    "%s states a length of %s samples, but holds %s; all of those are read",
+                    path,
+                    f"{stated:,}",
+                    f"{found:,}",
+                )
+            if audio.frames != found:
+                audio = stack.enter_context(_without_header(file, samples, audio))
+        elif samples and samples.stated != samples.length:
             raise InputError(
-                f"{path} is cut off: it has {int(short[2]):,} of its {int(short[1]):,} bytes of samples; "
-                "copy or save it again"
+                f"{path} is compressed, and states {samples.stated:,} bytes of samples but holds "
+                f"{samples.length:,}; is it cut off? Save it again as PCM"
             )
         if audio.frames >= 2**62:
             raise InputError(f"{path} does not state its length; save it again, to a file and not a pipe")
-        yield audio
+        yield Signal(
+            path=path,
+            length=audio.frames,
+            columns=audio.channels,
+            blocks=lambda size: _blocks(path, audio, size),
+            bits=_INTEGER_BITS.get(audio.subtype),
+            sample_rate=audio.samplerate,
+        )
 
 
-def audio_blocks(path: Path, audio: soundfile.SoundFile, size: int) -> Iterator[NDArray[np.float64]]:
-    """Fractions of full scale, which a float holds exactly for every width up to 32 bits."""
+def _refusal(path: Path, file: IO[bytes], samples: Samples | None, error: Exception) -> InputError:
+    file.seek(0)
+    head = file.read(32)
+    name = format_name(head)
+    if name == "a FLAC file" and (bits := (int.from_bytes(head[20:22]) >> 4 & 31) + 1) not in (1, 8, 16, 24):
+        return unreadable(path, f"a {bits}-bit FLAC file")
+    if head.startswith(b"BW64"):
+        return unreadable(path, "a BW64 file")
+    if samples and samples.encoding not in _PLAIN_ENCODINGS:
+        return unreadable(path, f"a compressed WAV file (format tag {samples.encoding:#06x})")
+    if name and name not in _OURS:
+        return unreadable(path, name)
+    reason = getattr(error, "error_string", str(error)).rstrip(".")
+    return InputError(f"{path} is cut off, or is no WAV or FLAC file ({reason}); save it again")
+
+
+class _Window(io.RawIOBase):
+    """A part of a file, as a file of its own."""
+
+    def __init__(self, file: IO[bytes], start: int, length: int) -> None:
+        self._file, self._start, self._length, self._position = file, start, length, 0
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._position = offset + (0, self._position, self._length)[whence]
+        return self._position
+
+    def readinto(self, buffer: Any) -> int:
+        self._file.seek(self._start + self._position)
+        data = self._file.read(max(0, min(len(buffer), self._length - self._position)))
+        buffer[: len(data)] = data
+        self._position += len(data)
+        return len(data)
+
+
+def _without_header(file: IO[bytes], samples: Samples, audio: soundfile.SoundFile) -> soundfile.SoundFile:
+    """All of `samples`, in the format that `audio` found in the header."""
+    return soundfile.SoundFile(
+        _Window(file, samples.start, samples.length),
+        samplerate=audio.samplerate,
+        channels=audio.channels,
+        subtype=audio.subtype,
+        endian="BIG" if audio.endian == "BIG" else "LITTLE",
+        format="RAW",
+    )
+
+
+def _blocks(path: Path, audio: soundfile.SoundFile, size: int) -> Iterator[Array]:
+    dtype: Any = f"int{_INTEGER_BITS[audio.subtype]}" if audio.subtype in _INTEGER_BITS else "float64"
     for start in range(0, audio.frames, size):
         count = min(size, audio.frames - start)
         try:
-            block = np.asarray(audio.read(count, dtype="float64", always_2d=True), dtype=np.float64)
+            block = audio.read(count, dtype=dtype, always_2d=True)
         except soundfile.SoundFileError:
             block = np.empty(0)
         if len(block) < count:

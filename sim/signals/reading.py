@@ -4,26 +4,26 @@ import itertools
 import logging
 import re
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...design.errors import InputError
 from ...design.files.containers import container, map_npy
 from ...design.files.grid import read_grid
 from ...design.files.rows import Rows, text_cells
-from ...design.files.text import FilePath, open_binary, read_lines
+from ...design.files.text import HEAD_BYTES, FilePath, binary_format, open_binary, read_lines
 from ...design.limits import MAX_CHANNELS
-from .audio import audio_blocks, is_audio, open_audio
+from .audio import is_audio, open_audio
+from .raw import RAW_TYPES, raw_signal
+from .recordings import is_recording, open_recording
+from .source import Array, Signal, stored_blocks, unreadable
 
 log = logging.getLogger(__name__)
-
-Array = NDArray[Any]
 
 VALUES_A_BLOCK = 1 << 16
 CODES_BEYOND = 4
@@ -32,46 +32,15 @@ CODES_BEYOND = 4
 _TIME = re.compile(r"(t|time|seconds|index|n|k)(\W+\w+\W*|_m?s)?|", re.I)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Signal:
-    """An open signal file: a row a sample, a column a channel."""
-
-    path: Path
-    length: int
-    columns: int
-    blocks: Callable[[int], Iterator[Array]]
-    """Yields the rows from the first, that many at a time."""
-    raw: bool = False
-    """The values are raw codes, and not fractions of full scale."""
-    is_complex: bool = False
-    sample_rate: int | None = None
-
-    def describe(self) -> str:
-        kind = ("complex " if self.is_complex else "") + ("raw codes" if self.raw else "values")
-        rate = f" at {self.sample_rate} Hz" if self.sample_rate else ""
-        return f"{self.path}: read {self.length:,} samples in {self.columns} column(s) of {kind}{rate}"
-
-
 @contextmanager
 def open_signal(path: FilePath) -> Iterator[Signal]:
-    """Open a WAV, FLAC, NPY or text file, or a small MATLAB or Excel table."""
+    """Open a file of any of the formats in `READABLE`, or a small MATLAB or Excel table.
+
+    Its blocks are real and finite. Those of a complex signal have a last axis of I and Q.
+    """
     path = Path(path)
     with ExitStack() as stack:
-        if is_audio(path):
-            audio = stack.enter_context(open_audio(path))
-            signal = Signal(
-                path=path,
-                length=audio.frames,
-                columns=audio.channels,
-                blocks=lambda size: audio_blocks(path, audio, size),
-                sample_rate=audio.samplerate,
-            )
-        elif (kind := container(path, limit=None)) == "npy":
-            signal = _npy(path, stack.enter_context(open_binary(path, limit=None)))
-        elif kind == "text":
-            signal = _text(path, stack.enter_context(tempfile.TemporaryFile()))
-        else:
-            signal = _table(path)
+        signal = _by_format(path, stack)
         if signal.length == 0:
             raise InputError(f"{path} is empty: it has no samples")
         if signal.columns > MAX_CHANNELS:
@@ -79,51 +48,55 @@ def open_signal(path: FilePath) -> Iterator[Signal]:
                 f"{path} has {signal.columns:,} columns, and the limit is {MAX_CHANNELS} channels; "
                 "it needs a row for each sample, so transpose it if it has a row for each channel"
             )
-        if signal.columns > signal.length and signal.sample_rate is None:
+        if signal.columns > signal.length and signal.sample_rate is None and signal.bits is None:
             log.warning("%s has more columns than rows; each column is taken as a channel", path)
         log.info("%s", signal.describe())
         yield replace(signal, blocks=lambda size: _finite(path, signal.blocks(size)))
 
 
+def _by_format(path: Path, stack: ExitStack) -> Signal:
+    if is_recording(path):
+        return stack.enter_context(open_recording(path))
+    file = stack.enter_context(open_binary(path, limit=None))
+    head = file.read(HEAD_BYTES)
+    if is_audio(path, head):
+        return stack.enter_context(open_audio(path, file))
+    if path.suffix.lower() in RAW_TYPES:
+        return raw_signal(path, file)
+    kind = container(path, limit=None)
+    if kind == "npy":
+        return _npy(path, file)
+    if kind != "text":
+        return _table(path)
+    if name := binary_format(head):
+        raise unreadable(path, name)
+    return _text(path, stack.enter_context(tempfile.TemporaryFile()))
+
+
 def _finite(path: Path, blocks: Iterator[Array]) -> Iterator[Array]:
     start = 0
     for block in blocks:
-        if not np.isfinite(block).all():
-            row, column = np.argwhere(~np.isfinite(block))[0]
+        if block.dtype.kind not in "iu" and not np.isfinite(block).all():
+            row, column, *_ = np.argwhere(~np.isfinite(block))[0]
             raise InputError(
                 f"{path}, sample {start + row + 1}, column {column + 1}: "
                 f"{block[row, column]} is not allowed; "
                 "values must be finite, no NaN"
             )
         start += len(block)
-        yield block
+        yield np.stack([np.real(block), np.imag(block)], axis=2) if np.iscomplexobj(block) else block
 
 
-def _stored(
-    path: Path, file: IO[bytes], dtype: np.dtype[Any], shape: tuple[int, int], offset: int, by_column: bool
+def _array(
+    path: Path, file: IO[bytes], dtype: np.dtype[Any], shape: tuple[int, ...], offset: int, by_column: bool
 ) -> Signal:
-    """An array in a file. It is read and not mapped, because mapped pages stay in the process's memory."""
-    length, columns = shape
-    if length == 1 and columns > 2:
-        length, columns = columns, 1
-
-    def read(first: int, count: int) -> Array:
-        file.seek(offset + first * dtype.itemsize)
-        return np.frombuffer(file.read(count * dtype.itemsize), dtype)
-
-    def blocks(size: int) -> Iterator[Array]:
-        for start in range(0, length, size):
-            count = min(size, length - start)
-            if by_column:
-                yield np.stack([read(column * length + start, count) for column in range(columns)], axis=1)
-            else:
-                yield read(start * columns, count * columns).reshape(count, columns)
-
+    """An array of numbers, in which a single long row is one channel and integers are raw codes."""
+    length, columns = shape[::-1] if shape[0] == 1 and shape[1] > 2 else shape
     return Signal(
         path=path,
         length=length,
         columns=columns,
-        blocks=blocks,
+        blocks=stored_blocks(file, dtype, (length, columns), offset, by_column=by_column),
         raw=dtype.kind in "iu",
         is_complex=dtype.kind == "c",
     )
@@ -146,9 +119,7 @@ def _npy(path: Path, file: IO[bytes]) -> Signal:
             f"{path} has the shape {array.shape}; a signal has a row a sample, a column a channel"
         )
     shape = array.shape if array.ndim == 2 else (array.size, 1)
-    signal = _stored(
-        path, file, array.dtype, (shape[0], shape[1]), array.offset, not array.flags.c_contiguous
-    )
+    signal = _array(path, file, array.dtype, shape, array.offset, not array.flags.c_contiguous)
     return _with_codes_found(signal) if signal.is_complex else signal
 
 
@@ -194,7 +165,7 @@ def _text(path: Path, spool: IO[bytes]) -> Signal:
             "or beyond "
             "full scale; write codes without one, and other values from -1.0 to 1.0"
         )
-    signal = _stored(path, spool, np.dtype(complex), (length, table.width - first), 0, False)
+    signal = _array(path, spool, np.dtype(complex), (length, table.width - first), 0, False)
     if is_complex:
         return _with_codes_found(signal)
     real = replace(

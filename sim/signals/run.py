@@ -14,15 +14,21 @@ from ...design.files.writing import refuse_overwrite
 from ...design.network.core import Core
 from ...design.progress import Progress, silent
 from ..model.golden import Model
-from ..model.lanes import BLOCK, Array, Output
+from ..model.lanes import BLOCK, Output
 from ..model.reference import Reference
-from .reading import VALUES_A_BLOCK, Signal, open_signal
+from .raw import rescale
+from .reading import VALUES_A_BLOCK, open_signal
+from .recordings import files_of, moved
+from .source import Array, Signal
 from .tuning import Tune, open_tuning, parse_tune
-from .writing import check_output_name, open_output
+from .writing import Contents, check_output_name, open_output, written_columns
 
 __all__ = ["Run", "run_file"]
 
 log = logging.getLogger(__name__)
+
+COMPARED_VALUES = 1 << 18
+"""The floating-point reference costs more than the model, so it stops after this many input values."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +49,8 @@ class Run:
     max_error_lsb: float | None
     """The largest distance of an unflagged output from the same filter in floating point. None if none."""
     rms_error_lsb: float | None
+    compared_samples: int = 0
+    """How many input samples of each channel, from the first, those two errors were measured on."""
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -55,8 +63,10 @@ class Run:
             f"{self.overflowed:,}",
         ]
         if self.max_error_lsb is not None:
+            part = f" over the first {self.compared_samples:,} samples"
             lines.append(
-                f"error against floating point: peak {self.max_error_lsb:.3f} LSB, "
+                f"error against floating point{part if 0 < self.compared_samples < self.samples else ''}: "
+                f"peak {self.max_error_lsb:.3f} LSB, "
                 f"RMS {self.rms_error_lsb:.3f} LSB"
             )
         return "\n".join(lines)
@@ -68,13 +78,16 @@ class _Tally:
         self.clipped = self.overflowed = self.compared = 0
         self.peak = self.squares = 0.0
 
-    def add(self, output: Output, exact: Array) -> None:
-        flagged = output.data[output.flags]
-        clipped = int(((flagged == -self.limit) | (flagged == self.limit - 1)).any(axis=1).sum())
-        self.clipped += clipped
-        self.overflowed += len(flagged) - clipped
+    def count_flags(self, output: Output) -> None:
+        if output.flags.any():
+            flagged = output.data[output.flags]
+            clipped = int(((flagged == -self.limit) | (flagged == self.limit - 1)).any(axis=1).sum())
+            self.clipped += clipped
+            self.overflowed += len(flagged) - clipped
+
+    def compare(self, output: Output, exact: Array) -> None:
         error = output.data - exact
-        if len(flagged):
+        if output.flags.any():
             error = error[~output.flags]
         if error.size:
             # Fast tuning can make the unbounded reference grow without end, and then there is no figure.
@@ -94,20 +107,20 @@ def run_file(
     `docs/files.md` has the formats.
     """
     source, output, tuning = Path(source), Path(output), parse_tune(tune)
-    refuse_overwrite([output], [source, *([tuning] if isinstance(tuning, Path) else [])])
+    inputs = [source, *([tuning] if isinstance(tuning, Path) else [])]
+    refuse_overwrite(files_of(output), [each for path in inputs for each in files_of(path)])
     check_output_name(output)
     with open_signal(source) as signal:
         channels = _channel_names(core, signal)
-        names = tuple(f"{channel} {lane}".strip() for channel in channels for lane in core.output_lanes)
+        contents = _contents(core, signal, channels)
+        columns = written_columns(output, core, contents)
         models = [(Model(core), Reference(core)) for _ in channels]
         size = max(BLOCK // 2, VALUES_A_BLOCK // signal.columns)
-        growth = {"same": 1, "decimate": 0.5, "interpolate": 2}[core.rate]
-        rate = _output_rate(core, signal, growth)
         parts = 2 if signal.is_complex and not core.design.is_complex else 1
-        tally, clipped_inputs, done = _Tally(core), 0, 0
+        tally, clipped_inputs, done, compared, to_compare = _Tally(core), 0, 0, 0, COMPARED_VALUES
         with (
             open_tuning(core, tuning, signal.length, len(channels) // parts, size) as tunings,
-            open_output(output, core, names, math.ceil(signal.length * growth), rate) as write,
+            open_output(output, core, contents, columns) as write,
             np.errstate(over="ignore", invalid="ignore"),
         ):
             for block, codes in zip(signal.blocks(size), tunings, strict=True):
@@ -117,10 +130,15 @@ def run_file(
                 for index, (model, reference) in enumerate(models):
                     arguments = samples[:, index], codes[:, index // parts % codes.shape[1]]
                     result = model.process(*arguments)
-                    tally.add(result, reference.process(*arguments).data)
+                    tally.count_flags(result)
+                    if to_compare > 0:
+                        tally.compare(result, reference.process(*arguments).data)
                     lanes.append(result.data)
-                write(np.hstack(lanes))
+                write(np.hstack(lanes) if len(lanes) > 1 else lanes[0])
                 clipped_inputs, done = clipped_inputs + beyond, done + len(block)
+                if to_compare > 0:
+                    # Silence has no error, so it does not count.
+                    compared, to_compare = done, to_compare - (samples.size if samples.any() else 0)
     if clipped_inputs:
         log.warning(
             "%s: %d value(s) beyond full scale, -1.0 to 1.0, are clipped; only integers are raw codes",
@@ -131,12 +149,30 @@ def run_file(
     return Run(
         samples=signal.length,
         channels=len(channels),
-        columns=names,
+        columns=tuple(contents.names[column] for column in columns),
         clipped_inputs=clipped_inputs,
         clipped=tally.clipped,
         overflowed=tally.overflowed,
         max_error_lsb=tally.peak if measured else None,
         rms_error_lsb=math.sqrt(tally.squares / tally.compared) if measured else None,
+        compared_samples=compared,
+    )
+
+
+def _contents(core: Core, signal: Signal, channels: list[str]) -> Contents:
+    names = tuple(f"{channel} {lane}".strip() for channel in channels for lane in core.output_lanes)
+    lanes, pairs = len(core.output_lanes), []
+    if signal.is_complex and not core.design.is_complex:
+        pairs = [(column, column + lanes) for column in range(len(names)) if column // lanes % 2 == 0]
+    elif core.design.is_complex or core.design.layout == "quadrature":
+        pairs = [(column, column + 1) for column in range(0, len(names), 2)]
+    growth = {"same": 1, "decimate": 0.5, "interpolate": 2}[core.rate]
+    return Contents(
+        names=names,
+        pairs=tuple(pairs),
+        length=math.ceil(signal.length * growth),
+        sample_rate=_output_rate(core, signal, growth),
+        metadata=moved(signal.metadata, growth),
     )
 
 
@@ -160,30 +196,35 @@ def _channel_names(core: Core, signal: Signal) -> list[str]:
 
 def _by_channel(core: Core, block: Array, channels: int) -> Array:
     """A block as [sample, channel, input lane]."""
-    lanes = len(core.input_lanes)
+    lanes, has_parts = len(core.input_lanes), block.ndim == 3
     if core.design.is_complex and block.shape[1] == channels:
-        return np.stack([np.real(block), np.imag(block)], axis=2)
-    block = block.reshape(len(block), -1, lanes)
-    if np.iscomplexobj(block):
-        block = np.stack([np.real(block), np.imag(block)], axis=2).reshape(len(block), channels, lanes)
-    return block
+        return block if has_parts else np.stack([block, np.zeros_like(block)], axis=2)
+    if has_parts:
+        block = block.reshape(len(block), -1, lanes, 2).swapaxes(2, 3)
+    return block.reshape(len(block), channels, lanes)
 
 
 def _raw_codes(core: Core, signal: Signal, values: Array, start: int) -> tuple[Array, int]:
     """The samples as the core takes them, and how many were beyond full scale."""
     limit = 1 << (core.data_bits - 1)
-    values = values.astype(np.float64)
+    if signal.bits:
+        return rescale(values, signal.bits, core.data_bits), 0
     if not signal.raw:
-        rounded = np.floor(np.clip(values, -1, 1) * limit + 0.5)
-        return np.minimum(rounded, limit - 1).astype(np.int64), int(np.count_nonzero(np.abs(values) > 1))
-    if (outside := np.argwhere((values < -limit) | (values >= limit))).size:
+        scaled = np.multiply(values, limit, dtype=np.float64)
+        beyond = np.count_nonzero(scaled > limit) + np.count_nonzero(scaled < -limit)
+        scaled += 0.5
+        return np.clip(np.floor(scaled, out=scaled), -limit, limit - 1, out=scaled).astype(np.int64), int(
+            beyond
+        )
+    if values.min().item() < -limit or values.max().item() >= limit:
+        outside = np.argwhere((values < -limit) | (values >= limit))
         raise InputError(
             f"{signal.path}, sample {start + outside[0, 0] + 1}: integers are raw codes, and "
             f"{values[tuple(outside[0])]:.15g} does not fit data_bits = {core.data_bits} ({-limit} to "
             f"{limit - 1}); "
             "scale the signal, or give floats from -1.0 to 1.0"
         )
-    return values.astype(np.int64), 0
+    return values.astype(np.int64, copy=False), 0
 
 
 def _output_rate(core: Core, signal: Signal, growth: float) -> float | None:
@@ -192,7 +233,7 @@ def _output_rate(core: Core, signal: Signal, growth: float) -> float | None:
     expected = designed and designed / max(1, growth)
     if expected and signal.sample_rate and abs(signal.sample_rate - expected) >= 1:
         log.warning(
-            "%s has a sample rate of %d Hz, but the spec's sample_rate asks for %.10g Hz; "
+            "%s has a sample rate of %.10g Hz, but the spec's sample_rate asks for %.10g Hz; "
             "every frequency of the filter moves by a factor of %.4g",
             signal.path,
             signal.sample_rate,

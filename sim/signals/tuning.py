@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from ...design.errors import InputError
 from ...design.files.cells import number, tidy
 from ...design.network.core import Core
-from .reading import Signal, open_signal
+from .reading import open_signal
+from .source import Signal
 
 log = logging.getLogger(__name__)
 
@@ -82,7 +83,7 @@ def _from_file(core: Core, signal: Signal, length: int, channels: int, size: int
     low, high = core.code_range if signal.raw else core.design.tune_range
     start, outside, peak = 0, 0, 0.0
     for block in signal.blocks(size):
-        values = block.astype(np.float64)
+        values = signal.numbers(block)
         outside += int(np.count_nonzero((values < low) | (values > high)))
         peak, start = max(peak, np.abs(values).max()), start + len(block)
         if start == length and outside:

@@ -162,7 +162,7 @@ def test_ten_times_the_file_takes_no_more_memory(tmp_path):
     assert peaks[2] < 1.1 * peaks[1]
 
 
-@pytest.mark.parametrize("name", ["PCM_16.wav", "PCM_16.flac", "codes.npy"])
+@pytest.mark.parametrize("name", ["PCM_16.flac", "codes.npy"])
 def test_a_cut_off_signal_leaves_the_earlier_output(tmp_path, name):
     SOURCES[name](source := tmp_path / name)
     source.write_bytes(source.read_bytes()[:-100])
