@@ -20,19 +20,32 @@ _PLAIN = str.maketrans(
 _REAL = r"(?:(?:\d+[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?)"
 _NUMBER = re.compile(rf"[-+]?{_REAL}(?:[ij]|[-+]{_REAL}?[ij])?", re.I)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([,.' \u2019])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_COMMENT = re.compile(r"""(?:^["']?|(?<=[\s,;]))(?:#(?![A-Z/]+[!?0]|N/A|##)|%|//).*""")
+_COMMENT = re.compile(
+    r"""(?:^["']?|(?<=[\s,;]))(?:#(?![A-Z/]+[!?0]|N/A|##)|%|//).*|^\s*"?(?:!|\*(?!\s*[-+.]?\d)).*"""
+)
 _ALREADY_TIDY = re.compile(r"[-+.,;\t 0-9eE]*[0-9]")
 _SIMPLE = re.compile(r"-?[0-9]{1,30}(\.[0-9]+(?:e[-+]?[0-9]+)?)?")
 _SPLIT_COMPLEX = re.compile(rf"(?<=[\d.]) {{1,3}}([-+]) {{1,3}}(?={_REAL}[ij]\b)", re.I)
+
+NUMBERISH = re.compile(r"[-+.,]*\d\S*|#\S+|n/?a|null|none|[-?]", re.I)
+"""What stands where a number was meant."""
+UNIT = re.compile(
+    r"[(\[].*[)\]]|[kmg]?hz|hertz|rad(?:s|ians?)?(?:/\w+)?|deg(?:s|rees?)?|grad|[°º]|db\w{0,3}|ohms?|[mnuµ]?s"
+    r"|sec|seconds|samples?|m?v|volts?|lsb|lin|linear|a\.u\.|[-1%]|",
+    re.I,
+)
+
+
+def plain(line: str) -> str:
+    """A line with typographic signs and spaces made plain."""
+    return line if line.isascii() else re.sub("\u2212 (?=[.\\d])", "-", line).translate(_PLAIN)
 
 
 def tidy(line: str) -> str:
     """A line without its comment, with typographic signs made plain and values closed up."""
     if _ALREADY_TIDY.fullmatch(line):
         return line
-    if not line.isascii():
-        line = re.sub("\u2212 (?=[.\\d])", "-", line).translate(_PLAIN)
-    line = _COMMENT.sub("", line)
+    line = _COMMENT.sub("", plain(line))
     if "_" in line or "$" in line or "&" in line:  # A table from a paper's LaTeX.
         line = re.sub(r"_\{([^{}]*)\}", lambda index: "_" + index[1].replace(",", ":"), line)
         line = re.sub(r"\$|\\\\\s*$|\\hline", "", line)
@@ -79,6 +92,20 @@ def number(cell: str) -> Number | None:
     return int(text) if text.lstrip("+-").isdigit() else float(text)
 
 
+def is_remark(cell: str) -> bool:
+    """Whether a cell is words, and so neither a unit nor a mistyped number."""
+    has_word = re.search(r"[^\W\d]{2}", cell) is not None
+    return has_word and number(cell) is None and not (NUMBERISH.fullmatch(cell) or UNIT.fullmatch(cell))
+
+
+def numbers_end(cells: Sequence[str]) -> int:
+    """Where a row's numbers end, if at most a label stands before two or more of them. Else 0."""
+    start = next((index for index, cell in enumerate(cells) if cell), len(cells))
+    start += start < len(cells) and number(cells[start]) is None
+    end = next((index for index in range(start, len(cells)) if number(cells[index]) is None), len(cells))
+    return end if end - start > 1 else 0
+
+
 def decimal_mark(cell: str) -> str:
     """The mark that a number's cell uses, or "" if it has none."""
     return "," if cell.rfind(",") > cell.rfind(".") else "." if "." in cell else ""
@@ -92,6 +119,7 @@ def choose_separator(lines: Sequence[str], *, whole_numbers: bool) -> str:
 
     def score(separator: str) -> tuple[int, bool]:
         rows = [[cell for cell in split(line, separator) if cell] for line in lines]
+        rows = [row[:end] if 0 < (end := numbers_end(row)) < len(row) and is_remark(row[end]) else row for row in rows]
         counts = [(sum(number(cell) is not None for cell in row), len(row)) for row in rows]
         # A row that begins with a number has no label, so all of it must be numbers.
         good = [

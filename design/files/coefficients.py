@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..filter.design import Design
 from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
 from .documents import CONVENTION, read_document, stored_allpasses
+from .fcf import is_fcf, read_fcf
 from .grid import Grid, read_grid
 from .labels import Axis, named_cells, strip_labels
 from .text import FilePath
@@ -44,6 +45,11 @@ def read_coefficients(
     if path.suffix.lower() == ".json":
         matrices = tuple(allpass.matrix for allpass in stored_allpasses(path, read_document(path)))
         how = "as stored"
+    elif count == 1 and is_fcf(path):
+        a = read_fcf(path).get("a", np.ones(1))
+        if len(a) < 2 or not a[0]:
+            raise InputError(f"{path} has no denominator; export the all-pass as a single section")
+        matrices, how = (a[None, 1:] / a[0],), "the denominator"
     elif count == 1 and (named := named_cells(path)) is not None:
         matrices, how = (named,), "each value with its name"
     else:
@@ -70,6 +76,24 @@ def read_coefficients(
         )
     log.info("%s: read order %d, degree %d (%s)", path, taps, rows - 1, how)
     return matrices
+
+
+def inline_coefficients(
+    values: NDArray[Any], *, order: int | None = None, degree: int | None = None, zero_row: bool = False
+) -> NDArray[Any]:
+    """c_pn from the rows in a spec, by the rules of a file. A row for each p is the reading that wins."""
+    readings = [
+        _Reading(c, flip, liberties)
+        for flip in (False, True)
+        for c, liberties in _readings(values.T if flip else values, Axis(), Axis(), order, degree, zero_row)
+    ]
+    if not readings:
+        return values
+    reading = readings[0]
+    if notes := ["a row for each n"] * reading.transposed + list(reading.liberties):
+        rows, taps = reading.c.shape
+        log.info("coefficients: read order %d, degree %d (%s)", taps, rows - 1, ", ".join(notes))
+    return reading.c
 
 
 def write_coefficients(path: FilePath, design: Design) -> None:
@@ -181,6 +205,7 @@ def _readings(
         )
     if leading:
         c = c[:, 1:]
-        liberties.append("leading 1 taken off")
+        cure = f"; if it is c_1, set order = {c.shape[1] + 1}" if order is None else ""
+        liberties.append(f"leading 1 taken off{cure}")
     if order in (None, c.shape[1]) and degree in (None, len(c) - 1):
         yield np.ascontiguousarray(c), tuple(liberties)

@@ -97,8 +97,8 @@ def read_mat(path: Path, names: Sequence[str]) -> NDArray[Any]:
     return arrays[choices[0]]
 
 
-def read_sheet(path: Path) -> list[Line]:
-    """The cells of the workbook's one sheet of numbers."""
+def read_sheet(path: Path) -> tuple[list[Line], list[str]]:
+    """The cells of the workbook's one sheet of numbers, and each of its rows as a line of text."""
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
@@ -108,7 +108,7 @@ def read_sheet(path: Path) -> list[Line]:
         raise
     except Exception:  # Zip, XML and openpyxl each have errors of their own.
         raise InputError(f"{path} is cut off, or is no .xlsx workbook; save it again") from None
-    sheets: dict[str, list[Line]] = {}
+    sheets: dict[str, tuple[list[Line], list[str]]] = {}
     for title, rows in values.items():
         lines: list[Line] = []
         for index, (row, written) in enumerate(zip(rows, formulas[title], strict=True), 1):
@@ -118,10 +118,10 @@ def read_sheet(path: Path) -> list[Line]:
         if all(len(cells) <= 1 for _, cells in lines):  # Perhaps text that was pasted into one column.
             lines = list(text_cells("".join(cells) for _, cells in lines))
         if any(number(cell) is not None for _, cells in lines for cell in cells):
-            sheets[title] = lines
+            sheets[title] = lines, ["\t".join(str(cell) for cell in row if cell is not None) for row in rows]
     if len(sheets) > 1:
         raise InputError(f"{path} is ambiguous: the sheets {', '.join(sheets)} all hold numbers; keep one")
-    return next(iter(sheets.values()), [])
+    return next(iter(sheets.values()), ([], []))
 
 
 def _sheets(path: Path, *, results: bool) -> dict[str, list[tuple[Any, ...]]]:

@@ -21,11 +21,11 @@ class Grid:
     header: Sequence[str] | None = None
     labels: Sequence[str] | None = None
     corner: str = ""
-    headings: str = ""
-    """All the text above the numbers."""
+    preamble: Sequence[str] = ()
+    """The lines above the numbers as they are written, with the comments."""
 
     def transposed(self) -> "Grid":
-        return Grid(self.values.T, self.labels, self.header, self.corner, self.headings)
+        return Grid(self.values.T, self.labels, self.header, self.corner, self.preamble)
 
 
 def read_grid(path: Path, names: Sequence[str], *, whole_numbers: bool = False, ragged: bool = False) -> Grid:
@@ -36,9 +36,10 @@ def read_grid(path: Path, names: Sequence[str], *, whole_numbers: bool = False, 
         case "mat":
             return Grid(as_table(path, read_mat(path, names)))
         case "xlsx":
-            lines = read_sheet(path)
+            lines, written = read_sheet(path)
         case "text":
-            lines = text_cells(read_lines(path), whole_numbers=whole_numbers)
+            written = list(read_lines(path))
+            lines = text_cells(written, whole_numbers=whole_numbers)
     table = Rows(str(path), lines, ragged=ragged)
     rows = list(table)
     if not rows:
@@ -53,8 +54,14 @@ def read_grid(path: Path, names: Sequence[str], *, whole_numbers: bool = False, 
         table.header if table.header and len(table.header) == width else None,
         [row.label for row in rows] if table.labelled else None,
         table.corner,
-        "\n".join(" ".join(cells) for cells in table.headings),
+        written[: rows[0].line - 1],
     )
+
+
+def real_grid(path: Path, grid: Grid) -> Grid:
+    if np.iscomplexobj(grid.values):
+        raise InputError(f"{path} has complex values; this table must be real")
+    return grid
 
 
 def as_table(path: Path, array: NDArray[Any]) -> NDArray[Any]:

@@ -9,7 +9,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..errors import InputError
-from .cells import Number, choose_separator, decimal_mark, number, split, tidy
+from .cells import NUMBERISH, UNIT, Number, choose_separator, decimal_mark, number, split, tidy
+from .remarks import Remarks
 from .text import quoted
 
 log = logging.getLogger(__name__)
@@ -19,8 +20,6 @@ HEAD_ROWS = 300
 
 Line = tuple[int, list[str]]
 
-_NUMBERISH = re.compile(r"[-+.,]*\d\S*|#\S+|n/?a|null|none|[-?]", re.I)
-_UNIT = re.compile(r"[(\[].*[)\]]|[kmg]?hz|rad\w*|deg\w*|°|m?s|m?v|lsb|-|", re.I)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _CAPTION = re.compile(r"(table|tab\.|example|figure|fig\.)", re.I)
 
@@ -58,6 +57,9 @@ class Rows:
         self.name, self._ragged = name, ragged
         filled = ((index, cells) for index, cells in lines if any(cells))
         head = list(itertools.islice(filled, HEAD_ROWS))
+        remarks = Remarks(name, [cells for _, cells in head], ragged=ragged)
+        head = [(index, remarks.remove(index, cells)) for index, cells in head]
+        filled = ((index, remarks.remove(index, cells)) for index, cells in filled)
         numeric = [cells for _, cells in head if _shape(cells)]
         if not numeric:
             odd = [(index, cell) for index, cells in head[-1:] for cell in cells if number(cell) is None]
@@ -90,12 +92,12 @@ class Rows:
             return not (re.search(r"\d", cells[0]) and _stem(cells[0]) == _stem(below[0]))
         if self.header is None and self.labelled and len(cells) == self.width and _is_count(cells):
             return True
-        is_units = all(map(_UNIT.fullmatch, cells)) and any(re.search(r"[^\W\d]", cell) for cell in cells)
-        if _CAPTION.match(cells[0]) or (self.header and is_units):
+        is_units = all(map(UNIT.fullmatch, cells)) and any(re.search(r"[^\W\d]", cell) for cell in cells)
+        if _CAPTION.match(cells[0]) or (is_units and (self.header or not shape)):
             return True
         if shape == (self.labelled, self.width):
             return False
-        figures = [cell for cell in cells if _NUMBERISH.fullmatch(cell) or number(cell) is not None]
+        figures = [cell for cell in cells if NUMBERISH.fullmatch(cell) or number(cell) is not None]
         words = sum(map(bool, cells)) - len(figures)
         if len(figures) == 1 and words == 1 and figures[0] == cells[-1] and figures[0].isdigit():
             return self.labelled or self.width != 2
@@ -112,7 +114,7 @@ class Rows:
                 f"but the rows have {self.width} values; "
                 "write 0 for a zero"
             )
-        if self.header and len(cells) <= self.width and all(map(_UNIT.fullmatch, cells)):
+        if self.header and len(cells) <= self.width and all(map(UNIT.fullmatch, cells)):
             units = itertools.zip_longest(self.header, cells, fillvalue="")
             self.header = [f"{name} {unit}".strip() for name, unit in units]
         elif len(cells) in (self.width, self.width + self.labelled) and not caption:
@@ -120,19 +122,16 @@ class Rows:
                 self.header, self.corner = cells[-self.width :], "".join(cells[: -self.width])
         elif len(cells) == self.width + 1 and _is_count(cells[1:]):
             self.header, self.corner = cells[1:], cells[0]
-        doubtful = len(cells) == 2 and number(cells[1]) is not None and not caption
+        is_units = all(map(UNIT.fullmatch, cells))
+        doubtful = len(cells) == 2 and number(cells[1]) is not None and not (caption or is_units)
         log.log(
             logging.WARNING if doubtful else logging.INFO,
-            "%s: line %d is taken as a title or header: %s",
+            "%s: line %d is taken as %s: %s",
             self.name,
             index,
+            "a row of units" if is_units else "a title or header",
             quoted(" ".join(cells)),
         )
-
-    @property
-    def headings(self) -> list[list[str]]:
-        """The cells of every line above the numbers."""
-        return self._above
 
     def __iter__(self) -> Iterator[Row]:
         marks: dict[str, tuple[int, str]] = {}
@@ -203,7 +202,7 @@ def _shape(cells: list[str]) -> tuple[bool, int] | None:
     values = cells[labelled:]
     if not values or any(number(cell) is None for cell in values if cell):
         return None
-    return None if labelled and _NUMBERISH.fullmatch(cells[0]) else (labelled, len(values))
+    return None if labelled and NUMBERISH.fullmatch(cells[0]) else (labelled, len(values))
 
 
 def _is_count(cells: list[str]) -> bool:

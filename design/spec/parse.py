@@ -13,7 +13,8 @@ from ..kinds import KINDS, FilterKeys, kind_named
 from ..kinds.pair import PairKeys
 from ..mistakes import show, suggestion, validated
 from ..names import check_name
-from .values import lower_keys, plain_values, read_allpasses, with_files, with_units
+from .given import given_keys
+from .values import lower_keys, plain_values, with_files, with_units
 
 __all__ = ["Spec", "parse_spec"]
 
@@ -78,16 +79,7 @@ def _filter_keys(table: dict[str, Any], base: Path) -> FilterKeys:
         given = table.pop("coefficients")
         # The other keys say how to read the table, so they are checked first, with its size still open.
         keys = validated(model, table, "filter", sized=False)
-        low, high = keys.tune_range
-        table["coefficients"] = read_allpasses(
-            given,
-            base,
-            count=keys.branch_count,
-            is_complex=keys.is_complex,
-            order=keys.order,
-            degree=keys.degree,
-            zero_row=kind == "fractional-delay" and keys.tunable and low <= 0 <= high,
-        )
+        table |= given_keys(given, keys, base)
     return validated(model, table, "filter")
 
 

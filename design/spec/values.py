@@ -12,10 +12,9 @@ from pydantic import BaseModel
 
 from ..errors import InputError
 from ..files import tables
-from ..filter.design import AllPass
 from ..mistakes import choose, show
 
-__all__ = ["lower_keys", "plain_values", "read_allpasses", "with_files", "with_units"]
+__all__ = ["lower_keys", "plain_values", "with_files", "with_units"]
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,3})?"
 _PREFIXES = {"": 0, "k": 3, "m": 6, "g": 9}
@@ -96,46 +95,13 @@ def with_units(table: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any
 def with_files(table: Mapping[str, Any], base: Path) -> dict[str, Any]:
     """`table` with the contents of the phase table or the filter in place of a file's name."""
     filled = dict(table)
-    for key in ("table", "b", "a", "sos"):
+    if isinstance(name := table.get("table"), str | PathLike):
+        rate = table.get("sample_rate")
+        nyquist = rate / 2 if isinstance(rate, int | float) and 0 < rate < 1e300 else 1.0
+        filled["table"] = tables.read_phase(base / name, nyquist=nyquist).tolist()
+    for key in ("b", "a", "sos"):
         if isinstance(name := table.get(key), str | PathLike):
-            readers = {"table": tables.read_phase, "sos": tables.read_sos}
-            path = base / name
-            filled[key] = (
-                readers[key](path) if key in readers else tables.read_polynomial(path, key)
-            ).tolist()
+            for found, value in tables.read_filter(base / name, key).items():
+                if found == key or found not in table:
+                    filled[found] = value.tolist()
     return filled
-
-
-def read_allpasses(value: Any, base: Path, *, count: int, is_complex: bool, **shape: Any) -> list[AllPass]:
-    """The all-passes that `coefficients` gives: a file, rows of c_pn, or a list of either for each one."""
-
-    def is_table(each: Any) -> bool:
-        return isinstance(each, list) and bool(each) and isinstance(each[0], list)
-
-    several = isinstance(value, list) and all(
-        is_table(each) or isinstance(each, str | PathLike | Mapping | AllPass) for each in value
-    )
-    parts = value if several and value else [value]
-    matrices = []
-    for index, part in enumerate(parts):
-        if isinstance(part, str | PathLike):
-            size = {**shape, "order": shape["order"] and shape["order"] - index}
-            matrices += tables.read_coefficients(base / part, count=count if len(parts) == 1 else 1, **size)
-        else:
-            matrices.append(_matrix(part))
-    return [AllPass.from_array(each.astype(complex) if is_complex else each) for each in matrices]
-
-
-def _matrix(rows: Any) -> np.ndarray:
-    try:
-        if isinstance(rows, Mapping):
-            rows = AllPass(**rows)
-        matrix = np.atleast_2d(rows.matrix if isinstance(rows, AllPass) else np.array(rows, dtype=complex))
-    except (TypeError, ValueError, OverflowError):
-        matrix = np.zeros(0)
-    if matrix.ndim != 2 or not matrix.size or not np.isfinite(matrix).all():
-        raise InputError(
-            f"coefficients = {show(rows)}: it must be a file's name, or rows of finite numbers "
-            "of one length, a row for each power of the tuning"
-        )
-    return matrix if np.imag(matrix).any() else np.real(matrix)

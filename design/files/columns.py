@@ -1,0 +1,145 @@
+"""What the header of a frequency response says about its columns and their units."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from .cells import UNIT, plain
+from .grid import Grid
+
+Role = Literal["frequency", "phase", "weight", "level", "delay", "real", "imaginary"]
+
+_NAMES: dict[Role, str] = {
+    "weight": r"weight\w*|gewicht\w*|poids|peso|wgt|^wt?$",
+    "delay": r"delay|gd|laufzeit|gruppenlaufzeit",
+    "phase": r"phas\w*|fase|pha?|phs|phi|theta|angle?|ang|arg|argument|winkel|φ|ϕ|θ|∠",
+    "frequency": r"fr[eé][qc]\w*|frq|^f|omega|ω",
+    "level": r"spl|mag|magn\w*|level|gain|amp|ampl\w*|abs|impedance|pegel|betrag|niveau|loss",
+    "real": r"re|real",
+    "imaginary": r"im|imag\w*",
+}
+_PI = r"(?:π|\bpi\b)"
+FREQUENCY_UNITS = {
+    "pi rad/sample": rf"{_PI}\W*rad\w*\s*(?:/|per)\s*sampl\w*|/\s*{_PI}",
+    "rad/sample": r"\brad\w*\s*(?:/|per)\s*sampl\w*",
+    "cycles/sample": r"\bcyc\w*\s*(?:/|per)\s*sampl\w*",
+    "rad/s": r"\brad\w*\s*(?:/|per)\s*s(?:ec\w*)?\b",
+    "kHz": r"\b(?:k|kilo\W?)(?:hz|hertz)\b",
+    "MHz": r"\b(?:m|mega\W?)(?:hz|hertz)\b",
+    "GHz": r"\b(?:g|giga\W?)(?:hz|hertz)\b",
+    "Hz": r"\b(?:hz|hertz)\b",
+}
+PHASE_UNITS = {
+    "degrees": r"\b(?:degs?|degrees?|degr[eé]s?|grad|grados|gradi|graden|graus)\b|[°º˚]",
+    "pi radians": rf"{_PI}\W*rad\w*|/\s*{_PI}|(?:[x\u00d7*]|units of|multiples of)\s*{_PI}",
+    "turns": r"\b(?:turns?|cycles?|revs?)\b(?!\s*/)",
+    "radians": r"\brad(?:s|ians?|iants?)?\b(?!\s*/)",
+}
+_OTHER_UNITS: dict[Role, str] = {"level": r"\b(?:db\w{0,3}|ohms?)\b", "delay": r"\b(?:[mnuµ]?s|samples)\b"}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str = ""
+    role: Role | None = None
+    unit: str | None = None
+    """A key of `FREQUENCY_UNITS` or of `PHASE_UNITS`."""
+
+
+def _words(text: str) -> str:
+    """In lower case, with the words of `phase_deg`, `PhaseDeg` and `freqkHz` apart."""
+    text = re.sub(r"(?i)(?<=[a-z])(?<![kmg])([kmg]?hz|deg(?:rees)?)\b", r" \1", text.replace("_", " "))
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|dB)|(?i:(?<=mag)(?=[kmg]hz)|(?<=phase)(?=rad))", " ", text)
+    return text.lower().strip()
+
+
+def _unit(words: str, units: dict[str, str]) -> str | None:
+    """The first unit that is named. One after a number, as in "measured at 48 kHz", is no column's."""
+    words = re.sub(r"(?<![a-z\d])\d[\d.,]*\s*[^\s,;)\]]+", " ", words)
+    found = [(match.start(), name) for name, form in units.items() if (match := re.search(form, words))]
+    return min(found, key=lambda each: each[0])[1] if found else None
+
+
+def _named_role(words: str) -> Role | None:
+    return next((role for role, form in _NAMES.items() if re.search(rf"(?<!\w)(?:{form})(?![^\W\d])", words)), None)
+
+
+def column(name: str) -> Column:
+    """What one cell of a header says. A unit alone tells the role too."""
+    words = _words(name)
+    units: dict[Role, str | None] = {
+        "frequency": _unit(words, FREQUENCY_UNITS),
+        "phase": _unit(words, PHASE_UNITS),
+    }
+    role = _named_role(words) or next((role for role, unit in units.items() if unit), None)
+    role = role or next((role for role, form in _OTHER_UNITS.items() if re.search(form, words)), None)
+    return Column(name, role, units.get(role) if role else None)
+
+
+def _splittings(line: str) -> Iterator[list[str]]:
+    """The ways to cut a line into the names of columns, the surest first."""
+    line = re.sub(r"^[\s\"']*(?:[#%*!;]+|//)", "", line).replace('"', "").strip()
+    line = re.sub(r"(?i)^(?:columns?|format|fields|units?|data)\s*[:=]", "", line)
+    for separator in (r"[\t;|]", r",(?![^(\[]*[)\]])", r"\s{2,}"):
+        yield [cell.strip() for cell in re.split(separator, line) if cell.strip()]
+    words = re.findall(r"(?:[^\s(\[]|[(\[][^)\]]*[)\]])+", line)
+    yield words
+    names: list[str] = []
+    for word in words:  # A column's name is followed by its unit, and perhaps by words such as "in".
+        role = _named_role(_words(word))
+        if not names or (role and _named_role(_words(names[-1])) not in (None, role)):
+            names.append(word)
+        else:
+            names[-1] += f" {word}"
+    yield names
+
+
+def _fitted(names: list[str], width: int) -> list[Column] | None:
+    """`width` columns. Names beyond that may only be those of labels or remarks, which have no role."""
+    columns = [column(name) for name in names]
+    known = [each for each in columns if each.role]
+    if len(columns) != width:
+        is_word = (not re.search(r"\d|^in$|^/$", each.name) for each in columns if not each.role)
+        columns = known if len(columns) == width + 1 and all(is_word) else []
+    roles = [each.role for each in columns]
+    return columns if len(columns) == width and roles.count("frequency") == 1 and len(known) > 1 else None
+
+
+def _from_lines(lines: Sequence[str], width: int) -> list[Column] | None:
+    """The last line that names the columns, with the row of units below it."""
+    units: list[str] = []
+    for line in reversed(lines):
+        for names in _splittings(line):
+            if len(names) == width and all(map(UNIT.fullmatch, names)):
+                units = units or names
+                break
+            if len(names) == len(units):
+                names = [f"{name} {unit}" for name, unit in zip(names, units, strict=True)]
+            # A unit that stands alone belongs to the name before it.
+            if not any(name[0] in "([" for name in names) and (columns := _fitted(names, width)):
+                return columns
+    return _fitted(units, width)
+
+
+def columns_of(grid: Grid) -> list[Column]:
+    """What the header says of each column, whether it stands behind a comment mark or not."""
+    aligned = [column(name) for name in grid.header or [""] * grid.values.shape[1]]
+    roles = [each.role for each in aligned]
+    if roles.count("frequency") == 1 and roles.count("phase") == 1:
+        return aligned
+    return _from_lines(_lines(grid), len(aligned)) or aligned
+
+
+def _lines(grid: Grid) -> list[str]:
+    return [plain(line[:1000]) for line in grid.preamble[-100:] if line.strip()]
+
+
+def unit_in_text(grid: Grid, role: Literal["frequency", "phase"]) -> str | None:
+    """The unit that a note above the table gives, such as "phase in degrees" or "Units: kHz, deg"."""
+    units = FREQUENCY_UNITS if role == "frequency" else PHASE_UNITS
+    for line in map(_words, reversed(_lines(grid))):
+        subject = re.search(rf"\b(?:{_NAMES[role]}|units?)\b[^,;]{{0,30}}|\bunits?\b.*", line)
+        if subject and (unit := _unit(line[subject.start() :] if "unit" in line else subject[0], units)):
+            return unit
+    return None
