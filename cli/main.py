@@ -128,7 +128,7 @@ def synth(
 @app.command()
 def run(
     folder: Folder,
-    source: Annotated[Path, typer.Argument(metavar="IN", help="A WAV, FLAC, NPY or CSV file.")],
+    source: Annotated[Path, typer.Argument(metavar="IN", help="WAV, FLAC, NPY, CSV, SigMF or raw I/Q.")],
     output: Annotated[Path, typer.Argument(metavar="OUT", help="The same, with a column a lane.")],
     tune: Annotated[
         str | None,

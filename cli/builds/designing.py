@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ...design.doubts import doubts
 from ...design.evaluate.evaluation import evaluate
 from ...design.files.stored import save_design
 from ...design.files.text import FilePath
@@ -40,10 +41,16 @@ def write_design(spec: Spec | FilePath, folder: FilePath, *, progress: Progress 
     """Optimise, and write `design.json` in `folder`."""
     folder = Path(folder)
     design = design_filter(open_spec(spec, folder, ["design.json"]), progress=progress)
+    warn_of_doubts(design)
     save_design(design, folder / "design.json")
     if (folder / "core.json").exists():
         log.warning("the core in %s is still the earlier build's; `allpass build` replaces it", folder)
     return design
+
+
+def warn_of_doubts(design: Design, floating: Design | None = None) -> None:
+    for doubt in doubts(design, floating):
+        log.warning("%s", doubt)
 
 
 def describe(design: Design) -> str:

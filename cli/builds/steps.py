@@ -25,7 +25,7 @@ from ...design.spec.load import spec_inputs
 from ...design.spec.parse import Spec
 from ..handover import handover_files
 from ..report import render_report
-from .designing import describe, for_target, open_spec
+from .designing import describe, for_target, open_spec, warn_of_doubts
 from .folder import FAILED, RESULTS, digest, discard, publish, refuse_foreign, relocated, stage_in
 
 log = logging.getLogger(__name__)
@@ -88,6 +88,7 @@ def build(
         sim.check_simulator()
     design = design_filter(spec, progress=progress)
     quantised = quantise(design, spec.hardware, progress=progress)
+    warn_of_doubts(quantised.design, design)
     core = hdl.make_core(quantised.design, quantised.bits, spec.hardware, progress=progress)
     progress("writing the Verilog")
     files = {f"{core.name}.v": hdl.verilog(core), **handover_files(core)}

@@ -6,6 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from threadpoolctl import threadpool_limits
 
+from ...design.doubts import doubts
 from ...design.filter.design import Design
 from ...design.mistakes import show
 from ...design.network.core import Core
@@ -43,6 +44,7 @@ def render_report(
             subject=response.curves.keys.title,
             verdicts=list(facts.verdicts(core, evaluation, verification, synthesis)),
             has_requirement=response.curves.keys.has_requirement,
+            doubts=doubts(core.design, design),
             keys=list(_keys(core.design)),
             figures=facts.figures(design, evaluation),
             symbol=response.symbol,

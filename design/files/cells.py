@@ -119,7 +119,10 @@ def choose_separator(lines: Sequence[str], *, whole_numbers: bool) -> str:
 
     def score(separator: str) -> tuple[int, bool]:
         rows = [[cell for cell in split(line, separator) if cell] for line in lines]
-        rows = [row[:end] if 0 < (end := numbers_end(row)) < len(row) and is_remark(row[end]) else row for row in rows]
+        rows = [
+            row[:end] if 0 < (end := numbers_end(row)) < len(row) and is_remark(row[end]) else row
+            for row in rows
+        ]
         counts = [(sum(number(cell) is not None for cell in row), len(row)) for row in rows]
         # A row that begins with a number has no label, so all of it must be numbers.
         good = [

@@ -62,7 +62,9 @@ def _unit(words: str, units: dict[str, str]) -> str | None:
 
 
 def _named_role(words: str) -> Role | None:
-    return next((role for role, form in _NAMES.items() if re.search(rf"(?<!\w)(?:{form})(?![^\W\d])", words)), None)
+    return next(
+        (role for role, form in _NAMES.items() if re.search(rf"(?<!\w)(?:{form})(?![^\W\d])", words)), None
+    )
 
 
 def column(name: str) -> Column:
@@ -95,10 +97,13 @@ def _splittings(line: str) -> Iterator[list[str]]:
     yield names
 
 
-def _fitted(names: list[str], width: int) -> list[Column] | None:
+def _fitted(names: list[str], width: int, labelled: bool) -> list[Column] | None:
     """`width` columns. Names beyond that may only be those of labels or remarks, which have no role."""
     columns = [column(name) for name in names]
     known = [each for each in columns if each.role]
+    is_distinct = len({each.role for each in known}) == len(columns)
+    if is_distinct and len(columns) > width and columns[0].role == "frequency" and not labelled:
+        return columns[:width]  # The last columns have names but no values.
     if len(columns) != width:
         is_word = (not re.search(r"\d|^in$|^/$", each.name) for each in columns if not each.role)
         columns = known if len(columns) == width + 1 and all(is_word) else []
@@ -106,7 +111,7 @@ def _fitted(names: list[str], width: int) -> list[Column] | None:
     return columns if len(columns) == width and roles.count("frequency") == 1 and len(known) > 1 else None
 
 
-def _from_lines(lines: Sequence[str], width: int) -> list[Column] | None:
+def _from_lines(lines: Sequence[str], width: int, labelled: bool) -> list[Column] | None:
     """The last line that names the columns, with the row of units below it."""
     units: list[str] = []
     for line in reversed(lines):
@@ -117,9 +122,9 @@ def _from_lines(lines: Sequence[str], width: int) -> list[Column] | None:
             if len(names) == len(units):
                 names = [f"{name} {unit}" for name, unit in zip(names, units, strict=True)]
             # A unit that stands alone belongs to the name before it.
-            if not any(name[0] in "([" for name in names) and (columns := _fitted(names, width)):
+            if not any(name[0] in "([" for name in names) and (columns := _fitted(names, width, labelled)):
                 return columns
-    return _fitted(units, width)
+    return _fitted(units, width, labelled)
 
 
 def columns_of(grid: Grid) -> list[Column]:
@@ -128,7 +133,7 @@ def columns_of(grid: Grid) -> list[Column]:
     roles = [each.role for each in aligned]
     if roles.count("frequency") == 1 and roles.count("phase") == 1:
         return aligned
-    return _from_lines(_lines(grid), len(aligned)) or aligned
+    return _from_lines(_lines(grid), len(aligned), grid.labels is not None) or aligned
 
 
 def _lines(grid: Grid) -> list[str]:

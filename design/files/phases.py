@@ -40,7 +40,8 @@ def read_phase(path: FilePath, *, nyquist: float = 1.0) -> Array:
     grid = real_grid(path, read_grid(path, ("table", "phase"), whole_numbers=True))
     rows, width = grid.values.shape
     if rows in (2, 3) and (
-        _places([column(label) for label in grid.labels or ()]) or (width > 4 and not _places(columns_of(grid)))
+        _places([column(label) for label in grid.labels or ()])
+        or (width > 4 and not _places(columns_of(grid)))
     ):
         grid = grid.transposed()
     columns = columns_of(grid)
@@ -101,7 +102,9 @@ def _usual_places(path: Path, grid: Grid, columns: Sequence[Column], is_frd: boo
             f"{path} has {rows} rows of {width} values; a phase table has the columns frequency, "
             "phase in radians and, if you like, weight, or a header that names its columns"
         )
-    if "phase" not in usual[:width] or (roles[1] not in (None, "phase") and "phase" not in roles and not is_frd):
+    if "phase" not in usual[:width] or (
+        roles[1] not in (None, "phase") and "phase" not in roles and not is_frd
+    ):
         second = repr(columns[1].name) if columns[1].name else "a level"
         raise InputError(
             f"{path} has no column that is named as the phase, and its second is {second}; "
@@ -109,7 +112,11 @@ def _usual_places(path: Path, grid: Grid, columns: Sequence[Column], is_frd: boo
         )
     # "w" is as often the frequency as the weight.
     pairs = list(zip(roles, usual, strict=False))
-    if any(found not in (None, role) for found, role in pairs[1:]) or roles[0] not in (None, usual[0], "weight"):
+    if any(found not in (None, role) for found, role in pairs[1:]) or roles[0] not in (
+        None,
+        usual[0],
+        "weight",
+    ):
         names = ", ".join(repr(each.name) for each in columns)
         raise InputError(f"{path} is ambiguous: of its columns {names}, name one frequency and one phase")
     return {role: index for index, role in enumerate(usual[:width]) if role != "level"}
@@ -124,7 +131,7 @@ def doubt(table: Array, *, columns_known: bool = False, unit_known: bool = False
         if weight.min() < 0:
             return f"its third column has {weight.min():g}, so it is no weight, and may be the phase"
         if frequency[0] >= 0 and used.size and used.min() > TURN:
-            return f"its second column stays above {used.min():g}, so it is no phase in radians, and may be a level"
+            return f"its second column is never below {used.min():g}, so it is no phase, and may be a level"
         if np.ptp(phase) < FLAT and len(set(weight)) > max(3, len(weight) / 2) and np.ptp(weight) > FLAT:
             return "its second column is flat and its third is not, so they may be a level and the phase"
     phase = phase[rest[0] != 0] if rest else phase

@@ -18,8 +18,13 @@ log = logging.getLogger(__name__)
 HEAD_ROWS = 300
 """How many rows settle the layout, so that a long signal need not be held in memory."""
 
+LINES_A_CELL = 10
+
 Line = tuple[int, list[str]]
 
+_OPEN_CELL = re.compile(r'(?:[^#%]*[,;\t])?"[^"]*$')
+_CLOSED_CELL = re.compile(r'[^"]*"(?:$|[,;\t])')
+_STARTS_ROW = re.compile(r"\s*[-+.]?\d[^\s,;]*(?:$|[,;\t]|\s+[-+.\d])")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _CAPTION = re.compile(r"(table|tab\.|example|figure|fig\.)", re.I)
 
@@ -30,9 +35,27 @@ class Row(NamedTuple):
     values: list[Number]
 
 
+def _records(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """Each line with its number. A quoted cell that runs over several lines stays in its first."""
+    numbered = enumerate(lines, 1)
+    for index, line in numbered:
+        if not (line.count('"') % 2 and _OPEN_CELL.match(line)):
+            yield index, line
+            continue
+        more: list[tuple[int, str]] = []
+        for entry in itertools.islice(numbered, LINES_A_CELL):
+            more.append(entry)
+            if '"' in entry[1]:
+                break
+        if more and _CLOSED_CELL.match(more[-1][1]) and not any(_STARTS_ROW.match(text) for _, text in more):
+            yield index, " ".join([line, *(text for _, text in more)])
+        else:
+            yield from [(index, line), *more]
+
+
 def text_cells(lines: Iterable[str], *, whole_numbers: bool = False) -> Iterator[Line]:
     """The cells of each line, with its number."""
-    numbered = ((index, tidy(line)) for index, line in enumerate(lines, 1) if line.strip())
+    numbered = ((index, tidy(line)) for index, line in _records(lines) if line.strip())
     head: list[tuple[int, str]] = []
     sample: list[str] = []
     for entry in numbered:
@@ -92,7 +115,10 @@ class Rows:
             return not (re.search(r"\d", cells[0]) and _stem(cells[0]) == _stem(below[0]))
         if self.header is None and self.labelled and len(cells) == self.width and _is_count(cells):
             return True
-        is_units = all(map(UNIT.fullmatch, cells)) and any(re.search(r"[^\W\d]", cell) for cell in cells)
+        is_units = all(map(UNIT.fullmatch, cells)) and (
+            any(re.search(r"[^\W\d]|[°(\[]", cell) for cell in cells)
+            or bool(self.header and set(cells) == {"-"})
+        )
         if _CAPTION.match(cells[0]) or (is_units and (self.header or not shape)):
             return True
         if shape == (self.labelled, self.width):

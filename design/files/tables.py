@@ -1,6 +1,7 @@
 """The tables that a spec can name."""
 
 import logging
+import re
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +14,18 @@ from .grid import read_grid, real_grid
 from .phases import read_phase
 from .text import FilePath
 
-__all__ = ["read_coefficients", "read_filter", "read_phase", "read_polynomial", "read_sos", "write_coefficients"]
+__all__ = [
+    "read_coefficients",
+    "read_filter",
+    "read_phase",
+    "read_polynomial",
+    "read_sos",
+    "write_coefficients",
+]
 
 log = logging.getLogger(__name__)
+
+_SOS_COLUMNS = ("b0", "b1", "b2", "a0", "a1", "a2")
 
 
 def read_filter(path: FilePath, key: str) -> dict[str, NDArray[np.float64]]:
@@ -26,7 +36,10 @@ def read_filter(path: FilePath, key: str) -> dict[str, NDArray[np.float64]]:
     found = read_fcf(path)
     if key not in found:
         raise InputError(f"{path} holds {' and '.join(found)}, not {key}; name it under that key")
-    counts = (f"{len(value)} {'sections' if name == 'sos' else f'values of {name}'}" for name, value in found.items())
+    counts = (
+        f"{len(value)} {'sections' if name == 'sos' else f'values of {name}'}"
+        for name, value in found.items()
+    )
     log.info("%s: read %s", path, " and ".join(counts))
     return found
 
@@ -58,6 +71,11 @@ def read_sos(path: FilePath) -> NDArray[np.float64]:
         return read_filter(path, "sos")["sos"]
     grid = real_grid(path, read_grid(path, ("sos",)))
     values = grid.values
+    for side in (grid, grid.transposed()):
+        names = [re.sub(r"[\W_]", "", name.lower()) for name in side.header or ()]
+        if all(names.count(name) == 1 for name in _SOS_COLUMNS):
+            log.info("%s: read %d second-order sections, by their names", path, len(side.values))
+            return side.values[:, [names.index(name) for name in _SOS_COLUMNS]]
     if values.shape[1] == 7 and any(np.array_equal(values[:, 0], np.arange(len(values)) + i) for i in (0, 1)):
         log.info("%s: the first column counts upwards, so it is taken as row labels", path)
         values = values[:, 1:]

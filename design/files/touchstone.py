@@ -15,7 +15,9 @@ from .text import quoted, read_lines
 log = logging.getLogger(__name__)
 
 _SUFFIX = re.compile(r"\.s(\d+)p|\.ts", re.I)
-_OPTIONS = re.compile(r"\s*#(?=.*\bS\b)(?=.*\b(?:MA|DB|RI)\b)(?:\s*(?:[kmg]?hz|S|MA|DB|RI|R\s+\S+))+\s*", re.I)
+_OPTIONS = re.compile(
+    r"\s*#(?=.*\bS\b)(?=.*\b(?:MA|DB|RI)\b)(?:\s*(?:[kmg]?hz|S|MA|DB|RI|R\s+\S+))+\s*", re.I
+)
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _NOISE_VALUES = 5
 
@@ -84,7 +86,9 @@ def read_touchstone(path: Path) -> NDArray[np.float64]:
     rows = contents.rows
     if ports == 2 and "version" not in contents.keywords:
         # Noise parameters begin where the frequency steps back.
-        back = (i for i in range(1, len(rows)) if len(rows[i]) == _NOISE_VALUES and rows[i][0] <= rows[i - 1][0])
+        back = (
+            i for i in range(1, len(rows)) if len(rows[i]) == _NOISE_VALUES and rows[i][0] <= rows[i - 1][0]
+        )
         rows = rows[: next(back, None)]
     values, width = np.concatenate(rows), 1 + 2 * pairs
     count, rest = divmod(len(values), width)

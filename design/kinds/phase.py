@@ -105,12 +105,32 @@ class PhaseKeys(FilterKeys):
             return orders
         raise RequirementError(f"no stable all-pass can follow this table: {self._reason(MAX_ORDER)}")
 
+    def inverted_polarity(self) -> str | None:
+        """A sentence with the cure, if the table's phase tends to half a turn at 0 Hz."""
+        rows = np.array([row[:2] for row in sorted(self.table) if (*row, 1.0)[2]])
+        frequency, phase = rows[: max(2, len(rows) // 8)].T
+        slope = (np.unwrap(phase)[-1] - phase[0]) / (frequency[-1] - frequency[0])
+        rise = -slope * frequency[0]
+        # Only a table that begins near 0 Hz shows its phase there.
+        is_low = frequency[0] < 0.1 * rows[-1, 0] and abs(rise) < np.pi / 4
+        if self.complex or not (is_low and np.cos(phase[0] + rise) < -np.cos(np.pi / 6)):
+            return None
+        return (
+            f"the table starts at {np.degrees(phase[0]):.0f} degrees, so its polarity is inverted, and an "
+            "all-pass starts at 0. Take 180 degrees off every phase, and negate the core's output if you "
+            "need the sign"
+        )
+
     def _reason(self, order: int) -> str:
+        if inverted := self.inverted_polarity():
+            return inverted
         if self.unwrapping.obstacle:
             return self.unwrapping.obstacle
         total = self.unwrapping.total_phase() / np.pi
         gives = f"{2 * order} pi in a whole turn" if self.complex else f"{order} pi from 0 to Nyquist"
         reason = f"order {order} gives a total phase of {gives}, and the table's falls by {total:.4g} pi"
+        if total > 20 * order:
+            reason += " (if it is in degrees, say so in the file's header)"
         if orders := self._feasible():
             return f"{reason}; use order = {min(orders, key=lambda other: abs(other - order))}"
         return f"{reason}; it must fall by {'2 pi' if self.complex else 'pi'} for each order, in radians"

@@ -81,7 +81,11 @@ def _matrices(value: Any, keys: FilterKeys, base: Path, count: int) -> list[NDAr
     parts, matrices = _parts(value, count), []
     for index, part in enumerate(parts):
         order = matrices[0].shape[1] - index if matrices and keys.order is None else None
-        size = {"order": keys.order - index if keys.order else order, "degree": keys.degree, "zero_row": zero_row}
+        size = {
+            "order": keys.order - index if keys.order else order,
+            "degree": keys.degree,
+            "zero_row": zero_row,
+        }
         if isinstance(part, str | PathLike):
             matrices += read_coefficients(base / part, count=count if len(parts) == 1 else 1, **size)
         elif isinstance(part, Mapping | AllPass):

@@ -37,11 +37,15 @@ MEASURED = rows(F, LEVEL, DEGREES)
 COMMAS = rows(F, LEVEL, DEGREES, separator=", ")
 NOTES = ["first point", "", "-", *["peak at 3 kHz"] * 37]
 TWO_PORT = [0.1 + 0 * F, 5 + 0 * F, abs(H), DEGREES, 0.2 + 0 * F, 7 + 0 * F, 0.3 + 0 * F, 9 + 0 * F]
-VERSION_2 = "[Version] 2.0\n# kHz S MA R 50\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n[Reference]\n50 75\n"
+VERSION_2 = (
+    "[Version] 2.0\n# kHz S MA R 50\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n[Reference]\n50 75\n"
+)
 FORMS = {
     "rew.txt": REW + "* Freq(Hz) SPL(dB) Phase(degrees)\n" + MEASURED,
     "rew-commas.txt": REW + "* Freq(Hz), SPL(dB), Phase(degrees)\n" + COMMAS,
-    "rew-german.txt": REW + "* Freq(Hz);SPL(dB);Phase(degrees)\n" + MEASURED.replace(" ", ";").replace(".", ","),
+    "rew-german.txt": REW
+    + "* Freq(Hz);SPL(dB);Phase(degrees)\n"
+    + MEASURED.replace(" ", ";").replace(".", ","),
     "rew-unnamed.txt": REW + MEASURED,
     "bare.frd": MEASURED,
     "commented.FRD": "* woofer, 1 m\n" + MEASURED,
@@ -58,6 +62,7 @@ FORMS = {
     "parts.csv": "freq,re,im\n" + rows(F, H.real, H.imag, separator=","),
     "omega.csv": "omega (rad/sample),phase/pi\n" + rows(F * np.pi / 48000, RADIANS / np.pi, separator=","),
     "remarks.csv": "freq,phase (deg),remark\n" + rows(F, DEGREES, NOTES, separator=","),
+    "two-line-remark.csv": "f,phase,note\n-,-,-\n" + rows(F, RADIANS, ['"two\nlines"'] * 40, separator=","),
     "one-remark.txt": rows(F, RADIANS, ["lowest point, noisy"] + [""] * 39),
     "inner-remarks.csv": "Hz;note;deg\n" + rows(F, NOTES, DEGREES, separator=";"),
     "ma.s2p": "! a filter\n# MHZ S MA R 50\n" + rows(F / 1e6, *TWO_PORT) + "! noise\n1e-5 1 0.5 20 0.3\n",
@@ -101,7 +106,12 @@ def test_what_is_skipped_is_echoed(saved, caplog):
         for name in ("remarks.csv", "unit-row.csv"):
             read_phase(saved(FORMS[name]))
         assert read_coefficients(saved("0.5,0.25,from the paper\n"))[0].tolist() == [[0.5, 0.25]]
-    for words in ("'first point' in line 2", "row of units: 'Hz dB deg'", "'level dB' is not used", "the paper"):
+    for words in (
+        "'first point' in line 2",
+        "row of units: 'Hz dB deg'",
+        "'level dB' is not used",
+        "the paper",
+    ):
         assert words in caplog.text
 
 
@@ -111,6 +121,7 @@ REFUSED = {
     "flat.txt": (rows(F, LEVEL - 89.6, DEGREES % 360), "ambiguous.*flat"),
     "degrees.txt": (rows(F, DEGREES), "ambiguous.*looks like degrees"),
     "no-unit.txt": ("freq level phase\n" + MEASURED, "ambiguous.*looks like degrees"),
+    "empty.csv": ("Freq (Hz),Level (dB),Phase (deg)\n" + rows(F, LEVEL, separator=","), "the phase too"),
     "level.frd": (rows(F, LEVEL), "export the phase too"),
     "level.txt": ("# Freq(Hz) SPL(dB)\n" + rows(F, LEVEL - 89), "export the phase too"),
     "delay.csv": ("freq,group delay\n" + rows(F, 1 / F, separator=","), "export the phase too"),
@@ -135,6 +146,11 @@ def equaliser(**keys):
     return parse_spec({"filter": {"kind": "equalizer", "band": [0, 0.1], "order": 2, **keys}}).filter
 
 
+def test_a_header_orders_the_columns_of_sections(saved):
+    path = saved("a2,a1,a0,b2,b1,b0\n" + rows(*np.transpose(SOS)[::-1], separator=","))
+    assert np.array_equal(equaliser(sos=path).sos, SOS)
+
+
 @pytest.mark.parametrize(
     ("form", "write"), [("Decimal", str), ("Hexadecimal", lambda value: struct.pack(">d", value).hex())]
 )
@@ -152,7 +168,11 @@ def test_matlabs_coefficient_files(saved, form, write):
 
 @pytest.mark.parametrize(
     ("body", "words"),
-    [("SOS Matrix:\n1 2 1 1 0 0\n", "cut off"), ("Lattice:\n0.5\n", "structure"), ("Numerator:\n7fff\n", "decimal")],
+    [
+        ("SOS Matrix:\n1 2 1 1 0 0\n", "cut off"),
+        ("Lattice:\n0.5\n", "structure"),
+        ("Numerator:\n7fff\n", "decimal"),
+    ],
 )
 def test_coefficient_files_that_are_refused(saved, body, words):
     with pytest.raises(InputError, match=words):

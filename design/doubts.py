@@ -1,0 +1,116 @@
+"""Warnings for a result that plainly is not the filter asked for, although no requirement says so."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from .errors import AllpassError
+from .evaluate.evaluation import evaluate
+from .files.phases import doubt
+from .filter.design import AllPass, Design
+from .kinds import FilterKeys, keys_of
+from .kinds.fractional_delay import FractionalDelayKeys
+from .kinds.phase import PhaseKeys
+
+__all__ = ["doubts"]
+
+GROSS_PHASE_ERROR = 0.5
+"""Radians. What is left after subtracting the wanted signal is then only 6 dB down."""
+GROSS_DELAY_ERROR = 0.25
+"""Samples of phase delay at the passband's edge. Rounding to whole samples is only twice as bad."""
+GROSS_ATTENUATION_DB = 10.0
+GROSS_RIPPLE_DB = 3.5
+GROSS_SPREAD = 0.9
+"""The share of the user's delay spread that an equaliser leaves."""
+
+
+def doubts(design: Design, floating: Design | None = None) -> list[str]:
+    """Sentences on what looks wrong with a measured design, and the likely cause.
+
+    `floating` is the design that this one was quantised from.
+    """
+    keys = keys_of(design)
+    slip = _table_slip(keys)
+    if not (symptom := _symptom(keys, design.metrics)):
+        return [slip] if slip else []
+    if floating and floating.metrics and not _symptom(keys, floating.metrics):
+        cause = "too few coefficient_bits; raise that key, or leave it out"
+    elif slip:
+        cause = f"that {slip}"
+    else:
+        cause = _coefficient_cause(keys, design) or _size_cause(keys)
+    return [f"this is not the filter that the spec asks for: {symptom}. The likely cause is {cause}"]
+
+
+def _symptom(keys: FilterKeys, metrics: Mapping[str, Any]) -> str | None:
+    def unrequired(name: str) -> float | None:
+        return metrics.get(name) if getattr(keys, name, None) is None else None
+
+    if (error := unrequired("max_phase_error")) is not None and getattr(
+        keys, "max_delay_error", None
+    ) is None:
+        limit = GROSS_PHASE_ERROR
+        if isinstance(keys, FractionalDelayKeys):
+            limit = min(limit, GROSS_DELAY_ERROR * keys.radians(keys.passband))
+        elif isinstance(keys, PhaseKeys):
+            error /= max((*row, 1.0)[2] for row in keys.table)
+        if error > limit:
+            return f"its phase is off by {metrics.get('unweighted_phase_error', error):.2g} rad"
+    if (attenuation := unrequired("attenuation_db")) is not None and attenuation < GROSS_ATTENUATION_DB:
+        return f"its stopband is only {max(attenuation, 0):.2g} dB down"
+    if (ripple := unrequired("ripple_db")) is not None and ripple > GROSS_RIPPLE_DB:
+        return f"its passband varies by {ripple:.3g} dB"
+    spread, before = metrics.get("delay_spread", 0), metrics.get("delay_spread_before", 0)
+    if unrequired("max_delay_error") is not None and spread > max(GROSS_SPREAD * before, 1e-3):
+        return f"the delay varies by {spread:.3g} samples with it, and by {before:.3g} without"
+    return None
+
+
+def _table_slip(keys: FilterKeys) -> str | None:
+    if not isinstance(keys, PhaseKeys):
+        return None
+    if reason := doubt(np.array(keys.table)):
+        return f"the table's columns may not be frequency, phase in radians and weight: {reason}"
+    return keys.inverted_polarity()
+
+
+def _other_readings(given: tuple[AllPass, ...]) -> Iterator[tuple[str, list[Any]]]:
+    """The usual slips in a table of coefficients, each with the tables that undo it."""
+    tables = [each.matrix for each in given]
+    yield (
+        "the sign convention: here C(z, mu) = 1 + sum c_pn mu^p z^-n, and with the other sign",
+        [-c for c in tables],
+    )
+    if given[0].degree:
+        yield (
+            "the sign of the tuning: with the other sign on its odd powers",
+            [c * (-1) ** np.arange(len(c))[:, None] for c in tables],
+        )
+        yield "the order of the rows: with the highest power last", [c[::-1] for c in tables]
+    yield "the order of the values: with n = 1 first", [c[:, ::-1] for c in tables]
+    yield (
+        f"a leading 1 that is c_1: with order = {given[0].order + 1}",
+        [np.hstack([np.eye(len(c), 1), c]) for c in tables],
+    )
+    if given[0].order > 1 and given[0].c[0][0] == 1:
+        yield f"a leading 1 that is no c_1: with order = {given[0].order - 1}", [c[:, 1:] for c in tables]
+
+
+def _coefficient_cause(keys: FilterKeys, design: Design) -> str | None:
+    if not keys.coefficients:
+        return None
+    for cause, tables in _other_readings(keys.coefficients):
+        allpasses = tuple(map(AllPass.from_array, tables))
+        other = keys.model_copy(update={"coefficients": allpasses, "order": allpasses[0].order})
+        with suppress(AllpassError):
+            for evaluation in map(evaluate, other.given_designs(design.name)):
+                if evaluation.stable and not _symptom(keys, evaluation.metrics):
+                    return f"{cause} the table fits, and gives {evaluation.summary()}"
+    return "that the coefficients were designed for other keys than these; check the edges and the range"
+
+
+def _size_cause(keys: FilterKeys) -> str:
+    size = "order or degree" if keys.tunable else "order"
+    return f"too low an {size}; raise it, or give {' or '.join(keys.requirement_keys)} and leave it out"
