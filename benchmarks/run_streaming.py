@@ -1,20 +1,31 @@
-"""CPU time and peak memory of `allpass run` on a file, and on one ten times as long."""
+"""`allpass run` from file to file: its speed beside a float `lfilter`, and its memory on a longer file."""
 
 import subprocess
 import sys
 import tempfile
-import time
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import scipy.signal
 import soundfile
-from common import core_of, example, peak_megabytes
+from common import core_of, example, peak_megabytes, table, timed
 
-from allpass.design import load_core, save_core
+from allpass.design import Core, load_core, save_core
 from allpass.sim import run_file
 
 SAMPLES = {".wav": 2_000_000, ".npy": 2_000_000, ".csv": 100_000}
 WARM_UP = 140_000
+SPEED_SAMPLES = 10_000_000
+SPEED_CASES = (
+    ("pair_example2", 0.5),
+    ("pair_example2", "-1:1"),
+    ("crossover", 0.5),
+    ("fractional_delay", 0.25),
+    ("half_band", None),
+    ("hilbert", None),
+)
 
 
 def write_noise(path: Path, samples: int) -> None:
@@ -27,32 +38,56 @@ def write_noise(path: Path, samples: int) -> None:
         np.savetxt(path, noise, fmt="%d")
 
 
+def float_filter(core: Core, tune: float | None, source: Path, output: Path) -> None:
+    """The baseline: read the whole file, run one `lfilter` of the all-pass alone, and write one column."""
+    x = soundfile.read(source)[0] if source.suffix == ".wav" else np.load(source).astype(float)
+    a = core.design.allpasses[0].denominator(tune or 0.0)
+    y = scipy.signal.lfilter(a[::-1], a, x)
+    if source.suffix == ".wav":
+        soundfile.write(output, y, 48000)
+    else:
+        np.save(output, y)
+
+
+def speeds(folder: Path) -> Iterator[list[str]]:
+    for name, tune in SPEED_CASES:
+        core, row = core_of(example(name)), [name, "fixed" if tune is None else str(tune)]
+        for suffix in (".wav", ".npy"):
+            write_noise(source := folder / f"in{suffix}", SPEED_SAMPLES)
+            output, held = source.with_stem("out"), 0.5 if isinstance(tune, str) else tune
+            ours = timed(partial(run_file, core, source, output, tune=tune), repeats=3)[1]
+            theirs = timed(float_filter, core, held, source, output, repeats=3)[1]
+            row += [f"{SPEED_SAMPLES / ours / 1e6:.1f}", f"{theirs / ours:.2f}"]
+        yield row
+
+
 def measure(source: Path) -> None:
     """Runs in a process of its own, so that the peak memory is this file's."""
     core, output = load_core(source.parent), source.with_stem("out")
     run_file(core, source.with_name("warm.npy"), source.with_name("warm-out.npy"), tune="-1:1")
-    start = time.process_time()
-    run_file(core, source, output, tune="-1:1")
-    print(time.process_time() - start, peak_megabytes())
+    print(timed(partial(run_file, core, source, output, tune="-1:1"))[1], peak_megabytes())
+
+
+def growth(folder: Path) -> Iterator[list[str]]:
+    save_core(core_of(example("pair_example2")), folder / "core.json")
+    write_noise(folder / "warm.npy", WARM_UP)
+    # Fills Numba's cache, so that no measured process compiles.
+    run_file(load_core(folder), folder / "warm.npy", folder / "out.npy", tune="-1:1")
+    for suffix, samples in SAMPLES.items():
+        figures = []
+        for count in (samples, 10 * samples):
+            write_noise(source := folder / f"in{suffix}", count)
+            done = subprocess.run([sys.executable, __file__, source], capture_output=True, check=True)
+            figures.append(np.array(done.stdout.split(), dtype=float))
+        (seconds, size), (slower, larger) = figures[0], figures[1] / figures[0]
+        yield [suffix, f"{samples:,}", f"{seconds:.2f}", f"{size:.0f}", f"{slower:.1f}", f"{larger:.2f}"]
 
 
 def main() -> None:
-    print("| File | Samples | CPU s | Peak MB | Ten times the file: time | Memory |")
-    print("|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        save_core(core_of(example("pair_example2")), folder / "core.json")
-        write_noise(folder / "warm.npy", WARM_UP)
-        # Fills Numba's cache, so that no measured process compiles.
-        run_file(load_core(folder), folder / "warm.npy", folder / "out.npy", tune="-1:1")
-        for suffix, samples in SAMPLES.items():
-            figures = []
-            for count in (samples, 10 * samples):
-                write_noise(source := folder / f"in{suffix}", count)
-                done = subprocess.run([sys.executable, __file__, source], capture_output=True, check=True)
-                figures.append(np.array(done.stdout.split(), dtype=float))
-            (seconds, size), (slower, larger) = figures[0], figures[1] / figures[0]
-            print(f"| {suffix} | {samples:,} | {seconds:.2f} | {size:.0f} | {slower:.1f} | {larger:.2f} |")
+        columns = "Example | Tuning | WAV: MS/s | Times lfilter | NPY: MS/s | Times lfilter"
+        table(columns, speeds(Path(name)))
+        table("File | Samples | CPU s | Peak MB | Ten times the file: time | Memory", growth(Path(name)))
 
 
 if __name__ == "__main__":
