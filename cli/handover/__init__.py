@@ -5,6 +5,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from ...design.network.core import Core
 from ...design.tuning import tuning_map
 from ...hdl import ports
+from . import vhdl
+from .c_model import c_model
 from .vectors import bench_vectors
 
 _TEMPLATES = {
@@ -12,12 +14,15 @@ _TEMPLATES = {
     "{}_vectors.hex": "vectors.hex.j2",
     "{}_instance.vh": "instance.vh.j2",
     "{}.core": "fusesoc.core.j2",
+    "{}_pkg.vhd": "package.vhd.j2",
     "{}.h": "tuning.h.j2",
+    "{}_model.h": "model.h.j2",
+    "{}_model.c": "model.c.j2",
 }
 
 
 def handover_files(core: Core) -> dict[str, str]:
-    """By file name: a test bench and its vectors, an instantiation template, a FuseSoC core and a C header.
+    """By file name: a test bench, an instantiation template, a FuseSoC core, a VHDL package and the C files.
 
     The same core gives the same bytes. Of the user's text, only the name, a legal identifier, goes in.
     """
@@ -33,6 +38,8 @@ def handover_files(core: Core) -> dict[str, str]:
         "name": core.name,
         "ports": ports(core),
         "vectors": bench_vectors(core),
+        "model": c_model([core.network]),
+        "vhdl": vhdl,
         "line": tuning_map(core) if core.tunable else None,
     }
     return {
