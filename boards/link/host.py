@@ -88,7 +88,9 @@ class Host:
                 raise SilentPortError(
                     f"{self._name} {stopped}: it was silent for {self._timeout:g} s. Check that the board is "
                     "powered and programmed with a bitstream from `allpass build --board`, and that this is "
-                    "its UART's port; a board may show two."
+                    "its UART's port; a board may show two. A Tang Nano's own USB bridge is unreliable on "
+                    "some Linux machines: try an external 3.3 V USB-serial adapter on two other pins, as "
+                    "docs/boards.md shows."
                 )
             if not chunk:
                 raise self._corrupt(f"a reply broke off after {len(heard)} bytes")

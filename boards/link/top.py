@@ -18,6 +18,7 @@ from ...design.errors import InputError
 from ...design.network.core import Core
 from ...hdl import Filter
 from . import protocol
+from .companions import KeepAlive
 from .frames import FrameReader, FrameWriter
 from .uart import Uart, check_baud
 
@@ -162,6 +163,7 @@ class LinkTop(Elaboratable):
         with m.Else():
             m.d.link += age.eq(age + 1)
 
+        m.submodules.keep_alive = KeepAlive()
         m.submodules.rx = rx = io.Buffer("i", pins.rx)
         m.submodules.tx = tx = io.Buffer("o", pins.tx)
         m.d.comb += [link.rx.eq(rx.i), tx.o.eq(link.tx)]

@@ -140,8 +140,10 @@ def route(
     report = json.loads(_take(folder / "report.json"))
     if untimed or family.lut_ns:
         sdf = _take(folder / "delays.sdf")
-        path = slowest_path(sdf, cells, dict.fromkeys(family.untimed_ns, 0.0), family.lut_ns)
-        cautious = slowest_path(sdf, cells, family.untimed_ns, family.lut_ns) if untimed else path
+        path = slowest_path(sdf, cells, dict.fromkeys(family.untimed_ns, 0.0), family.lut_ns, family.ram_ns)
+        cautious = (
+            slowest_path(sdf, cells, family.untimed_ns, family.lut_ns, family.ram_ns) if untimed else path
+        )
     else:
         path = cautious = reported_path(report)
 

@@ -31,6 +31,8 @@ class Family:
     """Cells whose delay nextpnr leaves out, each with a generous allowance for it."""
     lut_ns: Mapping[str, float] = field(default_factory=dict)
     """nextpnr's delay from each input of a LUT4, where it forgets to apply it to some LUTs."""
+    ram_ns: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """RAM cells of which nextpnr leaves some pins out, with a clock-to-output and a set-up time for those."""
 
 
 ECP5 = Family(
@@ -67,6 +69,8 @@ GOWIN = Family(
     brams={"SPX?9?|S?DPX?9?B|pROMX?9?": 1},
     untimed_ns={"MULT.*": 20.0},
     lut_ns={"I0": 1.031, "I1": 1.098, "I2": 0.822, "I3": 0.625},
+    # The longest that nextpnr gives the other pins of a GW1NR-9C's block RAM.
+    ram_ns={"SPX?9?|S?DPX?9?B?|p?ROMX?9?|RAM16SDP[124]": (3.46, 0.351)},
 )
 XILINX7 = Family(
     name="xilinx7",

@@ -91,12 +91,17 @@ def reported_path(report: Mapping[str, Any]) -> CriticalPath | None:
 
 
 def slowest_path(
-    sdf: str, cells: Mapping[str, Any], untimed_ns: Mapping[str, float], lut_ns: Mapping[str, float]
+    sdf: str,
+    cells: Mapping[str, Any],
+    untimed_ns: Mapping[str, float],
+    lut_ns: Mapping[str, float],
+    ram_ns: Mapping[str, tuple[float, float]] | None = None,
 ) -> CriticalPath | None:
     """The slowest path by nextpnr's delays in `sdf`, also through the cells at which nextpnr drops a path.
 
     A cell whose type matches a key of `untimed_ns` takes that long, and `cells`, from Yosys's netlist, says
-    which of its ports have a register. A LUT with no delays takes `lut_ns` from each input.
+    which of its ports have a register. A LUT with no delays takes `lut_ns` from each input. The pins of a
+    RAM that have no delay take the clock-to-output and the set-up time in `ram_ns`.
     """
     into: dict[Pin, dict[Pin, float]] = defaultdict(dict)
     inputs: dict[str, set[str]] = defaultdict(set)
@@ -118,11 +123,17 @@ def slowest_path(
             continue
         if kind.startswith("LUT") and "IOPATH" not in block:
             into[name, "F"] = {(name, port): lut_ns[port] for port in sorted(inputs[name])}
-        for source, end, delay in _ARC.findall(block):
+        arcs = _ARC.findall(block)
+        for source, end, delay in arcs:
             start = _LAUNCH if _CLOCK_PIN.fullmatch(source) else (name, _unescape(source))
             into[name, _unescape(end)][start] = int(delay) / 1000
         for port, delay in _SETUP.findall(block):
             into[_CAPTURE][name, _unescape(port)] = int(delay) / 1000
+        for launch, setup in (ns for pattern, ns in (ram_ns or {}).items() if re.fullmatch(pattern, kind)):
+            for port in sorted(outputs[name] - {_unescape(end) for _, end, _ in arcs}):
+                into[name, port][_LAUNCH] = launch
+            for port in sorted(inputs[name] - {_unescape(source) for source, _, _ in arcs}):
+                into[_CAPTURE].setdefault((name, port), setup)
 
     arrivals: dict[Pin, tuple[float, Pin]] = {_LAUNCH: (0.0, _LAUNCH)}
     for pin in TopologicalSorter(into).static_order():

@@ -78,8 +78,12 @@ def _environment(work: Path, top: str) -> dict[str, str]:
     inherited = {
         key: value for key, value in os.environ.items() if not key.startswith(("COCOTB_", "GPI_", "PYGPI_"))
     }
+    library = _python_library()
+    # cocotb 2.0 finds its own entry point. From 2.1 on it must be told.
+    if entry_point := getattr(config, "pygpi_entry_point", None):
+        inherited["GPI_USERS"] = f"{library};{entry_point()}"
     return inherited | {
-        "GPI_USERS": f"{_python_library()};{config.pygpi_entry_point()}",
+        "LIBPYTHON_LOC": library,
         "PYGPI_PYTHON_BIN": sys.executable,
         "PYTHONPATH": os.pathsep.join([str(work), *filter(None, sys.path)]),
         "COCOTB_TOPLEVEL": top,

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from cores import core_of, design_of, random_matrix
-from simulated_board import SimulatedSerial
+from simulated_board import SimulatedSerial, simulate_top
 
 from allpass.boards import BOARDS, CorruptFrameError, LinkTop, SilentPortError, WrongBuildError, check_board
 from allpass.boards.link import protocol
@@ -28,6 +28,16 @@ def board(core, *, name="icebreaker", divider=1, baud=FAST, host_error=0.0, **da
 def test_each_board_at_the_real_baud_rate(tiny, name, divider):
     port = board(tiny, name=name, divider=divider, baud=protocol.BAUD)
     assert check_board(tiny, port, samples=4).outputs == 4
+
+
+def test_the_ulx3s_keeps_its_esp32_from_taking_over(tiny):
+    simulator, pins = simulate_top(LinkTop(tiny), BOARDS["ulx3s-85f"].platform())
+
+    async def watch(ctx):
+        assert (ctx.get(pins["L2"].o), ctx.get(pins["L2"].oe)) == (1, 1)
+
+    simulator.add_testbench(watch)
+    simulator.run()
 
 
 def matrix(order, degree, **options):

@@ -90,6 +90,31 @@ def test_narrow_gowin_luts_are_timed(tmp_path):
     assert result.fmax_mhz < 100
 
 
+# Each has one slow path, through twelve LUTs, which begins or ends at a pin that nextpnr does not time.
+GOWIN_RAMS = {
+    "DOB": "if (we) block[a] <= x; word <= block[b]; y <= w[12];",
+    "ADB": "if (we) block[a] <= x; word <= x; y <= block[{b[8:1], w[12]}];",
+    "DI": "if (we) luts[a[3:0]] <= {x[2:0], w[12]}; word <= x; y <= luts[b[3:0]];",
+}
+
+
+@pytest.mark.parametrize("pin", GOWIN_RAMS)
+def test_gowin_ram_paths_are_timed(pin, tmp_path):
+    source = f"""
+    module ram(input clk, we, input [8:0] a, b, input [17:0] x, output reg [17:0] word, y);
+        (* no_rw_check *) reg [17:0] block [0:511];
+        reg [3:0] luts [0:15];
+        wire [12:0] w;
+        assign w[0] = word[0];
+        LUT2 #(.INIT(6)) gate [11:0] (.I0(w[11:0]), .I1(word[12:1]), .F(w[12:1]));
+        always @(posedge clk) begin {GOWIN_RAMS[pin]} end
+    endmodule
+    """
+    (result,) = place_and_route(source, "ram", "gowin-9k", tmp_path)
+    steps = result.critical_path.steps
+    assert f"/{pin}" in steps[0 if pin == "DOB" else -1][0] and result.fmax_mhz < 1000 / 12
+
+
 def test_the_xilinx_estimate(tmp_path):
     (result,) = place_and_route(LOOP, "loop", "xilinx7", tmp_path, clock_mhz=100)
     assert (result.dsps, result.flip_flops, result.fmax_mhz, result.clock_met) == (1, 16, None, None)
