@@ -32,21 +32,74 @@ def core_named(name):
     return small_core(kind, **keys)
 
 
-def lint(folder, *arguments):
+VERILATORS = ["current", pytest.param("debian", marks=pytest.mark.debian_verilator)]
+
+
+def lint(folder, *arguments, version="current"):
     tool = Verilator.find()
-    command = [tool.program, "--lint-only", "-Wall", *arguments]
-    done = subprocess.run(command, cwd=folder, env=tool.environment, capture_output=True, text=True)
+    program, environment = (
+        (tool.program, tool.environment) if version == "current" else ("/usr/bin/verilator", None)
+    )
+    command = [program, "--lint-only", "-Wall", *arguments]
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0 and "%Warning" not in done.stderr, done.stderr[:3000]
 
 
+@pytest.mark.parametrize("version", VERILATORS)
 @pytest.mark.parametrize("name", CORES)
-def test_it_passes_lint_with_its_own_few_waivers(name, tmp_path):
+def test_it_passes_lint_with_its_own_few_waivers(name, version, tmp_path):
     text = verilog(core_named(name))
     write(tmp_path / "tiny.v", text)
+    lint(tmp_path, "tiny.v", version=version)
+    lint(tmp_path, "--default-language", "1364-2005", "tiny.v", version=version)
+    # WIDTH also waives truncation, of which there is none.
+    write(tmp_path / "tiny.v", text.replace("lint_off WIDTH", "lint_off WIDTHEXPAND"))
     lint(tmp_path, "tiny.v")
-    lint(tmp_path, "--default-language", "1364-2005", "tiny.v")
     assert re.findall(r"lint_off (\w+)", text) == list(WAIVERS) and len(WAIVERS) <= 4
     assert "always @*" not in text
+
+
+def beside_a_users_file(folder, timescale, body="assign b = a;"):
+    """The files in both orders."""
+    write(folder / "tiny.v", verilog(core_named("decimator")))
+    write(folder / "user.v", f"{timescale}\nmodule user(input [1:0] a, output [1:0] b); {body} endmodule\n")
+    return ["tiny.v", "user.v"], ["user.v", "tiny.v"]
+
+
+@pytest.mark.parametrize("version", VERILATORS)
+def test_a_users_file_gets_no_timescale_warning_and_none_of_our_waivers(version, tmp_path):
+    for timescale in ("", "`timescale 1us / 1ns"):
+        for files in beside_a_users_file(tmp_path, timescale):
+            lint(tmp_path, "-Wno-MULTITOP", *files, version=version)
+    files, _ = beside_a_users_file(tmp_path, "", "assign b = {a, a};")
+    with pytest.raises(AssertionError, match=r"WIDTH.*user\.v"):
+        lint(tmp_path, "-Wno-MULTITOP", *files, version=version)
+
+
+@pytest.mark.icarus
+@pytest.mark.parametrize(
+    ("timescale", "options"),
+    [
+        ("", ["-Wall"]),
+        ("`timescale 1us / 1ns", []),
+        ("`timescale 1us / 1ns", ["-Wall", "-DALLPASS_TIMESCALE"]),
+    ],
+)
+def test_icarus_gives_no_timescale_warning(timescale, options, tmp_path):
+    for files in beside_a_users_file(tmp_path, timescale):
+        done = subprocess.run(["iverilog", *options, *files], cwd=tmp_path, capture_output=True, text=True)
+        assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_vivado_is_told_the_clock_the_reset_and_the_streams():
+    core = core_named("interleaved")
+    declared = re.findall(r"((?:  \(\* X_.*\n)+)  (?:in|out)put (?:\S+ )?(\w+);", text := verilog(core))
+    told = {name: dict(re.findall(r'X_INTERFACE_(\w+) = "(.*)"', lines)) for lines, name in declared}
+    assert sorted(told) == sorted(port.name for port in ports(core))
+    assert text.count("X_INTERFACE_INFO") == len(told)
+    assert told["rst"] == {"INFO": "xilinx.com:signal:reset:1.0 rst RST", "PARAMETER": "POLARITY ACTIVE_HIGH"}
+    assert told["clk"]["PARAMETER"] == "ASSOCIATED_BUSIF s_axis:m_axis, ASSOCIATED_RESET rst"
+    assert told["m_axis_tlast"] == {"INFO": "xilinx.com:interface:axis:1.0 m_axis TLAST"}
 
 
 @pytest.mark.icarus
