@@ -17,10 +17,11 @@ from .catalog import Board, find_board
 from .link.protocol import BAUD
 from .link.top import LinkTop
 from .link.uart import MIN_CLOCKS_PER_BIT
+from .platforms import build_plan, family_of, oscillator_mhz
 from .toolchain.advice import with_cure
 from .toolchain.routing import FitError, Synthesis, route
 from .toolchain.synthesis import TimingError, synthesise
-from .toolchain.targets import FAMILIES, ICE40, Family, Target
+from .toolchain.targets import Target
 from .toolchain.tools import run_tool
 
 __all__ = ["Bitstream", "build_bitstream", "build_board"]
@@ -77,8 +78,8 @@ def build_board(
     """
     board = find_board(board)
     _check_names(core.name, board.name)
-    _family(board)
-    oscillator = _oscillator_mhz(board)
+    family_of(board)
+    oscillator = oscillator_mhz(board)
     alone = synthesise(folder, core, board.target, seed=seed, progress=progress) if board.target else None
     safe = alone.safe_mhz if alone else None
     while True:
@@ -122,11 +123,8 @@ def build_bitstream(
     """
     board = find_board(board)
     _check_names(name, board.name)
-    clock_mhz = clock_mhz or _oscillator_mhz(board)
-    platform = board.platform()
-    family = _family(board)
-    has_dsp = family is ICE40 and re.match("iCE40UP|iCE5LP", platform.device)
-    plan = platform.prepare(top, "top", emit_src=False, synth_opts="-dsp" if has_dsp else "")
+    clock_mhz = clock_mhz or oscillator_mhz(board)
+    family, plan = family_of(board), build_plan(top, board)
     work = Path(folder) / "synthesis" / board.name
     plan.extract(work)
     yosys, nextpnr, pack = json.loads(plan.files["build_top.json"])["commands"]
@@ -165,24 +163,6 @@ def _check_names(*names: str) -> None:
     for name in names:
         if not re.fullmatch(r"\w[\w$.+ -]*", name):
             raise InputError(f"name = {name!r} names a file; use letters, digits, '-' and '_'")
-
-
-def _family(board: Board) -> Family:
-    needed = board.platform().required_tools
-    for family in FAMILIES:
-        if family.nextpnr in needed:
-            return family
-    raise InputError(
-        f"{board.name} needs {', '.join(needed)}, and only the open ECP5, iCE40 and Gowin tools are built "
-        "in. Call its platform's own build(LinkTop(core)) instead."
-    )
-
-
-def _oscillator_mhz(board: Board) -> float:
-    try:
-        return board.platform().default_clk_frequency / 1e6
-    except AttributeError as error:
-        raise InputError(f"{board.name} needs a default clock with a known frequency: {error}") from None
 
 
 def _nextpnr_options(command: list[str]) -> list[str]:

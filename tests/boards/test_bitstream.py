@@ -1,14 +1,20 @@
+import importlib
+import inspect
 import json
+import pkgutil
 import shlex
 from dataclasses import replace
 
+import amaranth_boards
 import pytest
-from amaranth.build import Clock, Pins, Resource
+from amaranth.build import Clock, Pins, Platform, Resource
+from amaranth.hdl import Module, Signal
 from amaranth.vendor import LatticeICE40Platform
 from amaranth_boards.arty_a7 import ArtyA7_35Platform
 from amaranth_boards.resources import UARTResource
 
 from allpass.boards import BOARDS, Board, LinkTop, build_board
+from allpass.boards.platforms import build_plan
 from allpass.design.errors import InputError
 
 SIGNATURES = {
@@ -57,6 +63,47 @@ def test_a_platform_with_a_vendors_tools(tiny, tmp_path):
         build_board(tmp_path, tiny, Board(name="arty", platform=ArtyA7_35Platform))
     plan = ArtyA7_35Platform().build(LinkTop(tiny, divider=4), do_build=False)
     assert "uart_0__rx" in plan.files["top.xdc"]
+
+
+def test_any_design_on_the_ulx3s_drives_wifi_gpio0():
+    m = Module()
+    m.d.sync += (toggle := Signal()).eq(~toggle)
+    pins = build_plan(m, BOARDS["ulx3s-85f"]).files["top.lpf"]
+    assert 'SITE "L2"' in pins and 'SITE "F1"' not in pins
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_every_platform_of_amaranth_boards_reaches_yosys_or_gets_our_error(tiny, tmp_path, monkeypatch):
+    class ReachedError(Exception):
+        pass
+
+    def reach(*_, **__):
+        raise ReachedError
+
+    monkeypatch.setattr("allpass.boards.bitstream.run_tool", reach)
+    outcomes = {}
+    for found in pkgutil.iter_modules(amaranth_boards.__path__):
+        module = importlib.import_module(f"amaranth_boards.{found.name}")
+        for name, platform in inspect.getmembers(module, inspect.isclass):
+            if issubclass(platform, Platform) and platform.__module__ == module.__name__:
+                with pytest.raises((ReachedError, InputError)) as raised:
+                    build_board(tmp_path, tiny, Board(name=name, platform=platform))
+                outcomes[name] = raised.type
+    assert len(outcomes) > 80 and outcomes["ICEStickPlatform"] is ReachedError
+
+
+def test_a_platform_that_is_itself_at_fault(tiny, tmp_path):
+    class NoDevice(LatticeICE40Platform):
+        pass
+
+    class NoOptions(FastOscillator):
+        def toolchain_prepare(self, fragment, name):
+            return super().toolchain_prepare(fragment, name)
+
+    for platform, cause in ((NoDevice, "abstract"), (NoOptions, "emit_src")):
+        with pytest.raises(InputError, match=f"platform of mine can't be used.*{cause}.*subclass"):
+            build_board(tmp_path, tiny, Board(name="mine", platform=platform))
 
 
 def test_bad_boards(tiny, tmp_path):
