@@ -11,6 +11,7 @@ from ...design.filter.design import Design
 from ...design.network.sizing import size_words
 from ...design.quantise import quantise, round_design
 from ...design.quantise.digits import count_adders
+from ...design.quantise.sections import allowed_error
 from ...design.quantise.word_lengths import ALLOWANCE
 from ...design.search.optimise import design_filter
 from ...design.spec.parse import Spec
@@ -75,8 +76,12 @@ def _measure(row: Row, spec: Spec, design: Design, target: str | None) -> None:
         row["rounded_attenuation_db"] = plain.metrics["attenuation_db"]
     if not ours.passed:
         row |= {"passed": False, "reason": "; ".join(str(check) for check in ours.checks if not check.passed)}
-    elif not spec.filter.has_requirement and ours.error > (1 + ALLOWANCE) * exact.error + 1e-11:
-        row |= {"passed": False, "reason": f"quantisation adds more than {ALLOWANCE:.0%} to the error"}
+    elif not spec.filter.has_requirement and ours.error > allowed_error(spec.filter, exact.error):
+        limit = spec.filter.error_limit
+        cause = (
+            f"takes the error above {limit:.3g}" if limit else f"adds more than {ALLOWANCE:.0%} to the error"
+        )
+        row |= {"passed": False, "reason": f"quantisation {cause}"}
 
     core = size_words(quantised.design, bits, spec.hardware)
     row |= {"state_bits": core.state_bits, "weight_bits": core.weight_bits}

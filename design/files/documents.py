@@ -12,13 +12,14 @@ from pydantic import TypeAdapter, ValidationError
 
 from ..errors import InputError
 from ..filter.design import AllPass
-from ..limits import MAX_DEGREE, MAX_FILE_BYTES, MAX_ORDER
+from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_FILE_BYTES, MAX_ORDER
 from .text import FilePath, read_text
 from .writing import write_text
 
 T = TypeVar("T")
 
-FORMAT = 1
+FORMAT = 2
+"""The newest that is read. A file is written in the lowest format that holds it."""
 CONVENTION = "C(z, mu) = 1 + sum_n (sum_p c_pn mu^p) z^-n and A(z, mu) = z^-N C(1/z, mu) / C(z, mu)"
 # A stored design holds the tables of its spec, with more digits than their files may have had.
 MAX_DOCUMENT_BYTES = 10 * MAX_FILE_BYTES
@@ -48,7 +49,8 @@ def to_json(data: Mapping[str, Any]) -> str:
 
 
 def write_document(path: FilePath, data: Mapping[str, Any]) -> None:
-    write_text(path, to_json({"format": FORMAT, **data}))
+    """Write format 1, unless `data` names its own."""
+    write_text(path, to_json({"format": 1, **data}))
 
 
 def read_document(path: FilePath) -> dict[str, Any]:
@@ -93,7 +95,7 @@ def stored_allpasses(path: FilePath, data: Mapping[str, Any]) -> tuple[AllPass, 
     allpasses = validated(path, dict[str, tuple[AllPass, ...]], {"allpasses": data.get("allpasses")})[
         "allpasses"
     ]
-    if len(allpasses) not in (1, 2):
+    if not 1 <= len(allpasses) <= (MAX_COEFFICIENTS if data.get("wiring") else 2):
         raise damaged(path, f"it has {len(allpasses)} all-passes")
     for each in allpasses:
         rows = each.c + (each.c_imag or ())

@@ -35,6 +35,20 @@ _FORMAT_1_KEYS = {
         "latency",
     ),
 }
+_COMMON_KEYS = "kind sample_rate order degree method max_pole_radius coefficients"
+_FORMAT_1_FILTER_KEYS = {
+    "pair": "attenuation_db ripple_db passband stopband tuning flatness delay half_band",
+    "multiband": "attenuation_db ripple_db passbands stopbands weights",
+    "hilbert": "band delay max_phase_error",
+    "fractional-delay": "passband range criterion max_phase_error max_delay_error",
+    "equalizer": "band b a sos max_delay_error",
+    "phase": "table complex max_phase_error",
+}
+
+
+def _fits_format_1(design: Design) -> bool:
+    own = _FORMAT_1_FILTER_KEYS.get(design.kind)
+    return own is not None and not design.wiring and set(design.filter) <= {*f"{_COMMON_KEYS} {own}".split()}
 
 
 def design_json(design: Design) -> dict[str, Any]:
@@ -48,7 +62,13 @@ def design_json(design: Design) -> dict[str, Any]:
     convention = f"{CONVENTION}, with c_pn = c[p][n-1]"
     if design.is_complex:
         convention += " + j c_imag[p][n-1]; the numerator is conjugated and multiplied by exp(j rotation)"
-    return {"name": design.name, "kind": design.kind, "convention": convention, **data}
+    head = {"name": design.name, "kind": design.kind, "convention": convention}
+    del data["wiring"]
+    if _fits_format_1(design):
+        return {**head, **data}
+    if design.wiring:
+        head["convention"] += "; wiring gives the all-passes in turn to the branches A and R of each stage"
+    return {"format": 2, **head, **data, "wiring": [list(map(asdict, stage)) for stage in design.wiring]}
 
 
 def core_json(core: Core) -> dict[str, Any]:
@@ -112,6 +132,8 @@ def _require(path: Path, data: dict[str, Any], kind: type) -> None:
 def _design(path: Path, data: dict[str, Any]) -> Design:
     stored_allpasses(path, data)
     _require(path, data, Design)
+    if data["format"] > 1 and "wiring" not in data:
+        raise damaged(path, "wiring is missing")
     design = validated(path, Design, _pick(data, _DESIGN_KEYS))
     try:
         check_name(design.name)
@@ -121,8 +143,8 @@ def _design(path: Path, data: dict[str, Any]) -> Design:
     except (ValueError, LookupError, TypeError):
         raise damaged(path, f"its filter is no spec of the kind {design.kind!r}") from None
     low, high = design.tune_range
-    lanes = 1 if design.layout == "allpass" and not design.is_complex else 2
-    pure_delay = design.layout != "allpass" and len(design.allpasses) == 1
+    lanes = 1 if (design.layout == "allpass" and not design.is_complex) or design.is_chain else 2
+    pure_delay = design.layout != "allpass" and len(design.allpasses) == 1 and not design.wiring
     checks = {
         "kind": design.kind == kind,
         "lanes": len(design.lanes) == lanes
@@ -131,11 +153,24 @@ def _design(path: Path, data: dict[str, Any]) -> Design:
         "delay": abs(design.delay) < 1e6
         and (not pure_delay or (design.delay >= 0 and design.delay % 1 == 0)),
         "allpasses": all(each.degree == 0 or design.tunable for each in design.allpasses),
+        "wiring": _wiring_fits(design),
     }
     for key, fits in checks.items():
         if not fits:
             raise damaged(path, f"{key} does not fit the rest of the file")
     return design
+
+
+def _wiring_fits(design: Design) -> bool:
+    branches = [branch for stage in design.wiring for branch in stage]
+    if not branches:
+        return design.filter.get("linear_phase", True)
+    return (
+        all(x.sections >= 0 and 0 <= x.delay <= 2 * limits.MAX_ORDER and abs(x.sign) == 1 for x in branches)
+        and sum(branch.sections for branch in branches) == len(design.allpasses)
+        and design.factor <= limits.MAX_FACTOR
+        and (not design.is_chain or (design.kind == "pair" and design.is_half_band and not design.tunable))
+    )
 
 
 def _check_words(path: Path, core: Core) -> None:
@@ -160,7 +195,7 @@ def _check_words(path: Path, core: Core) -> None:
             raise damaged(path, f"{key} = {getattr(core, key)}, but it must be from {least} to {most}")
     if (core.rotation_words is not None) != core.design.is_complex:
         raise damaged(path, "rotation_words belongs to a complex filter, and to no other")
-    if core.rate != "same" and (core.tunable or len(core.design.lanes) != 2 or core.design.order % 2):
+    if core.rate != "same" and (core.tunable or not core.design.is_half_band):
         raise damaged(path, f"rate = {core.rate!r} needs a fixed half-band pair")
     low, high = core.code_range
     if not -(2 ** (core.tune_bits - 1)) <= low <= high < 2 ** (core.tune_bits - 1):

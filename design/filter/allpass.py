@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["AllPass", "Branch"]
+__all__ = ["AllPass", "Branch", "BranchWiring", "Stage"]
 
 Rows = tuple[tuple[float, ...], ...]
 
@@ -64,5 +64,23 @@ class Branch:
     """sign z^-delay times a cascade of all-pass sections. The papers' filter is a cascade of one."""
 
     sections: tuple[AllPass, ...]
+    delay: int = 0
+    sign: int = 1
+
+    @property
+    def order(self) -> int:
+        """That of the sections and the delay together."""
+        return self.delay + sum(section.order for section in self.sections)
+
+
+Stage = tuple[Branch, Branch]
+"""The branch A, and the reference branch R."""
+
+
+@dataclass(frozen=True)
+class BranchWiring:
+    """A branch as a design stores it: how many of the design's all-passes, in turn, are its sections."""
+
+    sections: int
     delay: int = 0
     sign: int = 1

@@ -1,26 +1,27 @@
 """A designed filter: its all-passes, and how they make the output lanes."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from .allpass import AllPass, Branch
+from .allpass import AllPass, Branch, BranchWiring, Stage
 from .response import Transfer
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["AllPass", "Branch", "Design", "Layout"]
+__all__ = ["AllPass", "Branch", "BranchWiring", "Design", "Layout", "Stage"]
 
 Layout = Literal["allpass", "sum-difference", "difference-sum", "quadrature"]
-"""How the lanes follow from the first all-pass A and the reference branch R.
+"""How the lanes follow from the branch A and the reference branch R.
 
-R is the second all-pass if there is one, else z^-delay. "allpass" is A alone, "sum-difference" is
-(R + A) / 2 and (R - A) / 2, "difference-sum" the same in the other order, "quadrature" is R and A.
+"allpass" is A alone, "sum-difference" is (R + A) / 2 and (R - A) / 2, "difference-sum" the same in the other
+order, "quadrature" is R and A.
 """
 
 MIXES: Mapping[Layout, tuple[tuple[float, float], ...]] = {
@@ -43,13 +44,16 @@ class Design:
     lanes: tuple[str, ...]
     """The names of the output lanes, first lane first."""
     delay: float
-    """The pure-delay branch, or the nominal delay, in samples."""
+    """The pure-delay branch, or the nominal delay, in samples. 0 where the phase is free."""
     tune_range: tuple[float, float] = (0.0, 0.0)
     """The range of mu or p. Equal ends mean a fixed filter, which has degree 0."""
     filter: Mapping[str, Any] = field(default_factory=dict)
     """The spec's `[filter]` table as plain JSON values, with the contents of the files that it names."""
     metrics: Mapping[str, Any] = field(default_factory=dict)
     """Figures from the dense evaluation, as plain JSON values."""
+    wiring: tuple[tuple[BranchWiring, BranchWiring], ...] = ()
+    """For a design in sections, A and R of each stage. If it is empty, A is the first all-pass, and R is the
+    second if there is one, else z^-delay."""
 
     draw: ClassVar[Callable[["Design", "Figure | None"], "Figure"]]
     """What `plot` calls. Drawing needs the kinds, which build on this module, so the package supplies it."""
@@ -59,10 +63,53 @@ class Design:
         return self.tune_range[0] < self.tune_range[1]
 
     @property
-    def branches(self) -> tuple[Branch, Branch]:
-        """A, and the reference branch R."""
-        own, *second = self.allpasses
-        return Branch((own,)), Branch(tuple(second), 0 if second else round(self.delay))
+    def stages(self) -> tuple[Stage, ...]:
+        """A and R of each stage, the highest rate first. Only a chain has more than one.
+
+        Each stage of a chain is a half-band low-pass, written at the higher of its own two rates.
+        """
+        if not self.wiring:
+            own, *second = self.allpasses
+            return ((Branch((own,)), Branch(tuple(second), 0 if second else round(self.delay))),)
+        sections = iter(self.allpasses)
+
+        def branch(wiring: BranchWiring) -> Branch:
+            return Branch(tuple(islice(sections, wiring.sections)), wiring.delay, wiring.sign)
+
+        return tuple((branch(own), branch(reference)) for own, reference in self.wiring)
+
+    def with_stages(self, stages: Sequence[Stage]) -> "Design":
+        """A design in these sections, and so without metrics."""
+
+        def wiring(branch: Branch) -> BranchWiring:
+            return BranchWiring(len(branch.sections), branch.delay, branch.sign)
+
+        return replace(
+            self,
+            allpasses=tuple(section for stage in stages for branch in stage for section in branch.sections),
+            wiring=tuple((wiring(own), wiring(reference)) for own, reference in stages),
+            metrics={},
+        )
+
+    @property
+    def branches(self) -> Stage:
+        """A, and the reference branch R; in a chain, those of the first stage."""
+        return self.stages[0]
+
+    @property
+    def is_chain(self) -> bool:
+        return len(self.wiring) > 1
+
+    @property
+    def factor(self) -> int:
+        """What a core that decimates or interpolates with this design changes the rate by."""
+        return 2 ** len(self.stages)
+
+    @property
+    def is_half_band(self) -> bool:
+        """Whether every stage has a polyphase form: sections in z^2, with an odd and an even delay."""
+        in_z_squared = all(each.order % 2 == 0 and not each.matrix[:, ::2].any() for each in self.allpasses)
+        return in_z_squared and all((own.delay + reference.delay) % 2 for own, reference in self.stages)
 
     @property
     def is_complex(self) -> bool:
@@ -70,11 +117,13 @@ class Design:
 
     @property
     def order(self) -> int:
-        return self.allpasses[0].order
+        """N, the order of A; where the phase is free, that of both branches. A chain's stages add up."""
+        with_reference = bool(self.wiring) and not self.delay
+        return sum(own.order + with_reference * reference.order for own, reference in self.stages)
 
     @property
     def degree(self) -> int:
-        return self.allpasses[0].degree
+        return max(allpass.degree for allpass in self.allpasses)
 
     @property
     def multipliers(self) -> int:
@@ -84,18 +133,23 @@ class Design:
         """The transfer function of the lane of this name or index, at mu or p = `tune`.
 
         A complex design has the one lane 0, which takes and gives complex samples. For a decimator or an
-        interpolator this is the full-rate pair.
+        interpolator this is the full-rate pair, and for a chain the one full-rate filter that equals it.
         """
         low, high = self.tune_range
         if self.tunable and tune is not None and not low <= tune <= high:
             raise InputError(f"tune = {tune}: it must be from {low:g} to {high:g}")
-        mixes, names = MIXES[self.layout], () if self.is_complex else self.lanes
+        mixes, names = MIXES[self.layout][: len(self.lanes)], () if self.is_complex else self.lanes
         index = names.index(lane) if lane in names else lane
         if index not in range(len(mixes)):
             allowed = ", ".join([*map(repr, names), *map(str, range(len(mixes)))])
             raise InputError(f"lane = {lane!r}: it must be one of {allowed}")
-        terms = zip(mixes[int(index)][::-1], self.branches, strict=True)
-        return Transfer(tuple(term for term in terms if term[0]), min(max(tune or 0.0, low), high))
+        mu, shares = min(max(tune or 0.0, low), high), mixes[int(index)][::-1]
+
+        def from_stage(stage: Stage, *later: Stage) -> Transfer:
+            terms = tuple(term for term in zip(shares, stage, strict=True) if term[0])
+            return Transfer(terms, mu, from_stage(*later) if later else None)
+
+        return from_stage(*self.stages)
 
     def _radians(self, frequencies: ArrayLike) -> NDArray[np.float64]:
         return 2 * np.pi * np.asarray(frequencies, dtype=float) / (self.filter.get("sample_rate") or 2.0)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ..limits import MAX_CHANNELS, MAX_COEFFICIENT_BITS, MAX_DATA_BITS, MAX_TUNE_BITS
+from ..limits import MAX_CHANNELS, MAX_COEFFICIENT_BITS, MAX_DATA_BITS, MAX_FACTOR, MAX_TUNE_BITS
 
 __all__ = ["Hardware"]
 
@@ -26,6 +26,8 @@ class Hardware(BaseModel):
     interval: int = Field(default=1, ge=1)
     multipliers: MultiplierStyle = "auto"
     rate: Rate = "same"
+    factor: int = Field(default=2, ge=2, le=MAX_FACTOR)
+    """What `rate` changes the sample rate by: a power of two."""
     input_bands: int = Field(default=1, ge=1, le=2)
     """2 makes an interpolator take the low and the high band, as a QMF synthesis bank."""
     dsp_bits: int | None = Field(default=None, ge=8, le=32)

@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validat
 from ..errors import InputError, RequirementError
 from ..filter.design import AllPass, Design, Layout
 from ..filter.scale import TuningScale
+from ..filter.section_target import SectionTarget
 from ..filter.target import Band, PhaseTarget, Problem
 from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
 from ..measure.peaks import Meter
@@ -155,6 +156,11 @@ class FilterKeys(BaseModel):
         return any(getattr(self, key) is not None for key in self.requirement_keys)
 
     @property
+    def error_limit(self) -> float | None:
+        """The error up to which quantisation may go, if the kind sets one besides the requirements."""
+        return None
+
+    @property
     def nyquist(self) -> float:
         return self.sample_rate / 2 if self.sample_rate else 1.0
 
@@ -216,6 +222,14 @@ class FilterKeys(BaseModel):
         first, *others = self.problems(design.order, design.degree)
         return min(first, *others, key=mismatch) if others else first
 
+    def section_targets(self, design: Design) -> tuple[SectionTarget, ...]:
+        """What the branches of a design in sections must do, in the order in which they are quantised."""
+        keep_shape = self.coefficients is not None or self.method != "minimax"
+        return tuple(
+            SectionTarget(each.bands, signs, each.tolerance, 0, each.criterion, each.free_delay, keep_shape)
+            for each, signs in zip(self.problem_for(design).targets, ((1, 0), (0, 1)), strict=False)
+        )
+
     def as_json(self) -> dict[str, Any]:
         """These keys as plain JSON values."""
         return self.model_dump(mode="json", exclude_none=True)
@@ -264,7 +278,7 @@ class FilterKeys(BaseModel):
             self._check_size()
         return self
 
-    def _settle(self, **values: int) -> None:
+    def _settle(self, **values: float) -> None:
         """Fill in keys that follow from the others, while the frozen model is still being made."""
         for key, value in values.items():
             object.__setattr__(self, key, value)

@@ -5,22 +5,18 @@ from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
-from pydantic import Field
 
 from ..errors import InputError
 from ..filter.design import AllPass, Design
 from ..filter.target import Band, Curve, PhaseTarget, Problem
-from ..limits import MAX_COEFFICIENTS, MAX_ORDER
 from ..measure.peaks import Meter
 from ..measure.probe import Probe, Values, ratio_delay
 from ..measure.view import Panel, View
 from .base import FilterKeys, Interval, Measured, Positive
 from .phases import free_coefficients, unwrapped_phase
-from .user_filter import UserFilter, user_filter
+from .user_filter import Denominator, Numerator, SecondOrderSections, UserFilter, given_filter
 
 __all__ = ["EqualizerKeys"]
-
-Section = tuple[float, float, float, float, float, float]
 
 
 class EqualizerKeys(FilterKeys):
@@ -33,16 +29,14 @@ class EqualizerKeys(FilterKeys):
 
     kind: Literal["equalizer"] = "equalizer"  # pyright: ignore[reportIncompatibleVariableOverride]
     band: Interval
-    b: tuple[float, ...] | None = Field(default=None, min_length=1, max_length=MAX_COEFFICIENTS)
-    a: tuple[float, ...] | None = Field(default=None, min_length=1, max_length=MAX_ORDER + 1)
-    sos: tuple[Section, ...] | None = Field(default=None, min_length=1, max_length=MAX_ORDER // 2)
+    b: Numerator | None = None
+    a: Denominator | None = None
+    sos: SecondOrderSections | None = None
     max_delay_error: Positive | None = None
 
     @property
     def user_filter(self) -> UserFilter:
-        if self.sos:
-            return user_filter(tuple((row[:3], row[3:]) for row in self.sos))
-        return user_filter(((self.b or (1.0,), self.a or (1.0,)),))
+        return given_filter(self.b, self.a, self.sos)
 
     @property
     def _edges(self) -> Interval:
@@ -50,18 +44,6 @@ class EqualizerKeys(FilterKeys):
 
     def check_keys(self) -> None:
         self.check_band("band", self.band)
-        if (self.sos is None) == (self.b is None) or (self.sos and self.a):
-            raise InputError("b, a, sos: give the filter to flatten either as b and a, or as sos")
-        key = "sos" if self.sos else "a"
-        if any(not any(b) or not a[0] for b, a in self.user_filter.sections):
-            raise InputError(
-                f"{'sos' if self.sos else 'b, a'}: b must not be all zero, and a[0] must not be 0"
-            )
-        if (radius := self.user_filter.pole_radius) >= 1:
-            raise InputError(
-                f"{self.quote(key)}: this filter is unstable, with a pole at radius {radius:.4g}; "
-                "the denominator is a[0] + a[1] z^-1 + ..., as in SciPy, so check its signs"
-            )
         if (null := self.user_filter.null(*self._edges)) is not None:
             raise InputError(
                 f"{self.quote('band')}: the filter's gain is zero at {null / np.pi * self.nyquist:.4g}, "

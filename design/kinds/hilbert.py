@@ -1,4 +1,7 @@
-"""A Hilbert transformer: a delay of K samples, and an all-pass a quarter turn behind it."""
+"""A Hilbert transformer: a delay of K samples, and an all-pass a quarter turn behind it.
+
+With free phase, a second all-pass takes the place of the delay.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,33 +12,54 @@ from pydantic import Field
 
 from ..errors import RequirementError
 from ..filter.design import Design
+from ..filter.section_target import SectionTarget
 from ..filter.target import Band, PhaseTarget, Problem
 from ..limits import MAX_ORDER
 from ..measure.peaks import Meter
 from ..measure.probe import Probe, Values
 from ..measure.view import Panel, View, decibels
-from .base import FilterKeys, Interval, Measured, Positive
+from ..methods.classical.splitters import splitter, splitter_in_z_squared
+from .base import Interval, Measured, Positive
+from .free_phase import Form, FreePhaseKeys, passband_delays
 from .phases import free_coefficients
 
 __all__ = ["HilbertKeys"]
 
 
-class HilbertKeys(FilterKeys):
+class HilbertKeys(FreePhaseKeys):
     """`kind = "hilbert"`: theta_d = -K w - pi / 2."""
 
     title = "Hilbert transformer"
     lanes = ("in-phase", "quadrature")
     frequency_keys = ("band",)
-    requirement_keys = ("max_phase_error",)
+    requirement_keys = ("max_phase_error", "image_rejection_db")
 
     kind: Literal["hilbert"] = "hilbert"  # pyright: ignore[reportIncompatibleVariableOverride]
     band: Interval
     delay: int | None = Field(default=None, ge=0, le=MAX_ORDER)
     max_phase_error: Positive | None = None
+    image_rejection_db: float | None = Field(default=None, gt=0, le=200)
+
+    @property
+    def tolerance(self) -> float | None:
+        """The largest phase error e that meets both requirements. The image is tan(e / 2) of the signal."""
+        by_image = self.image_rejection_db and 2 * math.atan(10 ** (-self.image_rejection_db / 20))
+        return min(filter(None, (self.max_phase_error, by_image)), default=None)
 
     def check_keys(self) -> None:
         # A real all-pass is in phase with any delay at 0 and at Nyquist.
         self.check_band("band", self.band, ends=False)
+        self.check_free_phase()
+
+    def forms(self) -> Sequence[Form]:
+        band = self.radians(self.band[0]), self.radians(self.band[1])
+        return [
+            Form(range(3, MAX_ORDER + 1, 2), lambda order: splitter_in_z_squared(order, band), "quadrature"),
+            Form(range(1, MAX_ORDER + 1), lambda order: splitter(order, band), "quadrature"),
+        ]
+
+    def difference_target(self, design: Design) -> SectionTarget:
+        return SectionTarget((self._band(0.0),), tolerance=self.tolerance)
 
     def _band(self, delay: float) -> Band:
         return Band(self.radians(self.band[0]), self.radians(self.band[1]), delay, -np.pi / 2)
@@ -68,22 +92,20 @@ class HilbertKeys(FilterKeys):
         if self.order is None and bands[0].delay == order - 1 and order % 2 == 0 and choices[0][1].all():
             # A filter for the band and its mirror image has half the multipliers, and may be good enough.
             choices.insert(0, (bands[0], np.arange(1, order + 1)[None] % 2 == 0))
-        targets = [
-            PhaseTarget(order, 0, (band,), free, tolerance=self.max_phase_error) for band, free in choices
-        ]
+        targets = [PhaseTarget(order, 0, (band,), free, tolerance=self.tolerance) for band, free in choices]
         return tuple(Problem((target,), "quadrature", target.bands[0].delay) for target in targets)
 
     def measure(self, design: Design, meter: Meter) -> Measured:
-        metrics = {"max_phase_error": meter.phase(self._band(design.delay))}
-        return Measured(metrics["max_phase_error"], metrics, self.limits(metrics))
+        error = meter.phase(self._band(design.delay), (1,) if self.linear_phase else (1, -1))
+        image = math.tan(min(error, 3.14) / 2)
+        metrics = {"max_phase_error": error, "image_rejection_db": -20 * math.log10(max(image, 1e-20))}
+        return Measured(error, metrics, self.limits(metrics))
 
     def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
         band = self._band(design.delay)
-        image = math.tan(min(meter.phase(band), 3.14) / 2)
-        return {
-            "max_delay_error": meter.delay(band),
-            "image_rejection_db": -20 * math.log10(max(image, 1e-20)),
-        }
+        if not self.linear_phase:
+            return passband_delays(self, design, [band])
+        return {"max_delay_error": meter.delay(band)}
 
     def audit(self, probe: Probe) -> Mapping[str, float]:
         def error(f: Values) -> Values:
@@ -99,7 +121,7 @@ class HilbertKeys(FilterKeys):
             name: view.everywhere(lambda w, j=j: decibels((view.response(w) + j * view.response(w, 1)) / 2))
             for name, j in (("wanted", 1j), ("image", -1j))
         }
-        size = self.max_phase_error
+        size = self.tolerance
         limits = view.limits(view.bands, size and float(decibels(np.sin(size / 2))))
         yield Panel("Magnitude of the analytic signal", "dB", curves, limits, view.floor)
         yield view.phase_error(size)

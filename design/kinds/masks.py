@@ -12,11 +12,14 @@ from pydantic import Field
 from ..errors import InputError
 from ..measure.probe import Probe
 from ..measure.view import Panel, View, decibels
+from ..methods.classical.pairs import Balance
 from .base import FilterKeys, Interval, Measured
 
 __all__ = ["Mask", "MaskKeys", "audit_mask"]
 
 FLOOR = 1e-20
+RIPPLE_SPENT = 0.99
+"""The share of the passband's allowed error that is spent; the rest is left for quantisation."""
 
 
 @dataclass(frozen=True)
@@ -66,12 +69,29 @@ class MaskKeys(FilterKeys):
         """Whether `attenuation_db` also holds for the second lane, in the first one's passbands."""
         return self.ripple_db is None
 
+    @property
+    def ripple_as_phase(self) -> float | None:
+        """The phase error at which the first lane's gain is down by `ripple_db`."""
+        if not self.ripple_db:
+            return None
+        return 2 * math.asin(math.sqrt(-math.expm1(-self.ripple_db * math.log(10) / 10)))
+
+    def balance(self, inner_passes: bool, weights: Sequence[float] | None = None) -> Balance:
+        """How a classical filter shares its error. The inner band is its prototype's passband."""
+        weighted = list(zip(self.passes, self.mask(weights).weights, strict=True))
+        inner, outer = (
+            max(weight for passed, weight in weighted if passed == wanted)
+            for wanted in (inner_passes, not inner_passes)
+        )
+        if self.order and self.ripple_as_phase and not (self.attenuation_db or weights):
+            spent = RIPPLE_SPENT * self.ripple_as_phase
+            return Balance(most=(spent, None) if inner_passes else (None, spent))
+        return Balance((inner, outer))
+
     def mask(self, weights: Sequence[float] | None = None) -> Mask:
         passes = self.passes
         stop = 2 * math.asin(10 ** (-self.attenuation_db / 20)) if self.attenuation_db else None
-        through = stop if self.both_lanes else None
-        if self.ripple_db:
-            through = 2 * math.asin(math.sqrt(-math.expm1(-self.ripple_db * math.log(10) / 10)))
+        through = stop if self.both_lanes else self.ripple_as_phase
         balance = stop / through if stop and through else 1.0
         if not 1e-9 <= balance <= 1e9:
             raise InputError(
@@ -89,17 +109,18 @@ class MaskKeys(FilterKeys):
         ]
         return Mask(tuple(scaled), min(limits, default=None))
 
-    def judge(self, error: float, peaks: Sequence[float]) -> Measured:
+    def judge(self, error: float, peaks: Sequence[float], *, one_lane: bool = False) -> Measured:
         """The figures that follow from each band's peak phase difference between the two branches."""
         through, stop = (
             max(peak for passed, peak in zip(self.passes, peaks, strict=True) if passed == wanted)
             for wanted in (True, False)
         )
         metrics = {
-            "attenuation_db": _leakage_db(max(stop, through) if self.both_lanes else stop),
+            "attenuation_db": _leakage_db(max(stop, through) if self.both_lanes and not one_lane else stop),
             "ripple_db": _decibels(math.cos(min(through, math.pi) / 2)),
-            "complement_attenuation_db": _leakage_db(through),
         }
+        if not one_lane:
+            metrics["complement_attenuation_db"] = _leakage_db(through)
         return Measured(error, metrics, self.limits(metrics))
 
     def panels(self, view: View) -> Iterator[Panel]:

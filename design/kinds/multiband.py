@@ -1,6 +1,10 @@
-"""Any sequence of pass and stop bands, and its complement, from a delay and one all-pass."""
+"""Any sequence of pass and stop bands, and its complement, from a delay and one all-pass.
+
+With free phase it is an elliptic filter, which has one transition or two.
+"""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -8,20 +12,23 @@ import numpy as np
 from pydantic import Field
 
 from ..errors import InputError
-from ..filter.design import Design
+from ..filter.design import Design, Layout
+from ..filter.section_target import SectionTarget
 from ..filter.target import Band, PhaseTarget, Problem
 from ..limits import MAX_ORDER
 from ..measure.peaks import Meter
 from ..measure.probe import Probe
+from ..methods.classical.pairs import band_pair, low_pass_pair
 from ..mistakes import show
 from .base import Interval, Measured, Positive
+from .free_phase import Form, FreePhaseKeys, passband_delays
 from .masks import MaskKeys, audit_mask
 from .phases import free_coefficients
 
 __all__ = ["MultibandKeys"]
 
 
-class MultibandKeys(MaskKeys):
+class MultibandKeys(MaskKeys, FreePhaseKeys):
     """`kind = "multiband"`. A falls pi behind the delay in each of T transitions, so that is N - T."""
 
     title = "multiband filter and its complement"
@@ -63,9 +70,35 @@ class MultibandKeys(MaskKeys):
             raise InputError(
                 f"{self.quote('weights')}: give {len(self.edges)} weights, one a band, in frequency order"
             )
+        self.check_free_phase()
+        if not self.linear_phase and self.transitions > 2:
+            raise InputError(
+                f"linear_phase = false gives a band-pass or a band-stop, and these bands have "
+                f"{self.transitions} transitions; for more than two, use linear phase: leave linear_phase out"
+            )
+        self.check_free_order("an elliptic filter from two all-passes has an odd order for each transition")
 
     def orders(self) -> Sequence[int]:
-        return range(self.transitions, MAX_ORDER + 1)
+        return range(self.transitions, MAX_ORDER + 1, 1 if self.linear_phase else 2 * self.transitions)
+
+    @property
+    def _layout(self) -> Layout:
+        return "sum-difference" if self.passes[0] else "difference-sum"
+
+    def forms(self) -> Sequence[Form]:
+        edges = tuple(
+            self.radians(edge)
+            for (below, one), (above, other) in pairwise(zip(self.edges, self.passes, strict=True))
+            if one != other
+            for edge in (below[1], above[0])
+        )
+        single = self.transitions == 1
+        pair = partial(low_pass_pair, "elliptic") if single else band_pair
+        balance = self.balance(self.passes[0] == single, self.weights)
+        return [Form(self.orders(), lambda order: pair(order, edges, balance), self._layout)]
+
+    def difference_target(self, design: Design) -> SectionTarget:
+        return SectionTarget(self.bands(0.0), tolerance=self.mask(self.weights).tolerance)
 
     def bands(self, delay: float, returned: Sequence[int] = ()) -> tuple[Band, ...]:
         """The bands of A. `returned` is how many pi it catches up again in the gap before each band."""
@@ -106,25 +139,26 @@ class MultibandKeys(MaskKeys):
                 f"each of the {self.transitions} transitions takes pi of phase, and the order gives "
                 f"{order} pi in all; use at least order = {self.transitions}",
             )
-        layout = "sum-difference" if self.passes[0] else "difference-sum"
         tolerance = self.mask(self.weights).tolerance
         problems = []
         for returned in self._catching_up(order):
             delay = float(order - self.transitions + sum(returned))
             bands = self.bands(delay, returned[:-1])
             target = PhaseTarget(order, 0, bands, free_coefficients(order, 0, bands), tolerance=tolerance)
-            problems.append(Problem((target,), layout, delay))
+            problems.append(Problem((target,), self._layout, delay))
         return tuple(problems)
 
     def measure(self, design: Design, meter: Meter) -> Measured:
         bands = self.bands(design.delay)
-        peaks = [meter.phase(band) for band in bands]
+        peaks = [meter.phase(band, (1,) if self.linear_phase else (1, -1)) for band in bands]
         error = max(band.weight * peak for band, peak in zip(bands, peaks, strict=True))
         return self.judge(error, peaks)
 
     def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
         every = self.bands(design.delay)
         bands = [band for band, passed in zip(every, self.passes, strict=True) if passed]
+        if not self.linear_phase:
+            return passband_delays(self, design, bands)
         return {
             "passband_phase_error": max(map(meter.phase, bands)) / 2,
             "passband_delay_error": max(map(meter.delay, bands)) / 2,

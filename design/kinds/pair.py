@@ -1,7 +1,7 @@
 """A complementary low-pass and high-pass, (R + A) / 2 and (R - A) / 2, whose edges may move with mu.
 
 After Yli-Kaakinen and Saramaki, "Approximately Linear-Phase Recursive Digital Filters with Variable
-Magnitude Characteristics".
+Magnitude Characteristics". With free phase it is a classical filter, or the user's own.
 """
 
 import math
@@ -15,32 +15,62 @@ from pydantic import Field
 from ..errors import InputError
 from ..filter.design import Design
 from ..filter.scale import TuningScale
+from ..filter.section_target import SectionTarget
 from ..filter.target import Band, PhaseTarget, Problem
 from ..limits import MAX_ORDER
 from ..measure.peaks import Meter
 from ..measure.probe import Probe
+from ..methods.classical.pairs import Family, half_band_pair, low_pass_pair
+from ..methods.classical.split import Split, split
 from .base import Interval, Measured
+from .chains import ChainMask
 from .flatness import flatness_equalities, zeros_at_nyquist
+from .free_phase import Form, FreePhaseKeys, passband_delays
 from .masks import MaskKeys, audit_mask
+from .own_pair import response_error, split_targets
 from .phases import free_coefficients
+from .user_filter import Denominator, Numerator, SecondOrderSections, given_filter
 
 __all__ = ["PairKeys"]
 
 
-class PairKeys(MaskKeys):
-    """`kind = "pair"`. R is z^-(N-1), or with `delay` a second all-pass of order N - 1."""
+class PairKeys(MaskKeys, FreePhaseKeys):
+    """`kind = "pair"`. R is z^-(N-1), or with `delay` a second all-pass of order N - 1.
+
+    With free phase both branches are sections. With `[hardware] factor` the design is a chain, of one lane.
+    """
 
     title = "low-pass and high-pass pair"
     lanes = ("low", "high")
     frequency_keys = ("passband", "stopband", "tuning")
 
     kind: Literal["pair"] = "pair"  # pyright: ignore[reportIncompatibleVariableOverride]
-    passband: float
-    stopband: float
+    passband: float = 0.0
+    stopband: float = 0.0
+    """Both edges must be given, unless they follow from the user's own filter."""
     tuning: float = 0.0
     flatness: int = Field(default=0, ge=0, le=MAX_ORDER)
     delay: float | None = Field(default=None, gt=0, le=MAX_ORDER)
     half_band: bool | None = None
+    family: Family = "elliptic"
+    b: Numerator | None = None
+    a: Denominator | None = None
+    sos: SecondOrderSections | None = None
+
+    @property
+    def own(self) -> Split | None:
+        """The user's own filter as two all-passes, if the spec has one."""
+        if not (self.sos or self.b or self.a):
+            return None
+        return split(given_filter(self.b, self.a, self.sos).sections, "sos" if self.sos else "b, a")
+
+    @property
+    def both_lanes(self) -> bool:
+        return self.ripple_db is None and not (self.sos or self.b)
+
+    @property
+    def error_limit(self) -> float | None:
+        return own.mismatch + own.drift if (own := self.own) else None
 
     @property
     def tune_range(self) -> Interval:
@@ -60,7 +90,11 @@ class PairKeys(MaskKeys):
         return abs(self.radians(self.passband + self.stopband) - np.pi) < 1e-9
 
     def check_keys(self) -> None:
+        if own := self.own:
+            self._settle_own(own)
         for key in ("passband", "stopband"):
+            if key not in self.model_fields_set and not getattr(self, key):
+                raise InputError(f"{key} is missing from [filter]: it is a number")
             self.check_frequencies(key, getattr(self, key), ends=False)
         if self.passband >= self.stopband:
             raise InputError(
@@ -74,12 +108,51 @@ class PairKeys(MaskKeys):
             raise InputError(f"{self.quote('tuning')} pushes {edge}; it must be below {room:g}{cure}")
         if self.half_band and not self.symmetric:
             raise InputError(f"half_band = true needs passband + stopband = {self.nyquist:g}")
+        self.check_free_phase()
+        self._check_family()
         if self.delay is not None and self.order == 1:
             raise InputError("order = 1: with delay there are two all-passes, so order must be at least 2")
         if self.flatness > (most := self._most_flatness(self.order or MAX_ORDER)):
             raise InputError(
                 f"{self.quote('flatness')}: order {self.order or MAX_ORDER} allows at most {most}"
             )
+
+    def _settle_own(self, own: Split) -> None:
+        """Fill in what follows from the user's filter: free phase, its order, and edges that are left out."""
+        order = sum(branch.order for branch in own.stage)
+        halved = self.in_sections("", [own.stage]).is_half_band
+        clashes = {
+            "linear_phase": self.linear_phase and "linear_phase" in self.model_fields_set,
+            "family": self.family != "elliptic",
+            "tuning": self.tuning != 0,
+            "order": self.order not in (None, order),
+            "half_band": self.half_band not in (None, halved),
+        }
+        for key in filter(clashes.get, clashes):
+            raise InputError(
+                f"{self.quote(key)} does not go with a filter of your own, which is fixed, with "
+                f"free phase, of order {order} and {'' if halved else 'not '}half-band; leave out {key}"
+            )
+        self._settle(linear_phase=False, order=order, half_band=halved)
+        if not {"passband", "stopband"} & self.model_fields_set:
+            if self.has_requirement:
+                raise InputError("attenuation_db and ripple_db need passband and stopband; add both edges")
+            low, high = (edge / np.pi * self.nyquist for edge in own.edges)
+            self._settle(passband=self.nyquist - high if halved else low, stopband=high)
+
+    def _check_family(self) -> None:
+        if self.linear_phase and "family" in self.model_fields_set:
+            raise InputError(
+                f"{self.quote('family')} needs linear_phase = false; add that, or leave family out"
+            )
+        if self.half_band and self.family.startswith("chebyshev"):
+            raise InputError(
+                f"{self.quote('family')} ripples in one band only, so it is never a half-band filter, as "
+                'half_band and rate need; use "elliptic" or "butterworth"'
+            )
+        if self.tuning and not self.linear_phase:
+            raise InputError(f"{self.quote('tuning')} needs linear phase; leave out one of the two keys")
+        self.check_free_order("only a filter of odd order is the sum of two real all-passes")
 
     def _most_flatness(self, order: int) -> int:
         return (order - self.branch_count + 1) // (2 if self._halved else 1)
@@ -90,6 +163,8 @@ class PairKeys(MaskKeys):
         return self.symmetric and (self.ripple_db is None if self.half_band is None else self.half_band)
 
     def orders(self) -> Sequence[int]:
+        if not self.linear_phase:
+            return range(3 if self.half_band else 1, MAX_ORDER + 1, 2)
         if self.delay is not None:
             return sorted(
                 {min(max(2, n), MAX_ORDER) for n in range(math.ceil(self.delay), int(self.delay) + 3)}
@@ -104,6 +179,44 @@ class PairKeys(MaskKeys):
             Band(0.0, self.radians(self.passband), delay, 0.0, weights[0], stop_shift=shift),
             Band(self.radians(self.stopband), np.pi, delay, (delay - order) * np.pi, weights[1], shift),
         )
+
+    def forms(self) -> Sequence[Form]:
+        if own := self.own:
+            return [Form([self.order or 0], lambda _: own.stage)]
+        edges, balance = (self.radians(self.passband), self.radians(self.stopband)), self.balance(True)
+        halved = Form(range(3, MAX_ORDER + 1, 2), lambda order: half_band_pair(self.family, order, edges[0]))
+        general = Form(self.orders(), lambda order: low_pass_pair(self.family, order, edges, balance))
+        if not self.symmetric or self.half_band is False or self.family.startswith("chebyshev"):
+            return [general]
+        return [halved] if self._halved else [general] if any(balance.most) else [halved, general]
+
+    def chain_mask(self, factor: int) -> ChainMask:
+        """The mask of a chain that changes the rate by `factor`."""
+        return ChainMask(
+            edges=(self.radians(self.passband), self.radians(self.stopband)),
+            stages=factor.bit_length() - 1,
+            leakage=10 ** (-(self.attenuation_db or 0.0) / 20),
+            droop=self.ripple_db and -math.expm1(-self.ripple_db * math.log(10) / 10),
+            keep_shape=self.family != "elliptic" or self.method != "minimax",
+        )
+
+    def section_targets(self, design: Design) -> tuple[SectionTarget, ...]:
+        if design.is_chain:
+            mask = self.chain_mask(design.factor)
+            return tuple(mask.target(design, stage) for stage in reversed(range(mask.stages)))
+        return split_targets(own) if (own := self.own) else super().section_targets(design)
+
+    def difference_target(self, design: Design) -> SectionTarget:
+        halved = design.is_half_band and self.symmetric and not self.tunable
+        weights, tolerance = self._weights(halved)
+        # A half-band filter's passband mirrors its stopband.
+        bands = self.bands(1, 0.0, weights)[int(halved) :]
+        return SectionTarget(bands, tolerance=tolerance, keep_shape=self.family != "elliptic")
+
+    def plotted_bands(self, design: Design) -> Sequence[Sequence[Band]]:
+        if self.linear_phase and not design.is_chain:
+            return super().plotted_bands(design)
+        return [self.bands(1, 0.0)]
 
     def _weights(self, halved: bool) -> tuple[tuple[float, ...], float | None]:
         mask = self.mask()
@@ -140,7 +253,24 @@ class PairKeys(MaskKeys):
             order, degree, bands, free, self.tune_range, tolerance=tolerance, equalities=equalities
         )
 
+    def _measure_sections(self, design: Design, meter: Meter) -> Measured:
+        through, stop = bands = self.bands(1, 0.0, self.mask().weights)
+        if design.is_chain:
+            loss, gain = meter.chain("loss", 0.0, through.stop), meter.chain("gain", stop.start, np.pi)
+            # As the phase errors at which one stage would have these gains.
+            peaks = [2 * math.acos(max(1 - loss, 0.0)), 2 * math.asin(min(gain, 1.0))]
+            error = max(through.weight * peaks[0] * bool(self.ripple_db), peaks[1])
+            return self.judge(error, peaks, one_lane=True)
+        peaks = [meter.phase(band, (1, -1)) for band in bands]
+        measured = self.judge(max(through.weight * peaks[0], stop.weight * peaks[1]), peaks)
+        if own := self.own:
+            error = response_error(own, meter)
+            return replace(measured, error=error, metrics={**measured.metrics, "response_error": error})
+        return measured
+
     def measure(self, design: Design, meter: Meter) -> Measured:
+        if design.is_chain or not self.linear_phase:
+            return self._measure_sections(design, meter)
         bands = self.bands(design.order, design.delay, self.mask().weights)
         peaks = [meter.phase(band) for band in bands]
         errors = [band.weight * peak for band, peak in zip(bands, peaks, strict=True)]
@@ -151,6 +281,8 @@ class PairKeys(MaskKeys):
         return self.judge(max(errors), peaks)
 
     def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
+        if design.is_chain or not self.linear_phase:
+            return passband_delays(self, design, self.bands(1, 0.0)[:1])
         # A lane's phase is the mean of its two branches' phases.
         count = self.branch_count
         band = self.bands(design.order, design.delay * count)[0]
@@ -165,7 +297,8 @@ class PairKeys(MaskKeys):
     def audit(self, probe: Probe) -> Mapping[str, float]:
         shift = self.tuning * probe.mu
         passband, stopband = (0, self.passband + shift), (self.stopband + shift, probe.nyquist)
-        return audit_mask(probe, [passband], [stopband], both_lanes=not self.ripple_db)
+        one_lane = self.ripple_db or self.sos or self.b or len(probe.design.lanes) == 1
+        return audit_mask(probe, [passband], [stopband], both_lanes=not one_lane)
 
     def tuning_scale(self, design: Design) -> TuningScale:
         """The cut-off is the middle of the transition band."""

@@ -2,16 +2,27 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Annotated
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
+from pydantic import Field
 
+from ..errors import InputError
 from ..filter.target import Array
+from ..limits import MAX_COEFFICIENTS, MAX_ORDER
+from ..mistakes import show
 
-__all__ = ["UserFilter", "user_filter"]
+__all__ = ["Denominator", "Numerator", "SecondOrderSections", "UserFilter", "given_filter"]
 
 Sections = tuple[tuple[tuple[float, ...], tuple[float, ...]], ...]
+Numerator = Annotated[tuple[float, ...], Field(min_length=1, max_length=MAX_COEFFICIENTS)]
+Denominator = Annotated[tuple[float, ...], Field(min_length=1, max_length=MAX_ORDER + 1)]
+SecondOrderSections = Annotated[
+    tuple[tuple[float, float, float, float, float, float], ...],
+    Field(min_length=1, max_length=MAX_ORDER // 2),
+]
 
 NULL_GAIN = 1e-6
 
@@ -83,6 +94,16 @@ class UserFilter:
 
 
 @lru_cache(maxsize=8)
-def user_filter(sections: Sections) -> UserFilter:
-    """One `UserFilter` for equal sections, so that their roots are found once."""
-    return UserFilter(sections)
+def given_filter(b: Numerator | None, a: Denominator | None, sos: SecondOrderSections | None) -> UserFilter:
+    """The stable filter that these keys give, or `InputError`. Cached, for the sake of its roots."""
+    if (sos is None) == (b is None) or (sos and a):
+        raise InputError("b, a, sos: give your filter either as b and a, or as sos")
+    given = UserFilter(tuple((row[:3], row[3:]) for row in sos) if sos else ((b or (1.0,), a or (1.0,)),))
+    if any(not any(top) or not bottom[0] for top, bottom in given.sections):
+        raise InputError(f"{'sos' if sos else 'b, a'}: b must not be all zero, and a[0] must not be 0")
+    if (radius := given.pole_radius) >= 1:
+        raise InputError(
+            f"{'sos' if sos else 'a'} = {show(sos or a)}: this filter is unstable, with a pole at radius "
+            f"{radius:.4g}; the denominator is a[0] + a[1] z^-1 + ..., as in SciPy, so check its signs"
+        )
+    return given

@@ -6,13 +6,14 @@ highest is climbed to its top, in frequency and in mu.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter
 
-from ..filter.design import Design
+from ..filter.design import Branch, Design
 from ..filter.target import Band
 
 __all__ = ["Denominators", "Meter", "polynomial"]
@@ -69,7 +70,7 @@ class _Surface:
 
     design: Design
     band: Band
-    quantity: Literal["phase", "delay"]
+    quantity: Literal["phase", "delay", "gain", "loss"]
     branches: tuple[int, ...]
     weighted: bool
 
@@ -84,12 +85,9 @@ class _Surface:
         phase = self.quantity == "phase"
         error = -(self.band.desired_phase if phase else self.band.desired_delay)(w, mu)
         with np.errstate(all="ignore"):
-            for sign, allpass, a in zip(self.branches, self.design.allpasses, rows, strict=False):
-                if sign and phase:
-                    turned = allpass.rotation - allpass.order * w - 2 * np.angle(polynomial(a, w))
-                    error = error + sign * turned
-                elif sign:
-                    error = error + sign * (allpass.order - 2 * _log_slope(a, w).real)
+            for sign, (branch, own) in zip(self.branches, _with_rows(self.design, rows), strict=False):
+                if sign:
+                    error = error + sign * (_phase if phase else _delay)(branch, own, w)
         if phase:
             error = error - 2 * np.pi * np.round(error / (2 * np.pi))
         if self.weighted:
@@ -121,6 +119,48 @@ class _Surface:
         return t[np.append(np.diff(t) > 1e-13, True)]
 
 
+@dataclass(frozen=True, eq=False)
+class _ChainSurface(_Surface):
+    """A chain's largest gain, or loss of gain, among the frequencies that alias onto the same one.
+
+    The band is at the last stage's higher rate, within 0 to pi / 2. Image j of it lies between j and j + 1
+    times the lower rate's Nyquist frequency.
+    """
+
+    images: NDArray[np.bool_]
+
+    def __call__(self, t: Array, mus: Array, rows: Sequence[NDArray[Any]]) -> Array:
+        w = self.frequencies(t, mus)
+        branches, gains = _with_rows(self.design, [a[:1] for a in rows]), np.ones((1, w.size))
+        for own, reference in zip(branches[-2::-2], branches[::-2], strict=True):
+            # One stage earlier the rate is doubled, and what follows has a mirror image in the upper half.
+            gains = np.vstack([gains, gains[::-1]])
+            at = _images(2 * w.ravel(), len(gains))
+            gains *= np.abs(np.cos((_phase(*own, at) - _phase(*reference, at)) / 2))
+        return (gains if self.quantity == "gain" else 1 - gains)[self.images].max(axis=0).reshape(w.shape)
+
+
+def _images(w: Array, factor: int) -> Array:
+    """A row for each frequency that decimation by `factor` takes to w."""
+    index = np.arange(factor)[:, None]
+    return (np.pi * index + np.where(index % 2, np.pi - w, w)) / factor
+
+
+def _with_rows(design: Design, rows: Sequence[NDArray[Any]]) -> list[tuple[Branch, list[NDArray[Any]]]]:
+    """Every branch, with the denominators of its own sections."""
+    left = iter(rows)
+    return [(branch, [next(left) for _ in branch.sections]) for stage in design.stages for branch in stage]
+
+
+def _phase(branch: Branch, rows: Sequence[NDArray[Any]], w: Array) -> Array:
+    turn = np.pi * (branch.sign < 0) + sum(section.rotation for section in branch.sections)
+    return turn - branch.order * w - 2 * sum(np.angle(polynomial(a, w)) for a in rows)
+
+
+def _delay(branch: Branch, rows: Sequence[NDArray[Any]], w: Array) -> Array:
+    return branch.order - 2 * sum((_log_slope(a, w).real for a in rows), np.zeros_like(w))
+
+
 def _log_slope(rows: NDArray[Any], w: Array) -> NDArray[np.complex128]:
     """j C'/C. Its real part is C's group delay, and its size is about 1 / the distance to a near pole."""
     return polynomial(rows * np.arange(rows.shape[1]), w) / polynomial(rows, w)
@@ -129,7 +169,7 @@ def _log_slope(rows: NDArray[Any], w: Array) -> NDArray[np.complex128]:
 class Meter:
     """Measures one design against bands.
 
-    `branches` has a sign for each all-pass, so (1, -1) measures the first against the second.
+    `branches` has a sign for A and one for R, so (1, -1) measures the first against the second.
     """
 
     def __init__(self, design: Design, denominators: Denominators | None = None) -> None:
@@ -150,6 +190,20 @@ class Meter:
     def delay(self, band: Band, branches: tuple[int, ...] = (1,), *, through: Array | None = None) -> float:
         """The peak group-delay error in samples. `through` are frequencies where the band's own is sharp."""
         return self._peak(_Surface(self.design, band, "delay", branches, False), through)
+
+    def chain(self, quantity: Literal["gain", "loss"], start: float, stop: float) -> float:
+        """A chain's highest gain between two frequencies, or the most by which its gain is below 1."""
+        factor, best = self.design.factor, 0.0
+        aliases = np.abs(np.angle(np.exp(1j * factor * np.array([start, stop]))))
+        for low, high in pairwise(np.sort([0.0, *aliases, np.pi])):
+            centres = _images(np.array([(low + high) / 2]), factor)[:, 0]
+            images = (start < centres) & (centres < stop)
+            if high - low > 1e-12 and images.any():
+                band = Band(low / 2, high / 2, 0.0)
+                best = max(
+                    best, self._peak(_ChainSurface(self.design, band, quantity, (), False, images), None)
+                )
+        return best
 
     def _rows(self, mus: Array) -> list[NDArray[Any]]:
         return [allpass.denominator(mus) for allpass in self.design.allpasses]

@@ -12,6 +12,7 @@ from ..filter.hardware import Hardware
 from ..kinds import keys_of
 from ..limits import MAX_COEFFICIENT_BITS
 from ..progress import Progress, silent
+from .sections import Found, SectionWords
 from .word_lengths import ALLOWANCE, Candidate, WordLengths, has_spare_ripple, rounded
 
 __all__ = ["Quantised", "quantise", "round_design"]
@@ -39,6 +40,7 @@ def quantise(
     """The best coefficients of `hardware.coefficient_bits` fraction bits, or of the fewest that will do.
 
     The fewest bits are those that meet the design's requirements; an error that has none may grow by 1%.
+    A design in sections with `multipliers = "shift-add"` gets the fewest adders that meet them instead.
     The result is stable, keeps its zeros and its `max_pole_radius`, and has its metrics measured again.
     Raises `RequirementError` if it misses a requirement, unless `check` is false.
     """
@@ -46,13 +48,16 @@ def quantise(
     with threadpool_limits(1):
         if not (before := evaluate(design)).stable:
             raise RequirementError(f"cannot quantise this filter: {before.summary()}")
-        lengths = WordLengths(_with_own_attenuation(design), progress)
+        lengths = (SectionWords if design.wiring else WordLengths)(_with_own_attenuation(design), progress)
 
-        def finished(found: Candidate) -> tuple[Design, Evaluation]:
+        def finished(found: Candidate | Found) -> tuple[Design, Evaluation]:
             result = replace(found.design, filter=design.filter)
             return result, found.evaluation if found.design.filter == design.filter else evaluate(result)
 
-        if bits is None:
+        if isinstance(lengths, SectionWords) and hardware and hardware.multipliers == "shift-add":
+            found, needed = lengths.fewest_adders(bits)
+            bits, (result, evaluation) = bits or needed, finished(found)
+        elif bits is None:
             bits = lengths.fewest_bits()
             result, evaluation = finished(lengths.cheapest(bits))
         else:

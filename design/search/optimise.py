@@ -8,10 +8,13 @@ from ..errors import RequirementError
 from ..evaluate.evaluation import evaluate
 from ..filter.design import Design
 from ..kinds.base import FilterKeys
+from ..kinds.free_phase import FreePhaseKeys
 from ..progress import Progress, silent
 from ..quantise.word_lengths import has_spare_ripple
 from ..spec.parse import Spec
+from .chains import chain_design
 from .cheapest import cheapest, out_of_reach
+from .free_phase import free_phase_design
 from .ripple import spend_ripple
 from .sizes import Sizes
 
@@ -29,6 +32,12 @@ def design_filter(spec: Spec, *, check: bool = True, progress: Progress = silent
     """
     keys = spec.filter
     with threadpool_limits(1):
+        if spec.hardware.factor > 2:
+            return _measured(chain_design(spec, design_filter, progress))
+        if isinstance(keys, FreePhaseKeys) and not keys.linear_phase:
+            return _measured(
+                free_phase_design(keys, spec.name, spec.hardware, check=check, progress=progress)
+            )
         if keys.coefficients:
             return _given(keys, spec.name, check)
         sizes = Sizes(keys, spec.name, progress)
@@ -43,6 +52,10 @@ def design_filter(spec: Spec, *, check: bool = True, progress: Progress = silent
         # A bound holds for the turns of phase that the target asks for; the evaluation forgives whole turns.
         bound = solved.lower_bound if (solved.lower_bound or 0) <= solved.evaluation.error else None
         return replace(solved.design, metrics={**solved.evaluation.metrics, "lower_bound": bound})
+
+
+def _measured(design: Design) -> Design:
+    return replace(design, metrics={**evaluate(design).metrics, "lower_bound": None})
 
 
 def _given(keys: FilterKeys, name: str, check: bool) -> Design:

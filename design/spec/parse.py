@@ -10,10 +10,10 @@ from pydantic import BaseModel
 from ..errors import InputError
 from ..filter.hardware import Hardware
 from ..kinds import KINDS, FilterKeys, kind_named
-from ..kinds.pair import PairKeys
 from ..mistakes import show, suggestion, validated
 from ..names import check_name
 from .given import given_keys
+from .rates import for_rate
 from .values import lower_keys, plain_values, with_files, with_units
 
 __all__ = ["Spec", "parse_spec"]
@@ -63,7 +63,7 @@ def parse_spec(data: Mapping[str, Any], *, name: str = "filter", base: Path | No
     _check_known(hardware_table, Hardware, "[hardware]")
     keys = _filter_keys(lower_keys(top["filter"], "filter"), base or Path())
     hardware = validated(Hardware, plain_values(hardware_table, Hardware), "hardware")
-    return Spec(check_name(top.get("name", name)), _for_rate(keys, hardware), hardware)
+    return Spec(check_name(top.get("name", name)), for_rate(keys, hardware), hardware)
 
 
 def _filter_keys(table: dict[str, Any], base: Path) -> FilterKeys:
@@ -106,31 +106,3 @@ def _unknown(key: str, where: str, known: tuple[str, ...]) -> str:
         owners = f"it belongs to {' and '.join(map(show, kinds))}, and " if kinds else ""
         cure = f"{owners}the keys here are {', '.join(known)}"
     return f"unknown key {show(key)} in {where}: {cure}"
-
-
-def _for_rate(keys: FilterKeys, hardware: Hardware) -> FilterKeys:
-    """Check that the filter has a polyphase form if the rate changes, and pin it to that form."""
-    rate = f"rate = {show(hardware.rate)}"
-    if hardware.input_bands == 2 and hardware.rate != "interpolate":
-        raise InputError(f'input_bands = 2 with {rate}: only rate = "interpolate" takes two bands')
-    if hardware.rate == "same":
-        return keys
-    needs = f"{rate} needs a fixed half-band pair"
-    if not isinstance(keys, PairKeys):
-        raise InputError(f'{needs}, not {keys.quote("kind")}; use kind = "pair", or rate = "same"')
-    for key in ("tuning", "delay"):
-        if getattr(keys, key):
-            raise InputError(f"{needs} of one all-pass; leave out {keys.quote(key)}")
-    if not keys.symmetric or keys.half_band is False:
-        total = keys.passband + keys.stopband
-        cause = "half_band is false" if keys.symmetric else f"here it is {total:.12g}"
-        raise InputError(
-            f"{needs}, whose passband + stopband is {keys.nyquist:g}, the Nyquist frequency; {cause}"
-        )
-    if keys.order and keys.order % 2:
-        raise InputError(f"{needs} of even order, not {keys.quote('order')}; use {keys.order + 1}")
-    if keys.coefficients and keys.coefficients[0].matrix[:, ::2].any():
-        raise InputError(f"{needs}, whose coefficients are zero for every odd n; the table's are not")
-    if keys.ripple_db is None:
-        return keys
-    return validated(PairKeys, {**_written(keys), "half_band": True}, "filter")

@@ -46,7 +46,7 @@ def test_every_digit_of_a_design_survives_in_json_and_csv(tmp_path, keys):
 @pytest.mark.parametrize(
     ("key", "value", "words"),
     [
-        ("format", 2, "format 2.*newer.*upgrade"),
+        ("format", 3, "format 3.*newer.*upgrade"),
         ("format", "1", "no .format. number"),
         ("name", "module", "keyword"),
         ("name", "../elsewhere", "legal identifier"),

@@ -1,0 +1,61 @@
+"""A low-pass that changes the rate by a power of two, as half-band stages: H_0(z) H_1(z^2) H_2(z^4) ...
+
+The last stage, at the lowest rate, makes the transition. Each one before it only has to remove the image of
+what the later ones let through, and so has a far wider transition. Frequencies are in radians a sample.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..filter.design import Design
+from ..filter.section_target import SectionTarget
+from ..filter.target import Array, Band, Curve
+
+__all__ = ["ChainMask"]
+
+
+@dataclass(frozen=True)
+class ChainMask:
+    """What the whole chain must do, and each stage's share of it."""
+
+    edges: tuple[float, float]
+    """At the highest rate. They lie either side of pi / 2^stages."""
+    stages: int
+    leakage: float
+    """The highest gain in the stopband."""
+    droop: float | None
+    """The most by which the squared gain may be below 1 in the passband."""
+    keep_shape: bool
+
+    def passband(self, depth: int = 0) -> float:
+        """The passband's edge in the stage that has `depth` later ones.
+
+        The last stage is symmetric about pi / 2, so the nearer of the two edges counts on both sides.
+        """
+        low, high = (edge * 2 ** (self.stages - 1) for edge in self.edges)
+        return max(low, math.pi - high) / 2**depth
+
+    @property
+    def mirror_leakage(self) -> float:
+        """A stage's highest gain in the passband's mirror image. It loses the square in the passband."""
+        return min(self.leakage, math.sqrt((self.droop or math.inf) / self.stages))
+
+    def target(self, design: Design, stage: int) -> SectionTarget:
+        """What one stage must do, given those after it. `design` may lack the chain's first stages."""
+        later = design.stages[stage + 1 :]
+        mirror = math.pi - self.passband(len(later))
+        bands = [Band(mirror, math.pi, 0.0, math.pi, self.leakage / self.mirror_leakage)]
+        if later:
+            rest = replace(design.with_stages(later), layout="sum-difference").transfer()
+
+            def passed_later(w: Array) -> Array:
+                return np.abs(rest.value_and_slope(2 * w)[0])
+
+            image = math.pi - (math.pi - self.passband()) / 2 ** len(later)
+            bands.append(
+                Band(image, mirror, 0.0, math.pi, curve=Curve(np.zeros_like, np.zeros_like, passed_later))
+            )
+        tolerance = 2 * (self.leakage if later or self.droop else math.asin(self.leakage))
+        return SectionTarget(tuple(bands), tolerance=tolerance, stage=stage, keep_shape=self.keep_shape)

@@ -1,0 +1,97 @@
+"""`linear_phase = false`: two branches in sections, of which only the difference in phase is prescribed."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..filter.design import Design, Layout, Stage
+from ..filter.section_target import SectionTarget
+from ..filter.target import Band
+from .base import FilterKeys
+
+__all__ = ["Form", "FreePhaseKeys", "passband_delays"]
+
+_LINEAR_ONLY = {
+    "method": "each family has a closed form",
+    "coefficients": 'a table of c_pn is one long all-pass, and kind = "pair" takes your own filter as sos',
+    "delay": "the delay is whatever the sections give",
+    "flatness": 'family = "butterworth" or "chebyshev1" has all its zeros at Nyquist',
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """One way to build a filter from sections. Its error falls as the order rises."""
+
+    orders: Sequence[int]
+    stage: Callable[[int], Stage]
+    layout: Layout = "sum-difference"
+
+
+class FreePhaseKeys(FilterKeys):
+    """The keys of the kinds whose lanes need not have linear phase."""
+
+    linear_phase: bool = True
+
+    @abstractmethod
+    def forms(self) -> Sequence[Form]:
+        """The forms of a fixed filter with free phase, the one with fewer multipliers an order first."""
+
+    @abstractmethod
+    def difference_target(self, design: Design) -> SectionTarget:
+        """What the phase of A less that of R must do, where the phase is free."""
+
+    def section_targets(self, design: Design) -> tuple[SectionTarget, ...]:
+        return super().section_targets(design) if self.linear_phase else (self.difference_target(design),)
+
+    def check_free_phase(self) -> None:
+        """Refuse the keys that only mean something with linear phase."""
+        fields = type(self).model_fields
+        for key, reason in _LINEAR_ONLY.items():
+            if not self.linear_phase and key in fields and getattr(self, key) != fields[key].default:
+                raise InputError(
+                    f"{key} does not go with linear_phase = false: {reason}; leave out one of the two keys"
+                )
+
+    def check_free_order(self, rule: str) -> None:
+        """Refuse an order that is not one of `orders`, if the phase is free."""
+        if not self.linear_phase and self.order is not None and self.order not in (orders := self.orders()):
+            near = [order for order in orders if order < self.order][-1:]
+            near += [order for order in orders if order > self.order][:1]
+            raise InputError(
+                f"{self.quote('order')} with linear_phase = false, where it counts both branches: "
+                f"{rule}; use {' or '.join(map(str, near))}"
+            )
+
+    def plotted_bands(self, design: Design) -> Sequence[Sequence[Band]]:
+        return super().plotted_bands(design) if self.linear_phase else [self.difference_target(design).bands]
+
+    def in_sections(self, name: str, stages: Sequence[Stage], layout: Layout = "sum-difference") -> Design:
+        """The free-phase filter that these branches make, without metrics."""
+        shell = Design(name, self.kind, (), layout, self.lanes, 0.0, self.tune_range, self.as_json())
+        return shell.with_stages(stages)
+
+    def as_json(self) -> dict[str, Any]:
+        # What a spec with linear phase stores is what readers of format 1 know.
+        left_out = ("linear_phase", "family") if self.linear_phase else ()
+        return {key: value for key, value in super().as_json().items() if key not in left_out}
+
+
+def passband_delays(keys: FilterKeys, design: Design, bands: Sequence[Band]) -> dict[str, float]:
+    """The middle of the first lane's group delay over these bands, and its largest distance from that."""
+    shares = np.sin(np.linspace(0, np.pi / 2, 40 * design.order)) ** 2
+    with np.errstate(all="ignore"):  # Plain rounding can put a pole on the unit circle.
+        delays = [
+            design.group_delay(np.interp(shares, [0, 1], band.edges(mu)) / np.pi * keys.nyquist, mu)
+            for mu in np.unique(np.linspace(*design.tune_range, 9))
+            for band in bands
+        ]
+    finite = np.nan_to_num(delays, posinf=0.0, neginf=0.0)
+    return {
+        "passband_delay": float(finite.max() + finite.min()) / 2,
+        "passband_delay_error": float(np.ptp(finite)) / 2,
+    }
