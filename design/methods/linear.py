@@ -5,18 +5,18 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..filter.design import AllPass
 from ..filter.target import Array, PhaseTarget
-from .grid import Complex, Points, Scan, delay_error, phase_error, sample
+from .grid import Points, Scan, delay_error, phase_error, sample
+from .slopes import Slopes
 from .unknowns import Unknowns
 
-__all__ = ["Errors", "Linear", "Measured"]
+__all__ = ["Errors", "Linear", "Scored"]
 
 
 @dataclass(frozen=True, eq=False)
-class Measured:
+class Scored:
     """An all-pass with its best rotation, its coefficients as a vector, and the peaks of each error."""
 
     allpass: AllPass
@@ -28,15 +28,15 @@ class Measured:
 
 @dataclass(frozen=True, eq=False)
 class Linear:
-    """Near `x`, the scaled errors are `residual + rows @ (x' - x) + slide * s`, for any s.
+    """Near `x`, the scaled errors are `residual + rows @ (x' - x) + offset * s`, for any s.
 
-    s is the rotation of a complex all-pass or the free delay of an equaliser; otherwise `slide` is None.
+    s is the rotation of a complex all-pass or the free delay of an equaliser; otherwise `offset` is None.
     """
 
     x: Array
     residual: Array
     rows: Array
-    slide: Array | None
+    offset: Array | None
 
 
 def _midrange(heights: Array, weights: Array) -> float:
@@ -70,7 +70,7 @@ class Errors:
         taps = np.nonzero(target.free)[1] + 1
         self.taps = np.tile(taps, 2 if target.is_complex else 1)
         """The n of each element of x."""
-        self._columns = np.flatnonzero(np.tile(np.append(0, taps), 2 if target.is_complex else 1))
+        self.columns = np.flatnonzero(np.tile(np.append(0, taps), 2 if target.is_complex else 1))
 
     def vector(self, allpass: AllPass) -> Array:
         values = allpass.matrix[self.target.free]
@@ -84,11 +84,13 @@ class Errors:
         c[..., self.target.free] = values
         return c
 
-    def waves(self, w: NDArray[Any], mu: Array) -> Complex:
-        """Rows whose product with x is C(exp(j w), mu) - 1."""
-        return self._unknowns.denominator_rows(w, mu)[:, self._columns]
+    def slopes(self, x: Array) -> Slopes:
+        """The Jacobians at x. Their `columns` belong to x, and the others to a_0."""
+        vector = np.eye(1, self._unknowns.size)[0]
+        vector[self.columns] = x
+        return Slopes(self._unknowns, vector)
 
-    def _slides(self, is_phase: bool) -> bool:
+    def _has_offset(self, is_phase: bool) -> bool:
         return self.target.is_complex if is_phase else self.target.free_delay
 
     def _error(self, is_phase: bool, allpass: AllPass, added_delay: float, points: Points) -> Array:
@@ -97,12 +99,12 @@ class Errors:
         error = phase_error(allpass, points)
         return error - 2 * np.pi * np.rint(error / (2 * np.pi))
 
-    def measure(self, x: Array, rotation: float = 0.0) -> Measured:
+    def measure(self, x: Array, rotation: float = 0.0) -> Scored:
         """The true score at x. `rotation` is a first guess of a complex all-pass's."""
         allpass, added_delay = AllPass.from_array(self.matrices(x), rotation=rotation), 0.0
         score, peaks = 0.0, []
         for is_phase, limit in self._parts:
-            for points in (self._grid, None) if self._slides(is_phase) else ():
+            for points in (self._grid, None) if self._has_offset(is_phase) else ():
                 error = partial(self._error, is_phase, allpass, added_delay)
                 points = points or self._scan.peaks(error)[0]
                 shift = _midrange(points.weight * error(points), points.weight)
@@ -113,31 +115,26 @@ class Errors:
             points, heights = self._scan.peaks(partial(self._error, is_phase, allpass, added_delay))
             score = max(score, float(np.abs(heights).max()) / limit)
             peaks.append(points[np.argsort(-np.abs(heights), kind="stable")[: 4 * len(x) + 40]])
-        return Measured(allpass, x, added_delay, score, tuple(peaks))
+        return Scored(allpass, x, added_delay, score, tuple(peaks))
 
-    def linearise(self, at: Measured, *others: Measured, grid: Points | None = None) -> Linear:
+    def linearise(self, at: Scored, *others: Scored, grid: Points | None = None) -> Linear:
         """About `at`, on a grid and on the peaks of it and of `others`."""
-        residuals, slopes, slides = [], [], []
+        jacobian, residuals, slopes, offsets = self.slopes(at.x), [], [], []
         for index, (is_phase, limit) in enumerate(self._parts):
             points = Points.join(grid or self._grid, *(each.peaks[index] for each in (at, *others)))
-            waves = self.waves(points.w, points.mu)
-            waves /= (1 + waves @ at.x)[:, None]
-            if is_phase:
-                rows = -2 * waves.imag
-            else:
-                rows = -2 * (waves * (self.taps - (waves @ (self.taps * at.x))[:, None])).real
+            rows = (jacobian.phase if is_phase else jacobian.delay)(points)[:, self.columns]
             scale = points.weight / limit
             residuals.append(scale * self._error(is_phase, at.allpass, at.added_delay, points))
             slopes.append(scale[:, None] * rows)
-            slides.append(scale * self._slides(is_phase))
-        residual, rows, slide = np.concatenate(residuals), np.vstack(slopes), np.concatenate(slides)
+            offsets.append(scale * self._has_offset(is_phase))
+        residual, rows, offset = np.concatenate(residuals), np.vstack(slopes), np.concatenate(offsets)
 
         # A half-band target gives every row twice.
         signature = np.abs(rows @ np.cos(np.arange(len(at.x)) ** 2)) / max(
             np.abs(rows).max(initial=0), 1e-300
         )
         keep = np.unique(np.round(signature + 1j * np.abs(residual), 8), return_index=True)[1]
-        return Linear(at.x, residual[keep], rows[keep], slide[keep] if slide.any() else None)
+        return Linear(at.x, residual[keep], rows[keep], offset[keep] if offset.any() else None)
 
     def equalities(self) -> tuple[Array, Array]:
         """(E, f) with E @ x == f; no rows if the target has none."""

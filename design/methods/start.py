@@ -40,7 +40,7 @@ def _plainest(unknowns: Unknowns, rows: Complex, scale: Array) -> tuple[Array, A
     return unknowns.span @ (unknowns.span.T @ origin), unknowns.span @ (unknowns.span.T @ steps)
 
 
-def _fits(unknowns: Unknowns, points: Points, radius: float, pulls: Iterable[float]) -> Iterator[AllPass]:
+def _fits(unknowns: Unknowns, points: Points, radius: float, ridges: Iterable[float]) -> Iterator[AllPass]:
     rows = unknowns.error_rows(points) * (points.weight / points.weight.max())[:, None]
     scale = np.abs(unknowns.denominator_rows(np.zeros(1), np.ones(1), 1 / radius)[0]).clip(1e-14)
     origin, directions = _plainest(unknowns, rows, scale)
@@ -51,20 +51,20 @@ def _fits(unknowns: Unknowns, points: Points, radius: float, pulls: Iterable[flo
     square = qr_triangle(np.column_stack([system @ directions, system @ origin]))
     left, values, right = linalg.svd(square[:, :-1], full_matrices=False, lapack_driver="gesvd")
     misfit = left.T @ square[:, -1]
-    for pull in pulls:
-        yield unknowns.allpass(origin - directions @ (right.T @ (misfit * values / (values**2 + pull**2))))
-        if pull < 0.01 * values[-1]:
+    for ridge in ridges:
+        yield unknowns.allpass(origin - directions @ (right.T @ (misfit * values / (values**2 + ridge**2))))
+        if ridge < 0.01 * values[-1]:
             return
 
 
 def starts(target: PhaseTarget, radius: float = 1.0) -> Iterator[AllPass]:
-    """Fits of the target with less and less of a pull on each c_pn / radius^n towards zero.
+    """Fits of the target with a weaker and weaker ridge penalty on each c_pn / radius^n.
 
     The first has its poles near the origin and the last is the plain least-squares fit. Where the bands
     leave the coefficients ill-determined, the useful ones lie between.
     """
-    pulls = (1e3, 1.0, 0.3, *10.0 ** -np.arange(1, 13))
-    return _fits(Unknowns(target), sample(target, 3, target.degree + 3), radius, pulls)
+    ridges = (1e3, 1.0, 0.3, *10.0 ** -np.arange(1, 13))
+    return _fits(Unknowns(target), sample(target, 3, target.degree + 3), radius, ridges)
 
 
 def _gaps(target: PhaseTarget) -> Points:

@@ -67,8 +67,10 @@ def nearest(triangle: Array, centre: Array, width: int, *, corners: bool = False
         kept = np.argpartition(totals, width)[:width] if len(totals) > width else np.arange(len(totals))
         parents, distance = kept // choices.shape[1], totals[kept]
         trail.append((parents, choices.ravel()[kept]))
-        pull = linalg.solve_triangular(triangle[:index, :index], triangle[:index, index], check_finite=False)
-        ideal = ideal[parents, :index] - np.outer(misses[kept], pull)
+        coupling = linalg.solve_triangular(
+            triangle[:index, :index], triangle[:index, index], check_finite=False
+        )
+        ideal = ideal[parents, :index] - np.outer(misses[kept], coupling)
     points = np.empty((len(distance), size))
     branch = np.argsort(distance, kind="stable")
     for index, (parents, values) in enumerate(reversed(trail)):

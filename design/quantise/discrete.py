@@ -10,7 +10,7 @@ from scipy import linalg
 from ..filter.design import AllPass
 from ..filter.target import Array, PhaseTarget
 from ..methods.grid import sample, tunings
-from ..methods.linear import Errors, Linear, Measured
+from ..methods.linear import Errors, Linear, Scored
 from ..methods.poles import inside, poles, within
 from ..methods.triangle import qr_triangle
 from .closest_points import nearest, reduce
@@ -25,11 +25,11 @@ def _scores(model: Linear, points: Array, most: int) -> tuple[Array, Array]:
 
     def peaks(steps: Array, rows: slice | NDArray[np.intp]) -> Array:
         errors = steps @ model.rows[rows].T + model.residual[rows]
-        if model.slide is not None:
-            slide, each = model.slide[rows], np.arange(len(errors))
+        if model.offset is not None:
+            offset, each = model.offset[rows], np.arange(len(errors))
             high, low = errors.argmax(axis=1), errors.argmin(axis=1)
-            reach = np.maximum(slide[high] + slide[low], 1e-300)
-            errors -= np.outer((errors[each, high] + errors[each, low]) / reach, slide)
+            reach = np.maximum(offset[high] + offset[low], 1e-300)
+            errors -= np.outer((errors[each, high] + errors[each, low]) / reach, offset)
         return np.abs(errors).max(axis=1)
 
     steps = points - model.x
@@ -83,7 +83,7 @@ class Discrete:
         """About what a quantisation step of 1 would add to the score."""
 
     def _heavy(self, triangle: Array) -> Array:
-        """Rows that make every step that breaks an equality longer than all that keep them."""
+        """The equalities as penalty rows: a step that breaks one is longer than any that keeps them."""
         return self._equalities * (1e7 * np.abs(triangle).max())
 
     def _exact(self, points: Array) -> NDArray[np.bool_]:
@@ -106,8 +106,8 @@ class Discrete:
             basis = basis @ reduce(qr_triangle(triangle @ basis), self._sweeps // 4)
             triangle = qr_triangle(triangle @ basis)
         whole = np.rint(centre)
-        offset = np.asarray(np.linalg.solve(basis, centre - whole), dtype=float)
-        found = nearest(triangle, offset, width, corners=self._corners)
+        remainder = np.asarray(np.linalg.solve(basis, centre - whole), dtype=float)
+        found = nearest(triangle, remainder, width, corners=self._corners)
         points = np.ldexp(whole + found @ basis.T, -bits)
         exact = self._exact(points)
         return points[exact] if exact.any() else points, basis, triangle
@@ -120,10 +120,10 @@ class Discrete:
         a = np.concatenate([np.ones_like(a[..., :1]), a], axis=-1)
         return points[inside(a, self._radius).all(axis=1)]
 
-    def _measured(self, points: Array, most: int) -> list[Measured]:
+    def _measured(self, points: Array, most: int) -> list[Scored]:
         """The true scores of the first `most` points that have their poles within the limit."""
         target = self._target
-        found: list[Measured] = []
+        found: list[Scored] = []
         for chunk in np.split(points, [2 * most]):
             for x in self._allowed(chunk)[: 2 * most]:
                 if within(
@@ -141,7 +141,7 @@ class Discrete:
         noise = math.ldexp(self.noise, -bits)
         least = max(1e-9 * self.score, 0.02 * noise)
         room, width = max(0.5 * noise, least), self._width // 4
-        found: list[Measured] = []
+        found: list[Scored] = []
         model = self._model
         for share in (*self._rounds, None):
             points = self._near(model, bits, room, width)[0]

@@ -15,7 +15,7 @@ from ..errors import RequirementError
 from ..filter.design import AllPass
 from ..filter.target import Array, PhaseTarget, Solution
 from ..methods.grid import sample
-from ..methods.linear import Errors, Measured
+from ..methods.linear import Errors, Scored
 from ..methods.lp import minimise_peak
 from ..methods.minimax import attempt
 from ..methods.poles import within
@@ -36,7 +36,7 @@ class _Node:
     keep: Mask
     x: Array
     score: float
-    pull: Array
+    gradient: Array
     """The score's slope along each coefficient, the removed ones too."""
     expanded: bool = False
     checked: bool = False
@@ -52,8 +52,8 @@ class Pruner:
         small = target.free.sum() <= 80
         self._grid = sample(target, *((6, 3 * target.degree + 3) if small else (3, 2 * target.degree + 3)))
         self._nodes: dict[bytes, _Node] = {}
-        self._optima: dict[bytes, tuple[Measured, float | None] | None] = {}
-        self._recent: list[Measured] = []
+        self._optima: dict[bytes, tuple[Scored, float | None] | None] = {}
+        self._recent: list[Scored] = []
         self._spent = 0.0
         self.best = self._errors.measure(self._errors.vector(start), start.rotation)
         """The fewest coefficients so far that pass, and the lowest score among equals."""
@@ -63,17 +63,17 @@ class Pruner:
     def _count(self) -> int:
         return int(np.count_nonzero(self.best.x))
 
-    def _anchor(self, seen: Measured) -> None:
+    def _anchor(self, seen: Scored) -> None:
         self._recent = [*self._recent[-3:], seen]
         self._model = self._errors.linearise(self.best, *self._recent, grid=self._grid)
 
     def _errors_at(self, x: Array) -> Array:
         errors = self._model.residual + self._model.rows @ (x - self._model.x)
-        slide = self._model.slide
-        if slide is None:
+        offset = self._model.offset
+        if offset is None:
             return errors
         high, low = errors.argmax(), errors.argmin()
-        return errors - slide * (errors[high] + errors[low]) / max(slide[high] + slide[low], 1e-300)
+        return errors - offset * (errors[high] + errors[low]) / max(offset[high] + offset[low], 1e-300)
 
     def _judge(self, keep: Mask, guess: Array) -> _Node:
         """The best values for this set, by a linear programme that takes in the rows it is found to break."""
@@ -88,8 +88,8 @@ class Pruner:
             if np.abs(matrix @ node.x - values).max() > 1e-10:
                 return node
             span = span @ linalg.null_space(matrix[:, keep], rcond=1e-10)
-        rows, slide = self._model.rows, self._model.slide
-        columns = rows @ span if slide is None else np.column_stack([rows @ span, slide])
+        rows, offset = self._model.rows, self._model.offset
+        columns = rows @ span if offset is None else np.column_stack([rows @ span, offset])
         size = columns.shape[1]
         start = errors = self._errors_at(node.x)
         used = np.zeros((2, len(rows)), dtype=bool)
@@ -107,17 +107,17 @@ class Pruner:
             if np.abs(errors).max() <= 1.003 * step.peak or step.peak > 1.05:
                 break
         node.x += span @ step.x[: span.shape[1]]
-        node.score, node.pull = step.peak, (step.duals * signs) @ rows[index]
+        node.score, node.gradient = step.peak, (step.duals * signs) @ rows[index]
         return node
 
     def _curvature(self, node: _Node) -> Array:
-        """Rows whose square says how soon a step from the node runs into its peaks."""
+        """A factor J of the Hessian J'J of a logarithmic barrier on the errors, about the node."""
         errors = np.abs(self._errors_at(node.x))
         weights = 1 / (max(1.15 * errors.max(), 1.0) - errors)
         rows = self._model.rows * weights[:, None]
-        if self._model.slide is not None:
-            slide = self._model.slide * weights
-            rows -= np.outer(slide, slide @ rows / (slide @ slide))
+        if self._model.offset is not None:
+            offset = self._model.offset * weights
+            rows -= np.outer(offset, offset @ rows / (offset @ offset))
         scale = np.abs(rows).max()
         return np.vstack(
             [1e3 * scale * self._errors.equalities()[0], rows, 1e-6 * scale * np.eye(len(node.x))]
@@ -152,15 +152,15 @@ class Pruner:
         rows, others = self._curvature(node), np.flatnonzero(~node.keep)
         basis = np.linalg.qr(rows[:, node.keep])[0]
         new = rows[:, others] - basis @ (basis.T @ rows[:, others])
-        gain = np.abs(node.pull[others]) / np.linalg.norm(new, axis=0)
+        gain = np.abs(node.gradient[others]) / np.linalg.norm(new, axis=0)
         chosen = others[np.argsort(-gain, kind="stable")[:_BRANCHES]]
         return [self._judge(node.keep | (np.arange(len(node.x)) == j), node.x) for j in chosen]
 
-    def _passes(self, measured: Measured) -> bool:
+    def _passes(self, measured: Scored) -> bool:
         radius = (self._target.max_pole_radius or 1.0) * (1 - 1e-6)
         return measured.score <= 1 and within(measured.allpass, self._target.tune_range, radius)
 
-    def _solved(self, keep: Mask) -> Measured | None:
+    def _solved(self, keep: Mask) -> Scored | None:
         """The true optimum of this set."""
         key = keep.tobytes()
         if key not in self._optima:

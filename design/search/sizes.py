@@ -173,7 +173,7 @@ class Sizes:
         while not self.passes(orders[index], degree):
             solved, error = self.attempt(orders[index], degree), self._error(orders[index], degree)
             tolerance = solved and solved.problem.targets[0].tolerance
-            # Three more such gains would not be enough.
+            # Give up if three more steps, each dividing the error as the last did, would still miss.
             slow = (
                 bool(tolerance) and error * (error / last) ** 3 > (tolerance or 0) * self._keys.branch_count
             )

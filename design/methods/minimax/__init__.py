@@ -18,6 +18,7 @@ from .correction import FLOOR, correct
 __all__ = ["applies", "attempt", "solve", "solve_phase"]
 
 _BARELY_STABLE = 0.9998
+"""A free optimum with a pole beyond this radius would ring for tens of thousands of samples."""
 _MANY = 100
 """With more coefficients than this, the search within a radius is made from one start only."""
 
@@ -74,10 +75,14 @@ def _within_radius(target: PhaseTarget, gap: float, progress: Progress) -> Solut
     # With no limit given, the stable optimum has a pole on the circle, where it would ring for ever.
     target = replace(target, max_pole_radius=target.max_pole_radius or 1 - min(0.01, 0.2 / target.order))
     radius = (target.max_pole_radius or 1.0) * (1 - 1e-4)
-    pull = radius if radius < 0.99 * (1 - 1e-4) else 1.0
+    start_radius = radius if radius < 0.99 * (1 - 1e-4) else 1.0
     tries = 3 if target.free.sum() <= _MANY else 1
     found: list[Solution] = []
-    for family in (bridged_starts(target, pull), placed_starts(target, radius), starts(target, pull)):
+    for family in (
+        bridged_starts(target, start_radius),
+        placed_starts(target, radius),
+        starts(target, start_radius),
+    ):
         start = next((fit for fit in _ranked(target, family) if within(fit, target.tune_range, radius)), None)
         if start and len(found) < tries:
             found.append(confine(target, start, radius, gap=10 * gap, progress=progress))
@@ -85,8 +90,8 @@ def _within_radius(target: PhaseTarget, gap: float, progress: Progress) -> Solut
     if best and best.error <= FLOOR:
         return best
 
-    # `confine` is sure-footed far from the optimum, but cannot slide a pole along the circle; `refine` can.
-    start = best.allpass if best else next(starts(target, pull))
+    # `confine` converges from far away, but cannot move a pole along the circle; `refine` can.
+    start = best.allpass if best else next(starts(target, start_radius))
     turns = int(np.abs(phase_error(start, sample(target, 2, 3))).mean() > np.pi)
     bands = tuple(replace(band, offset=band.offset + 2 * np.pi * turns) for band in target.bands)
     polished = local.refine(

@@ -7,13 +7,14 @@ from ...filter.target import Array, PhaseTarget, Solution
 from ...progress import Progress, silent
 from ..grid import tunings
 from ..poles import poles, within
+from ..slopes import Slopes
 from ..unknowns import Unknowns
 from .correction import Correction, Trial
 
 __all__ = ["confine"]
 
 
-def _fence(unknowns: Unknowns, trial: Trial, radius: float) -> tuple[Array, Array]:
+def _circle_limits(unknowns: Unknowns, trial: Trial, radius: float) -> tuple[Array, Array]:
     """Limits on a step D that keep Re(D / C) > -1 on the circle, so that no root of C + D crosses it."""
     target = unknowns.target
     mu = tunings(target.tune_range, 3 * target.degree + 1)
@@ -30,8 +31,7 @@ def _fence(unknowns: Unknowns, trial: Trial, radius: float) -> tuple[Array, Arra
     coarse = tunings(target.tune_range, target.degree + 2)
     w = np.concatenate([angles.ravel(), np.tile(even, len(coarse))])
     at = np.concatenate([np.tile(mu[row], len(angles)), np.repeat(coarse, len(even))])
-    rows = unknowns.denominator_rows(w, at, radius)
-    rows = -(rows / (rows @ trial.vector)[:, None]).real
+    rows = -Slopes(unknowns, trial.vector).relative(w, at, radius).real
     scale = np.maximum(np.linalg.norm(rows, axis=1) * min(trial.error, 1.0), 1.0)
     return rows / scale[:, None], 0.6 / scale
 
@@ -42,19 +42,21 @@ def confine(
     """Descend from `start`, whose poles are within `radius`, until a step gains less than the share `gap`."""
     work = Correction(target)
     best = work.measure(work.unknowns.vector(start))
-    work.learn(best, 0.5 * best.error)
+    work.update(best, 0.5 * best.error)
     stalled = 0
     for count in range(80 if work.unknowns.size < 200 else 25):
         if best.error <= work.floor or stalled == 4:
             break
         progress(f"minimax step {count + 1} within radius {radius:.4g}: error {best.error:.5g}")
-        change, _ = work.step(best.vector, best.error, _fence(work.unknowns, best, radius), damping=1e-4)
+        change, _ = work.step(
+            best.vector, best.error, _circle_limits(work.unknowns, best, radius), damping=1e-4
+        )
         before = best.error
         for share in 0.5 ** np.arange(8):
             vector = best.vector + share * change
             if within(work.unknowns.allpass(vector), target.tune_range, radius):
                 trial = work.measure(vector)
-                work.learn(trial, min(work.reached(trial), best.error))
+                work.update(trial, min(work.reached(trial), best.error))
                 if trial.error < best.error:
                     best = trial
                     break

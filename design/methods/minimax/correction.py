@@ -69,7 +69,7 @@ class Correction:
         """The trial's error on the working set."""
         return float(self._errors(trial.turned).max())
 
-    def learn(self, trial: Trial, level: float) -> None:
+    def update(self, trial: Trial, level: float) -> None:
         """Take in the trial's peaks that come near `level`, and let go of old ones that are well below it."""
         keep = (self._duals > 1e-3 / self.unknowns.size) | (self._errors(trial.turned) > 0.85 * level)
         keep[: self._permanent] = True
@@ -128,7 +128,7 @@ def correct(
         if best.error <= max(work.floor, bound * (1 + gap)) or bound > give_up_above or stalled == 8:
             break
         progress(f"minimax step {count + 1}: error {best.error:.5g}, lower bound {bound:.5g}")
-        work.learn(trial, level)
+        work.update(trial, level)
         change, impossible = work.step(trial.vector, level)
         before = best.error - bound
         if impossible:
@@ -138,7 +138,7 @@ def correct(
         if trial.error < best.error:
             best = trial
         if reached > 2 * best.error:  # The level was so low that the step shrank |Z| instead of the error.
-            work.learn(trial, level)
+            work.update(trial, level)
             trial, level = best, (level + best.error) / 2
         else:
             level = min(reached, best.error) * (1 - gap / 4)

@@ -8,38 +8,9 @@ import piqp
 from scipy import linalg
 
 from ...filter.target import Array
-from ..grid import Complex, Points
 from ..triangle import qr_triangle
-from ..unknowns import Unknowns
 
-__all__ = ["Group", "Slopes", "descend"]
-
-
-class Slopes:
-    """Derivatives of phase, delay and poles with respect to the vector of `unknowns`."""
-
-    def __init__(self, unknowns: Unknowns, vector: Array) -> None:
-        target = unknowns.target
-        self._unknowns, self._vector = unknowns, vector
-        self._n = np.tile(np.append(0.0, np.nonzero(target.free)[1] + 1), 2 if target.is_complex else 1)
-
-    def relative(self, w: Array, mu: Array, radius: float = 1.0) -> Complex:
-        """Of log C(radius exp(j w), mu)."""
-        rows = self._unknowns.denominator_rows(w, mu, radius)
-        values = rows @ self._vector
-        return rows / np.where(values == 0, 1e-30, values)[:, None]
-
-    def phase(self, points: Points) -> Array:
-        return -2 * self.relative(points.w, points.mu).imag
-
-    def delay(self, points: Points) -> Array:
-        rows = self.relative(points.w, points.mu)
-        return -2 * (rows * (self._n - (rows @ (self._n * self._vector))[:, None])).real
-
-    def log_radius(self, poles: Complex, mu: Array) -> Array:
-        rows = self._unknowns.denominator_rows(np.angle(poles), mu) * np.abs(poles)[:, None] ** -self._n
-        slope = rows @ (self._n * self._vector)
-        return (rows / np.where(np.abs(slope) < 1e-14, 1e-14, slope)[:, None]).real
+__all__ = ["Group", "descend"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +29,8 @@ class Group:
         return float(np.max(values if self.signed else np.abs(values), initial=self.floor))
 
 
-def descend(groups: Sequence[Group], metric: Array, fence: Array) -> Array:
-    """The x that minimises the cost of all groups plus |metric @ x|^2 / 2, with fence @ x <= 1."""
+def descend(groups: Sequence[Group], metric: Array, constraints: Array) -> Array:
+    """The x that minimises the cost of all groups plus |metric @ x|^2 / 2, with constraints @ x <= 1."""
     size, extra = metric.shape[1], len(groups)
     if size == 0:
         return np.zeros(0)
@@ -76,7 +47,7 @@ def descend(groups: Sequence[Group], metric: Array, fence: Array) -> Array:
         if not group.signed:
             blocks.append(np.hstack([-signs[:, None] * rows, level]))
             bounds.append(signs * group.values)
-    rows = linalg.solve_triangular(triangle, fence.T, trans="T", check_finite=False).T
+    rows = linalg.solve_triangular(triangle, constraints.T, trans="T", check_finite=False).T
     matrix = np.vstack([*blocks, np.hstack([rows, np.zeros((len(rows), extra))])])
     upper = np.concatenate([*bounds, np.ones(len(rows))])
     scale = np.maximum(np.abs(matrix).max(axis=1), 1e-12)

@@ -21,6 +21,7 @@ from ..lp import minimise_peak
 from ..measure import start_within
 from ..minimax.correction import FLOOR
 from ..poles import outer_poles, usual_radius, within
+from ..slopes import Slopes
 from ..unknowns import Unknowns
 
 __all__ = ["applies", "solve"]
@@ -118,8 +119,8 @@ def _cones(
     mu = tunings(target.tune_range, target.degree + 2)
     outer = outer_poles(target, unknowns.allpass(vector), radius)
     w = np.concatenate([np.tile(even, len(mu)), np.angle(outer.z)])
-    circle = unknowns.denominator_rows(w, np.concatenate([np.repeat(mu, len(even)), outer.mu]), radius)
-    change = circle @ directions / (circle @ vector)[:, None]
+    at = np.concatenate([np.repeat(mu, len(even)), outer.mu])
+    change = Slopes(unknowns, vector).relative(w, at, radius) @ directions
 
     cones = np.stack([np.zeros(change.shape), change.real, change.imag], axis=1).reshape(-1, size)
     matrix = np.vstack([rows, cones])

@@ -13,8 +13,8 @@ from ...progress import Progress, silent
 from ..grid import Points, Scan, phase_error, sample, tunings
 from ..measure import held_at, start_within
 from ..minimax.correction import FLOOR
-from ..minimax.step import Slopes
 from ..poles import usual_radius, within
+from ..slopes import Slopes
 from ..triangle import qr_triangle
 from ..unknowns import Unknowns
 from .remez import equiripple

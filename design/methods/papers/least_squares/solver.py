@@ -54,9 +54,9 @@ class _Ridge:
 
     def fit(self, exponent: float) -> AllPass:
         """With a multiple of 10^exponent times the form's largest eigenvalue."""
-        pull = 10**exponent * self._values.max(initial=0)
+        ridge = 10**exponent * self._values.max(initial=0)
         vectors = self._origin - self._steps @ (
-            (self._misfit + pull * self._size) / (self._values + pull)[:, None]
+            (self._misfit + ridge * self._size) / (self._values + ridge)[:, None]
         )
         # A complex all-pass also chooses its rotation, which is the angle of a_0.
         turn = np.linalg.eigh(vectors.T @ self._matrix @ vectors)[1][:, 0]
