@@ -2,6 +2,14 @@
 
 import numpy as np
 
+MIXES = {
+    "allpass": lambda r, y: [2 * y],
+    "sum-difference": lambda r, y: [r + y, r - y],
+    "difference-sum": lambda r, y: [r - y, r + y],
+    "quadrature": lambda r, y: [2 * r, 2 * y],
+}
+"""Twice each lane."""
+
 
 def rounded(total, bits):
     return (total + (1 << bits >> 1)) >> bits
@@ -70,14 +78,56 @@ def by_oracle(core, x, codes):
         (Y, flags), *second = (real_allpass(core, each.c, X[0], codes) for each in design.allpasses)
         R = second[0][0] if second else [0] * round(design.delay) + X[0]
         flags = np.logical_or(flags, second[0][1]).tolist() if second else flags
-        mix = {
-            "allpass": lambda r, y: [2 * y],
-            "sum-difference": lambda r, y: [r + y, r - y],
-            "difference-sum": lambda r, y: [r - y, r + y],
-            "quadrature": lambda r, y: [2 * r, 2 * y],
-        }[design.layout]
-        lanes = [[rounded(v, G + 1) for v in mix(r, y)] for r, y in zip(R, Y, strict=False)]
+        lanes = [[rounded(v, G + 1) for v in MIXES[design.layout](r, y)] for r, y in zip(R, Y, strict=False)]
     limit = 1 << (core.output_bits - 1)
     clipped = [[min(max(v, -limit), limit - 1) for v in row] for row in lanes]
     rows = [[*kept, int(flag or kept != row)] for kept, row, flag in zip(clipped, lanes, flags, strict=True)]
     return rows[:: 2 if core.rate == "decimate" else 1]
+
+
+def section(c, X, F):
+    """A fixed section: the integrator form if its poles crowd at z = 1 or -1, else the direct one."""
+    N, one = len(c), 1 << F
+    (C,) = integer_rows([c], F)
+    if N != 2 or 0 in C or not 0 < 64 * (one - abs(C[0]) + C[1]) < one:
+        X, Y = [0] * N + X, [0] * N
+        for k in range(N, len(X)):
+            Y.append(X[k - N] + rounded(dot(C, [X[k - N + n] - Y[k - n] for n in range(1, N + 1)]), F))
+        return Y[N:]
+    s = 1 if C[0] < 0 else -1
+    D, K = one - C[1], one + s * C[0] + C[1]
+    m = -round(np.log2(K / max(D, (K * one) ** 0.5)))
+    B, L, Y = 0, 0, []
+    for x in X:
+        before, B = B, s * B + rounded(D * (x - s * B) - s * (K << m) * L, F)
+        L = s * L + rounded(B, m)
+        Y.append(x - B - s * before)
+    return Y
+
+
+def branch_output(branch, X, F, step):
+    """With `step` 2, that of B, where the branch is z^-delay B(z^2)."""
+    X = ([0] * (branch.delay // step) + X)[: len(X)]
+    for each in branch.sections:
+        X = section(each.c[0][step - 1 :: step], X, F)
+    return [branch.sign * value for value in X]
+
+
+def cascade_by_oracle(core, x):
+    """A row for each output of a fixed core in sections: its lanes, before they saturate."""
+    G, F, stages = core.guard_bits, core.weight_bits, core.design.stages
+    X = [value << G for value in x]
+    if core.rate == "interpolate":
+        for stage in stages[::-1]:
+            even, odd = (branch_output(each, X, F, 2) for each in sorted(stage, key=lambda b: b.delay % 2))
+            X = [value for pair in zip(even, odd, strict=True) for value in pair]
+        return [[rounded(value, G)] for value in X]
+    for stage in stages:
+        if core.rate == "decimate":
+            phases = X[::2], ([0, *X])[: len(X) : 2]
+            Y, R = (branch_output(each, phases[each.delay % 2], F, 2) for each in stage)
+        else:
+            Y, R = (branch_output(each, X, F, 1) for each in stage)
+        X = [rounded(r + y, 1) for r, y in zip(R, Y, strict=True)]
+    mix, count = MIXES[core.design.layout], len(core.output_lanes)
+    return [[rounded(value, G + 1) for value in mix(r, y)[:count]] for r, y in zip(R, Y, strict=True)]

@@ -14,11 +14,11 @@ from ..kinds import keys_of
 from ..names import check_name
 from ..network.core import Core
 from .documents import CONVENTION, damaged, read_document, stored_allpasses, validated, write_document
+from .networks import WIDEST_WORD, network_faults, networks_json
 from .text import FilePath
 
 __all__ = ["load_core", "load_design", "save_core", "save_design"]
 
-WIDEST_WORD = 512
 _DESIGN_KEYS = [field.name for field in fields(Design)]
 _CORE_KEYS = [field.name for field in fields(Core) if field.name != "design"]
 # These have defaults in Python, but a file that has lost one would give other bits without a word.
@@ -35,6 +35,8 @@ _FORMAT_1_KEYS = {
         "latency",
     ),
 }
+_FORMAT_2_CORE_KEYS: dict[str, Any] = {"arithmetic": ()}
+"""Each with the value that it has in every core of format 1."""
 _COMMON_KEYS = "kind sample_rate order degree method max_pole_radius coefficients"
 _FORMAT_1_FILTER_KEYS = {
     "pair": "attenuation_db ripple_db passband stopband tuning flatness delay half_band",
@@ -73,8 +75,19 @@ def design_json(design: Design) -> dict[str, Any]:
 
 def core_json(core: Core) -> dict[str, Any]:
     """The keys of `core.json`."""
-    words = {key: value for key, value in asdict(core).items() if key != "design"}
-    return {**design_json(core.design), "multipliers": core.design.multipliers, **words}
+    data = {**design_json(core.design), "multipliers": core.design.multipliers}
+    data |= {key: getattr(core, key) for key in _CORE_KEYS} | {"guarantees": asdict(core.guarantees)}
+    newer = [key for key, default in _FORMAT_2_CORE_KEYS.items() if data[key] != default]
+    if "format" not in data and not newer:
+        return {key: value for key, value in data.items() if key not in _FORMAT_2_CORE_KEYS}
+    # The networks are long, so they come last.
+    del data["arithmetic"]
+    return {
+        "format": 2,
+        **data,
+        "wiring": data.get("wiring", []),
+        "arithmetic": networks_json(core.arithmetic),
+    }
 
 
 def save_design(design: Design, path: FilePath) -> None:
@@ -103,8 +116,13 @@ def load_core(path: FilePath) -> Core:
             f"{path} has no coefficient_bits, so it is no core; `allpass build` writes core.json"
         )
     _require(path, data, Core)
+    for key in _FORMAT_2_CORE_KEYS if data["format"] > 1 else ():
+        if key not in data:
+            raise damaged(path, f"{key} is missing")
     core = validated(path, Core, {"design": _pick(data, _DESIGN_KEYS), **_pick(data, _CORE_KEYS)})
     _check_words(path, core)
+    if fault := next(network_faults(core), None):
+        raise damaged(path, fault)
     for allpass in design.allpasses:
         scaled = allpass.matrix * 2.0**core.coefficient_bits
         if np.any(scaled != np.round(scaled)):

@@ -1,18 +1,22 @@
 """A quantised filter with every word length fixed: all that the model and the hardware need."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
 from ..filter.design import Design
 from ..filter.hardware import MultiplierStyle, Rate
 from .formats import Precision, with_fractions, with_ranges
-from .structures.branches import network_of
+from .structures.branches import networks_of
+from .transforms.unfolding import merged
 from .weights import weight_ranges
 from .words import Format, Network, signed_range
 
 __all__ = ["Core", "Guarantees"]
+
+Structure = Literal["gathering", "direct", "cascade"]
 
 
 def code_range(design: Design, fraction_bits: int) -> tuple[int, int]:
@@ -59,10 +63,10 @@ class Core:
     weight_bits: int
     """F: fraction bits of everything that multiplies a signal."""
     state_bits: int
-    """S: the state's whole signed width."""
+    """S: the whole signed width of the widest state word."""
     rotation_words: tuple[int, int] | None = None
     """A complex all-pass's cos and sin of its rotation, with F fraction bits."""
-    structure: Literal["gathering", "direct"] = "gathering"
+    structure: Structure = "gathering"
     rate: Rate = "same"
     input_bands: int = 1
     channels: int = 1
@@ -72,6 +76,8 @@ class Core:
     dsp_bits: int = 18
     clock_mhz: float | None = None
     guarantees: Guarantees
+    arithmetic: tuple[Network, ...] = field(default=(), repr=False)
+    """The sized networks, unless they follow from the design and the word lengths above."""
     interval: int = 0
     """Clocks an input sample that the hardware takes. Set by `allpass.hdl.make_core`."""
     latency: int = 0
@@ -92,7 +98,33 @@ class Core:
 
     @cached_property
     def network(self) -> Network:
-        """The sized network of one channel. The golden model and the hardware both follow from it."""
+        """All of `networks` as one."""
+        return merged(self.networks)
+
+    @cached_property
+    def growth(self) -> Fraction:
+        """Outputs for each input."""
+        return math.prod((Fraction(each.gives, each.takes) for each in self.networks), start=Fraction(1))
+
+    @property
+    def factor(self) -> int:
+        """The ratio of the higher sample rate to the lower."""
+        return int(max(self.growth, 1 / self.growth))
+
+    @cached_property
+    def span(self) -> int:
+        """The samples of one channel that pass through the longest delay line of each stage in turn."""
+        total, samples = Fraction(0), Fraction(1)
+        for each in self.networks:
+            total += samples * each.takes * (max(each.memory.values()) + each.longest_line)
+            samples *= Fraction(each.takes, each.gives)
+        return math.ceil(total)
+
+    @cached_property
+    def networks(self) -> tuple[Network, ...]:
+        """One channel's sized network for each stage. The golden model and the hardware follow from them."""
+        if self.arithmetic:
+            return self.arithmetic
         cos, sin = (math.ldexp(word, -self.weight_bits) for word in self.rotation_words or (0, 0))
         precision = Precision(
             sample=Format(0, *signed_range(self.data_bits)),
@@ -100,10 +132,10 @@ class Core:
             guard_bits=self.guard_bits,
             weight_bits=self.weight_bits,
         )
-        network = network_of(self.design, self.structure, self.rate, self.input_bands, (cos, sin))
+        (network,) = networks_of(self.design, self.structure, self.rate, self.input_bands, (cos, sin))
         network = with_fractions(network, precision)
         states = {word.name: signed_range(self.state_bits) for word in network.words if word.role == "state"}
-        return with_ranges(network, weight_ranges(network) | states)
+        return (with_ranges(network, weight_ranges(network) | states),)
 
     @property
     def input_lanes(self) -> tuple[str, ...]:

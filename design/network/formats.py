@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from .words import Format, Network, Product, Range, Tap, Word, product_range
+from .sources import Line, Lookup
+from .words import CODE, Format, Network, Product, Range, Tap, Word, product_range
 
 
 class Term(NamedTuple):
@@ -77,10 +78,26 @@ class Precision:
 
 
 def _with_rounded_constants(word: Word, bits: int) -> Word:
-    def rounded(weight: float | str) -> float | str:
-        return weight if isinstance(weight, str) else math.ldexp(round(math.ldexp(weight, bits)), -bits)
+    def rounded(value: float) -> float:
+        return math.ldexp(round(math.ldexp(value, bits)), -bits)
 
-    return replace(word, products=tuple(replace(each, weight=rounded(each.weight)) for each in word.products))
+    if isinstance(word.source, Lookup):
+        return replace(word, source=replace(word.source, values=tuple(map(rounded, word.source.values))))
+    products = (
+        p if isinstance(p.weight, str) else replace(p, weight=rounded(p.weight)) for p in word.products
+    )
+    return replace(word, products=tuple(products))
+
+
+def _source_format(word: Word, formats: Mapping[str, Format]) -> Format:
+    assert word.source
+    if isinstance(word.source, Line):
+        return formats[word.source.word]
+    if isinstance(word.source, Lookup):
+        bits = max(float(value).as_integer_ratio()[1] for value in word.source.values).bit_length() - 1
+        return Format(bits, *(int(math.ldexp(pick(0, *word.source.values), bits)) for pick in (min, max)))
+    half = 1 << word.source.bits >> 1
+    return Format(formats[CODE].fraction_bits, -half, max(half - 1, 0))
 
 
 def with_fractions(network: Network, precision: Precision) -> Network:
@@ -95,19 +112,29 @@ def with_fractions(network: Network, precision: Precision) -> Network:
     }
     fractions = {name: each.fraction_bits for name, each in formats.items()}
     for word in words:
-        if word.products and word.name not in looped and word.role != "state":
+        if word.source:
+            formats[word.name] = _source_format(word, formats)
+            fractions[word.name] = formats[word.name].fraction_bits
+        elif word.products and word.name not in looped and word.role != "state":
             exact = max(bits for _, bits in _terms(word.products, fractions))
             fractions[word.name] = min(fractions[word.name], exact)
             formats[word.name] = Format(fractions[word.name], 0, 0)
     return replace(network, words=tuple(replace(word, format=formats[word.name]) for word in words))
 
 
-def with_ranges(network: Network, known: Mapping[str, Range]) -> Network:
-    """Gives each sum its `known` range, or else all that the words it reads can give. Each loop needs one."""
+def with_ranges(
+    network: Network, known: Mapping[str, Range], limits: Mapping[str, Range] | None = None
+) -> Network:
+    """Gives each sum its `known` range, or else all that its words can give within its proven `limits`.
+
+    Each loop needs a known range.
+    """
     sums = integer_sums(network)
     ranges = {word.name: word.format.range for word in network.words if word.name not in sums} | dict(known)
     for name in (name for name in sums if name not in ranges):
         low, high = sums[name].bounds(ranges)
+        least, most = (limits or {}).get(name, (low, high))
+        low, high = max(low, least), min(high, most)
         # A word that is read delayed is also 0, before the first sample.
         ranges[name] = (min(low, 0), max(high, 0)) if network.memory[name] else (low, high)
 

@@ -9,13 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .words import Network
+from .sources import Line
+from .words import Network, Product, Tap
 
 Array = NDArray[np.float64]
 
 
 class Linear:
-    """The edges between a network's signals, in the order of their targets."""
+    """The edges between a network's signals, in the order of their targets.
+
+    A `Line` is an edge without its delay, which changes no gain.
+    """
 
     def __init__(self, network: Network) -> None:
         signals = [word for word in network.words if word.role not in ("code", "weight")]
@@ -25,7 +29,9 @@ class Linear:
         edges = [
             (product.weight, sign, self.index[word.name], self.index[tap.word], tap.delay)
             for word in signals
-            for product in word.products
+            for product in (
+                [Product(1.0, Tap(word.source.word))] if isinstance(word.source, Line) else word.products
+            )
             for sign, tap in product.operands
         ]
         self.weights = [weight for weight, *_ in edges]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .formats import integer_sums
+from .sources import Lookup, segment
 from .words import CODE, Network, Range, Word
 
 MOST_LISTED_CODES = 2**16
@@ -16,10 +17,23 @@ def _weights(network: Network) -> list[Word]:
     return [word for word in network.words if word.role == "weight"]
 
 
+def source_weight(word: Word, codes: NDArray[np.int64], fraction_bits: int) -> NDArray[np.float64]:
+    """The real value of a `Lookup` or a `Remainder` at codes with so many fraction bits."""
+    assert word.source
+    segments = segment(codes, word.source.bits)
+    if isinstance(word.source, Lookup):
+        return np.array(word.source.values)[segments - word.source.first]
+    return np.ldexp(codes - (segments << word.source.bits), -fraction_bits)
+
+
 def weight_values(network: Network, codes: ArrayLike) -> dict[str, NDArray[Any]]:
     """The integer in each weight word, and in the code's, while the tuning is held at each of `codes`."""
     values, sums = {CODE: np.atleast_1d(codes).astype(object)}, integer_sums(network)
     for word in _weights(network):
+        if word.source:
+            real = source_weight(word, np.atleast_1d(codes), network.named[CODE].format.fraction_bits)
+            values[word.name] = np.ldexp(real, word.format.fraction_bits).astype(np.int64).astype(object)
+            continue
         terms, shift = sums[word.name]
         total = 0 * values[CODE] + (1 << shift >> 1)
         for factor, weight, tap in terms:
@@ -39,11 +53,14 @@ def weight_ranges(network: Network) -> dict[str, Range]:
     return {name: (min(0, each.min()), max(0, each.max())) for name, each in values.items()}
 
 
-def exact_weights(network: Network, mu: ArrayLike) -> dict[str, NDArray[np.float64]]:
-    """The value of each weight word at each held tuning, with nothing rounded."""
-    values = {CODE: np.atleast_1d(mu).astype(float)}
+def exact_weights(network: Network, codes: ArrayLike, fraction_bits: int) -> dict[str, NDArray[np.float64]]:
+    """The value of each weight word at each held code, with nothing rounded."""
+    codes = np.atleast_1d(codes)
+    values = {CODE: np.ldexp(codes, -fraction_bits)}
     for word in _weights(network):
-        values[word.name] = total = np.zeros_like(values[CODE])
+        values[word.name] = total = (
+            source_weight(word, codes, fraction_bits) if word.source else np.zeros(len(codes))
+        )
         for product in word.products:
             operand = sum(sign * values[tap.word] for sign, tap in product.operands) if product.first else 1
             total += operand * (values[product.weight] if isinstance(product.weight, str) else product.weight)
@@ -55,7 +72,7 @@ def filter_weights(network: Network, codes: ArrayLike) -> dict[str, NDArray[np.f
     if CODE not in network.named:
         return {}
     if not network.weights_are_filter:
-        return exact_weights(network, np.ldexp(codes, -network.named[CODE].format.fraction_bits))
+        return exact_weights(network, codes, network.named[CODE].format.fraction_bits)
     return {
         name: np.ldexp(values.astype(float), -network.named[name].format.fraction_bits)
         for name, values in weight_values(network, codes).items()
@@ -67,7 +84,9 @@ def weight_errors(exact: Network, sized: Network, peaks: dict[str, float]) -> di
     errors, sums = {CODE: 0.0}, integer_sums(sized)
     for word in _weights(exact):
         rounded = sized.named[word.name]
-        error = 2.0 ** -(rounded.format.fraction_bits + 1) if sums[word.name].shift else 0.0
+        error = 2.0 ** -(rounded.format.fraction_bits + 1) if word.products and sums[word.name].shift else 0.0
+        if isinstance(word.source, Lookup) and isinstance(rounded.source, Lookup):
+            error = float(np.abs(np.subtract(word.source.values, rounded.source.values)).max())
         for product, kept in zip(word.products, rounded.products, strict=True):
             size = sum(peaks[tap.word] for _, tap in product.operands) if product.first else 1.0
             doubt = sum(errors[tap.word] for _, tap in product.operands)

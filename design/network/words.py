@@ -15,6 +15,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from .sources import Line, Source
+
 Range = tuple[int, int]
 Role = Literal["sample", "code", "weight", "signal", "state", "output"]
 """A "sample" is an input, and the "code" is the clamped tuning. A "weight" follows from the code alone. A
@@ -78,7 +80,7 @@ class Product:
 
 @dataclass(frozen=True)
 class Word:
-    """One value a step. It is an input if it has no products."""
+    """One value a step. Without products it is an input, or comes from its `source`."""
 
     name: str
     role: Role
@@ -88,10 +90,14 @@ class Word:
     is zero for this many more steps, and the outputs of all those steps are flagged."""
     format: Format = Format(0, 0, 0)
     """Set by sizing."""
+    source: Source | None = None
 
     @property
     def taps(self) -> Iterator[Tap]:
-        return (tap for product in self.products for tap in product.taps)
+        yield from (tap for product in self.products for tap in product.taps)
+        yield from [Tap(CODE)] * bool(self.source)
+        if isinstance(self.source, Line):
+            yield Tap(self.source.word)
 
 
 @dataclass(frozen=True)
@@ -142,6 +148,12 @@ class Network:
             groups.get(label, []).append(name)
         return tuple(map(tuple, groups.values()))
 
+    @property
+    def longest_line(self) -> int:
+        """The longest delay that a sized network's tuning can set."""
+        lines = [word.source for word in self.words if isinstance(word.source, Line)]
+        return max((line.delay(self.named[CODE].format.high) for line in lines), default=0)
+
     def pruned(self) -> "Network":
         """Without the words that no output depends on. The inputs stay."""
         needed, waiting = set(self.outputs), list(self.outputs)
@@ -160,10 +172,19 @@ class Words:
         self.named: dict[str, Word] = {}
         self.weights_are_filter = False
 
-    def add(self, name: str, role: Role, products: Iterable[Product] = (), *, hold: int = 0) -> Tap:
+    def add(
+        self,
+        name: str,
+        role: Role,
+        products: Iterable[Product] = (),
+        *,
+        hold: int = 0,
+        source: Source | None = None,
+    ) -> Tap:
         """Adds a word without its products of weight 0, and returns its present value."""
         assert name not in self.named, f"two words are called {name}"
-        self.named[name] = Word(name, role, tuple(each for each in products if each.weight != 0), hold)
+        kept = tuple(each for each in products if each.weight != 0)
+        self.named[name] = Word(name, role, kept, hold, source=source)
         return Tap(name)
 
     def power(self, p: int) -> str:

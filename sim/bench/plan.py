@@ -30,14 +30,14 @@ def port_widths(core: Core) -> dict[str, int]:
 
 def patience(core: Core) -> int:
     """Clocks without a transfer after which a core has hung. It may need many to clear its memories."""
-    words = core.channels * (core.design.order + round(core.design.delay) + 2)
+    words = core.channels * (2 * core.span + 2)
     return 200 + 2 * fill_clocks(core) + 8 * words
 
 
 def causes(core: Core, count: int) -> Integers:
     """For each of the first outputs after a reset, the input that it comes from."""
     frame, channel = np.divmod(np.arange(count), core.channels)
-    source = {"same": frame, "decimate": 2 * frame, "interpolate": frame // 2}[core.rate]
+    source = frame * core.growth.denominator // core.growth.numerator
     return source * core.channels + channel
 
 

@@ -57,7 +57,12 @@ class Scenario:
 
 def _effort(core: Core) -> float:
     """What a sample costs to simulate. A clock on which no port moves is several times cheaper."""
-    return 1 + (core.interval - 1) / 6
+    return max(1 + (core.interval - 1) / 6, float(core.growth / 2))
+
+
+def _step(core: Core) -> int:
+    """The samples of a channel after which the core's pattern of outputs repeats; at least 2."""
+    return max(2, core.growth.denominator)
 
 
 def _held(name: str, x: Integers, code: int) -> Segment:
@@ -92,17 +97,19 @@ def _tunings(core: Core) -> list[int]:
 
 def _impulse_scenarios(core: Core) -> list[Scenario]:
     # A decimator shows the odd samples of its response only for an impulse that comes a sample late.
+    # A chain would need one for each sample of its step, so its response is played but not recorded.
     jobs = [(code, start) for code in _tunings(core) for start in range(1 + (core.rate == "decimate"))]
+    whole = core.growth.denominator <= 2
     batches = [jobs[i : i + core.channels] for i in range(0, len(jobs), core.channels)]
-    most = int(IMPULSE_EFFORT / (_effort(core) * core.channels * len(batches)))
-    most = max(most, 2 * core.design.order + 8)
+    most = int(IMPULSE_EFFORT / (_effort(core) * core.channels * len(batches) * (1 if whole else 4)))
+    most = max(most, 2 * core.span + 8)
     scenarios = []
     for batch in batches:
         lengths = [_response_length(core, code, most) for code, _ in batch]
         frames = min(max(lengths), most) // 2 * 2 + 2
         x = stimuli.impulse(core, frames)
         tracks = [[_held("impulse", np.roll(x, start, axis=0), code)] for code, start in batch]
-        impulses = tuple(Impulse(i, *job, lengths[i] <= most) for i, job in enumerate(batch))
+        impulses = tuple(Impulse(i, *job, lengths[i] <= most) for i, job in enumerate(batch) if whole)
         scenarios.append(
             replace(_interleave(core, tracks, frames, "noise", len(scenarios)), impulses=impulses)
         )
@@ -114,7 +121,7 @@ def _response_length(core: Core, code: int, most: int) -> int:
     x = stimuli.impulse(core, min(2 * most, 2**14))
     data = Model(core).process(x, code).data
     last = np.flatnonzero(data.any(axis=1)).max(initial=0)
-    return int(last * len(x) / len(data)) + core.design.order + 4
+    return int(last * len(x) / len(data)) + core.span + 4
 
 
 def overflows(core: Core, x: Integers, codes: Integers) -> Integers:
@@ -141,7 +148,7 @@ def overflow_segments(core: Core) -> list[Segment]:
 
 def _stimuli(core: Core, length: int, attacks: list[Segment]) -> list[list[Segment]]:
     """Groups of segments, each of which must stay on one channel."""
-    (low, high), order = core.code_range, core.design.order
+    (low, high), order = core.code_range, core.span
     peak = max(length // 2, 2 * order + 8)
     groups = [
         [_noise(core, "noise", max(length, peak), 1)],
@@ -172,7 +179,7 @@ def main_scenario(core: Core, attacks: list[Segment]) -> Scenario:
     for group in _stimuli(core, length, attacks):
         min(tracks, key=lambda track: sum(len(segment.x) for segment in track)).extend(group)
     frames = max(sum(len(segment.x) for segment in track) for track in tracks)
-    flow_frames = max(3, -(-length // channels))
+    flow_frames = max(3, -(-length // channels), 3 * _step(core) // 2)
     whole = _interleave(core, tracks, frames + 3 * flow_frames + 1, "noise", 10)
 
     start, step = frames * channels, flow_frames * channels
@@ -185,7 +192,7 @@ def main_scenario(core: Core, attacks: list[Segment]) -> Scenario:
         names + ["idle input"] * (end - len(names)),
         idle=range(start + step, end),
         stalled=range(start, start + 2 * step),
-        timed=range(start - frames // 4 * 2 * channels - 1, start),
+        timed=range(start - frames // (2 * _step(core)) * _step(core) * channels - 1, start),
     )
 
 
@@ -199,9 +206,9 @@ def _reset_scenarios(core: Core, attacks: list[Segment]) -> list[Scenario]:
 
     Each run that follows a reset is long enough to show a word of any delay line that was left behind.
     """
-    frames = max(core.design.order, round(core.design.delay)) + 4
-    spare = fill_clocks(core) // (core.interval * core.channels) + 2
-    outputs = int(frames * core.channels * {"same": 1, "decimate": 0.5, "interpolate": 2}[core.rate])
+    frames = core.span + 2 * _step(core)
+    spare = fill_clocks(core) // (core.interval * core.channels) + _step(core)
+    outputs = int(frames * core.channels * core.growth)
     outputs += core.channels // 3
     name = "reset in mid-stream"
     cuts = (outputs, fill_clocks(core)), (outputs + 1, 0), (0, 3), (1, core.interval // 2)

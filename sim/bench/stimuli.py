@@ -58,8 +58,10 @@ def worst_case_input(core: Core, length: int, *, code: int = 0, lane: int | None
     The peak is that of an output lane, or by default of the first all-pass's state.
     """
     network = core.network
-    word = states(core)[0] if lane is None else network.outputs[lane]
-    shares = Attack(network, word, np.clip(code, *core.code_range)).shares(np.zeros(length, np.int64))
+    word = [*states(core), *network.outputs][0] if lane is None else network.outputs[lane]
+    shares = Attack(network, word, np.clip(code, *core.code_range)).shares(
+        np.zeros(-(-length // network.takes), np.int64)
+    )
     return _full_scale(core, shares.reshape(-1, len(core.input_lanes))[-length:])
 
 

@@ -18,8 +18,8 @@ class Model(Channel):
     It runs the core's network in integer arithmetic, and is exact at any word length and on any run.
     """
 
-    def _new_runner(self) -> Runner:
-        return Runner(self.core.network, exact=True)
+    def _runners(self) -> list[Runner]:
+        return [Runner(network, exact=True) for network in self.core.networks]
 
     def _checked_samples(self, x: ArrayLike) -> Array:
         samples, (low, high) = (

@@ -40,18 +40,21 @@ class Channel(ABC):
 
     def reset(self) -> None:
         """Back to the state after `rst`: everything before the next sample is zero."""
-        self._runner = self._new_runner()
+        self._stages = self._runners()
 
     def process(self, x: ArrayLike, codes: ArrayLike | None = None) -> Output:
         """Filter the next samples. The state is kept, so a signal can come in blocks of any size.
 
         `x` is in LSBs, shaped `[n]`, or `[n, 2]` for a core with two input lanes. `codes` is one tuning code
         or one for each sample, 0 by default; codes beyond `core.code_range` are clamped. A decimator returns
-        the outputs of the even samples since the reset, and an interpolator 2n.
+        the outputs of samples 0, M, 2M and so on since the reset, and an interpolator M n; M is the factor.
         """
         samples = self._checked_samples(x)
         tuning = self._checked_codes(0 if codes is None else codes, len(samples))
-        return self._output(*self._runner.process(samples, tuning))
+        overflowed = np.zeros(0, bool)
+        for stage in self._stages:
+            samples, overflowed = stage.process(samples, tuning)
+        return self._output(samples, overflowed)
 
     def _checked_samples(self, x: ArrayLike) -> Array:
         samples, lanes = np.asarray(x), self.core.input_lanes
@@ -72,7 +75,7 @@ class Channel(ABC):
         return np.broadcast_to(np.asarray(np.clip(tuning, *self.core.code_range), dtype=np.int64), count)
 
     @abstractmethod
-    def _new_runner(self) -> Runner: ...
+    def _runners(self) -> list[Runner]: ...
 
     @abstractmethod
     def _output(self, data: Array, overflowed: Array) -> Output:

@@ -4,7 +4,7 @@ from functools import reduce
 
 import numpy as np
 
-from ...design.network.structures.branches import network_of
+from ...design.network.structures.branches import networks_of
 from .lanes import Channel, Output
 from .program import Array
 from .runner import Runner
@@ -17,12 +17,11 @@ class Reference(Channel):
     is beyond `core.output_bits`.
     """
 
-    def _new_runner(self) -> Runner:
+    def _runners(self) -> list[Runner]:
         core = self.core
         # The exact filter has a complex all-pass's rotation as it is before rounding.
-        return Runner(
-            network_of(core.design, core.structure) if core.design.is_complex else core.network, exact=False
-        )
+        networks = networks_of(core.design, core.structure) if core.design.is_complex else core.networks
+        return [Runner(network, exact=False) for network in networks]
 
     def _output(self, data: Array, overflowed: Array) -> Output:
         limit = 2.0 ** (self.core.output_bits - 1)

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...design.errors import InputError
 from ...design.network.formats import integer_sums
-from ...design.network.weights import MOST_LISTED_CODES, filter_weights
+from ...design.network.sources import Line
+from ...design.network.weights import MOST_LISTED_CODES, filter_weights, source_weight
 from ...design.network.words import CODE, Network
 from .program import ONE, Array, float_sums, groups_of, program_of, sum_bits
 from .steps import compiled_steps, run_steps
@@ -25,7 +26,7 @@ class Runner:
         bits = sum_bits(network, self.sums) if exact else 0
         self.dtype = np.float64 if not exact else np.int64 if bits <= 128 else object
         self.wide = True if 64 < bits <= 128 else None
-        self.past = max(network.memory.values())
+        self.past = max(*network.memory.values(), network.longest_line)
         self.block = max(256, self.past, BLOCK_VALUES // len(network.words))
         self.rows = {name: row for row, name in enumerate([ONE, *network.named])}
         places = {name: row * (self.past + self.block) + self.past for name, row in self.rows.items()}
@@ -71,8 +72,12 @@ class Runner:
         for word, column in zip(self.network.samples, x.T, strict=True):
             now[self.rows[word.name]] = column
         if CODE in self.rows:
-            for name, column in ({CODE: codes} if self.exact else self._weights(codes)).items():
+            for name, column in (self._integers(codes) if self.exact else self._weights(codes)).items():
                 now[self.rows[name]] = column
+        for word in self.network.words:
+            if isinstance(line := word.source, Line):
+                places = self.past + np.arange(len(x)) - line.delay(codes)
+                now[self.rows[word.name]] = self.values[self.rows[line.word], places]
         loop = run_steps if self.dtype is object else compiled_steps
         if (word := loop(tuple(self.program), self.values.reshape(-1), self.held, flags, self.wide)) >= 0:
             name = self.order[word]
@@ -82,6 +87,15 @@ class Runner:
             )
         for column, name in enumerate(self.network.outputs):
             data[:, column] = now[self.rows[name]]
+
+    def _integers(self, codes: Array) -> Mapping[str, Array]:
+        """The code, and the weights that are no sums."""
+        bits, integers = self.network.named[CODE].format.fraction_bits, {CODE: codes}
+        for word in self.network.words:
+            if word.source and word.role == "weight":
+                real = source_weight(word, codes, bits)
+                integers[word.name] = np.ldexp(real, word.format.fraction_bits).astype(np.int64)
+        return integers
 
     @cached_property
     def _weight_table(self) -> Mapping[str, Array]:

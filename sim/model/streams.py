@@ -23,14 +23,14 @@ def expected_stream(core: Core, x: ArrayLike, codes: ArrayLike | None = None) ->
     """Every output that a core gives, after a reset, for these transfers on `s_axis`.
 
     `x` and `codes` are as for `Model.process`, but with the channels in turn. They may end on any channel.
-    An interpolator then still owes that round's second outputs, which are left out.
+    An interpolator then still owes that round's later outputs, which are left out.
     """
     samples, channels = np.asarray(x), core.channels
     tuning = np.broadcast_to(0 if codes is None else codes, len(samples))
     outputs = [Model(core).process(samples[i::channels], tuning[i::channels]) for i in range(channels)]
     count = sum(len(output.flags) for output in outputs)
     if core.rate == "interpolate":
-        count -= len(samples) % channels
+        count -= len(samples) % channels * (core.factor - 1)
     data = np.empty((count, len(core.output_lanes)), dtype=np.int64)
     flags = np.empty(count, dtype=bool)
     for i, output in enumerate(outputs):

@@ -33,6 +33,10 @@ class Bounds:
     leak: float
     """The share by which the rounding of weights and constants can raise a word's size."""
 
+    @property
+    def peaks(self) -> dict[str, float]:
+        return {name: size + self.noise[name] for name, size in self.signal.items()}
+
 
 def bounds(network: Network, gains: Gains, precision: Precision) -> Bounds:
     """`gains` are those of `network`, which is not yet sized. The error is infinite if F is far too small."""
@@ -50,18 +54,19 @@ def bounds(network: Network, gains: Gains, precision: Precision) -> Bounds:
     constants = Linear(sized).constants - linear.constants
 
     # A rounded weight or constant adds its error times its operand, and that feeds back.
-    feedback = l1 @ linear.matrix(weights + constants)
-    exact = l1[:, linear.samples].sum(axis=1) * scale
-    growth = np.linalg.inv(np.eye(len(l1)) - feedback)
+    exact, moved = l1[:, linear.samples].sum(axis=1) * scale, linear.matrix(weights + constants)
+    growth = np.linalg.inv(np.eye(len(l1)) - l1 @ moved) if moved.any() else np.eye(len(l1))
     if not (growth.sum(axis=1) > 0).all():
         return Bounds({}, {}, math.inf, math.inf)
-    signal, noise = growth @ exact, growth @ l1 @ rounding
+    signal, noise = growth @ exact, growth @ (l1 @ rounding)
+    error = (noise + growth @ (l1 @ (linear.matrix(constants) @ signal)))[linear.outputs]
     # Where the rounded weights are the filter, their rounding is no error.
-    first_order = l1 @ linear.matrix(constants) @ signal
-    error = (noise + growth @ first_order)[linear.outputs]
     if not network.weights_are_filter:
-        error += gains.sensitivity @ weights[linear.tuned] * scale
-        error += ((growth - np.eye(len(l1))) @ l1 @ linear.matrix(weights) @ exact)[linear.outputs]
+        first_order = l1 @ (linear.matrix(weights) @ exact)
+        error += (
+            gains.sensitivity @ weights[linear.tuned] * scale
+            + (growth @ first_order - first_order)[linear.outputs]
+        )
     named = (dict(zip(linear.index, each.tolist(), strict=True)) for each in (signal, noise))
     return Bounds(*named, float(error.max()), float((signal / np.maximum(exact, 1e-9)).max() - 1))
 

@@ -114,7 +114,7 @@ class _Intervals:
 
     def around(self, low: int, high: int) -> tuple[_Responses, Array, dict[str, float]]:
         """The responses in the middle, each edge's greatest distance from it, and the weights' peaks."""
-        values = exact_weights(self.network, np.ldexp(np.arange(low, high + 1), -self.code.fraction_bits))
+        values = exact_weights(self.network, np.arange(low, high + 1), self.code.fraction_bits)
         ends = {name: (each.min(), each.max()) for name, each in values.items()}
         middle = self.linear.coefficients({name: (a + b) / 2 for name, (a, b) in ends.items()})
         peaks = {name: float(max(-a, b)) for name, (a, b) in ends.items()}

@@ -1,6 +1,5 @@
 """Choose every word length of a quantised design, and state what they guarantee."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,14 +8,16 @@ from ...errors import InputError, RequirementError
 from ...evaluate.evaluation import evaluate
 from ...filter.design import Design
 from ...filter.hardware import Hardware
-from ...measure.poles import pole_radius
 from ...progress import Progress, silent
-from ..core import Core, Guarantees, code_range
+from ..core import Core, code_range
 from ..formats import Precision
-from ..structures.branches import network_of
-from ..words import Format, Network, signed_range
+from ..structures.branches import networks_of
+from ..transforms.unfolding import merged
+from ..words import Format, signed_range
+from .assembly import assemble
 from .budget import bounds, cheapest_precision
-from .gains import Gains, worst_case_gains
+from .gains import worst_case_gains
+from .ranges import sized_networks
 from .slew import moving_bounds
 from .weights import generated_denominators, tune_fraction_bits
 
@@ -35,8 +36,9 @@ def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progr
             raise InputError(f"the coefficients are not multiples of 2^-{bits}; quantise the design first")
 
     progress("bounding the worst-case gains")
-    structure = "direct" if _is_direct(design, hardware) else "gathering"
-    network = network_of(design, structure, hardware.rate, hardware.input_bands)
+    structure = "cascade" if design.wiring else "direct" if _is_direct(design, hardware) else "gathering"
+    stages = networks_of(design, structure, hardware.rate, hardware.input_bands)
+    network = merged(stages)
     tune_fraction = tune_fraction_bits(design, hardware.tune_bits)
     least = Precision(
         sample=Format(0, *signed_range(hardware.data_bits)),
@@ -48,7 +50,18 @@ def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progr
     precision = cheapest_precision(network, gains, least)
     if network.weights_are_filter:
         design, precision = _checked_by_code(design, precision, progress)
-    return replace(_core(design, bits, hardware, network, gains, precision), structure=structure)
+    held = bounds(network, gains, precision)
+    return assemble(
+        design,
+        bits,
+        hardware,
+        structure=structure,
+        precision=precision,
+        held=held,
+        networks=sized_networks(stages, precision, held.peaks),
+        moving=moving_bounds(design, network, gains, held, precision) if design.tunable else None,
+        stored=bool(design.wiring),
+    )
 
 
 def _is_direct(design: Design, hardware: Hardware) -> bool:
@@ -78,51 +91,3 @@ def _checked_by_code(design: Design, precision: Precision, progress: Progress) -
             metrics = {**design.metrics, **rounded.metrics}
             return replace(design, metrics=metrics), replace(precision, weight_bits=width)
     raise RequirementError('no rounding of a_n(mu) meets the spec; use structure = "gathering"')
-
-
-def _core(
-    design: Design, bits: int, hardware: Hardware, network: Network, gains: Gains, precision: Precision
-) -> Core:
-    held, scale = bounds(network, gains, precision), -precision.sample.low
-    states = [word.name for word in network.words if word.role == "state"]
-    moving = moving_bounds(design, network, gains, held, precision) if design.tunable else None
-    peak = max(held.signal[name] + held.noise[name] for name in states)
-    state_bits = moving.state_bits if moving else math.ceil(peak * 2**precision.guard_bits).bit_length() + 1
-    output_peak = max(held.signal[name] for name in network.outputs)
-    output_bits = hardware.output_bits or hardware.data_bits
-    angle = design.allpasses[0].rotation
-    cos, sin = (round(part(angle) * 2**precision.weight_bits) for part in (math.cos, math.sin))
-    return Core(
-        design=design,
-        coefficient_bits=bits,
-        data_bits=hardware.data_bits,
-        output_bits=math.floor(output_peak + 1).bit_length() + 1 if output_bits == "full" else output_bits,
-        tune_bits=hardware.tune_bits,
-        tune_fraction_bits=precision.code.fraction_bits,
-        guard_bits=precision.guard_bits,
-        weight_bits=precision.weight_bits,
-        state_bits=state_bits,
-        rotation_words=(cos, sin) if design.is_complex else None,
-        rate=hardware.rate,
-        input_bands=hardware.input_bands,
-        channels=hardware.channels,
-        max_interval=hardware.interval,
-        multiplier_style=hardware.multipliers,
-        dsp_bits=hardware.dsp_bits or 18,
-        clock_mhz=hardware.clock_mhz,
-        guarantees=Guarantees(
-            state_gain=max(held.signal[name] for name in states) / scale,
-            state_capacity=(2 ** (state_bits - 1) - 1) / 2**precision.guard_bits / scale,
-            output_gain=output_peak / scale,
-            max_error_lsb=0.5 + held.error,
-            max_pole_radius=float(design.metrics.get("max_pole_radius") or _radius(design)),
-            settling_samples=moving.settling_samples if moving else 0,
-            max_slew_codes=moving and moving.max_slew_codes,
-            slew_basis="proven" if moving else None,
-            jump_transient=moving and moving.jump_transient,
-        ),
-    )
-
-
-def _radius(design: Design) -> float:
-    return max(pole_radius(allpass, design.tune_range) for allpass in design.allpasses)

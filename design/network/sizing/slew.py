@@ -1,7 +1,6 @@
 """The state's width and the guarantees of the gathering and direct structures under a moving tuning."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,19 +8,10 @@ from ...filter.design import MIXES, Design
 from ..formats import Precision, with_fractions
 from ..weights import weight_errors
 from ..words import CODE, Network
+from .assembly import Moving
 from .budget import Bounds
 from .gains import Gains
 from .motion import jump_transient, motion_bounds, slope_bound
-
-
-@dataclass(frozen=True)
-class Moving:
-    """`Guarantees` explains the figures."""
-
-    state_bits: int
-    max_slew_codes: float
-    jump_transient: float
-    settling_samples: int
 
 
 def moving_bounds(

@@ -1,0 +1,85 @@
+"""A core from its sized words."""
+
+import math
+from dataclasses import dataclass
+
+from ...filter.design import Design
+from ...filter.hardware import Hardware
+from ...measure.poles import pole_radius
+from ..core import Core, Guarantees, Structure
+from ..formats import Precision
+from ..transforms.unfolding import merged
+from ..words import Network
+from .budget import Bounds
+
+
+@dataclass(frozen=True)
+class Moving:
+    """What holds while the tuning moves. `Guarantees` explains the figures."""
+
+    state_bits: int
+    max_slew_codes: float
+    jump_transient: float
+    settling_samples: int
+
+
+def assemble(
+    design: Design,
+    bits: int,
+    hardware: Hardware,
+    *,
+    structure: Structure,
+    precision: Precision,
+    held: Bounds,
+    networks: tuple[Network, ...],
+    moving: Moving | None = None,
+    stored: bool = True,
+) -> Core:
+    """`networks` are sized, and `held` bounds their merged words.
+
+    Without `stored`, the core keeps only its word lengths, from which it makes its network again.
+    """
+    network, scale = merged(networks), -precision.sample.low
+    states = [word for word in network.words if word.role == "state"]
+    state_bits = moving.state_bits if moving else max((word.format.bits for word in states), default=0)
+    state_bits = max(state_bits, hardware.data_bits + precision.guard_bits)
+    output_peak = max(held.signal[name] for name in network.outputs)
+    output_bits = hardware.output_bits or hardware.data_bits
+    angle = design.allpasses[0].rotation if design.is_complex else 0.0
+    cos, sin = (round(part(angle) * 2**precision.weight_bits) for part in (math.cos, math.sin))
+    return Core(
+        design=design,
+        coefficient_bits=bits,
+        data_bits=hardware.data_bits,
+        output_bits=math.floor(output_peak + 1).bit_length() + 1 if output_bits == "full" else output_bits,
+        tune_bits=hardware.tune_bits,
+        tune_fraction_bits=precision.code.fraction_bits,
+        guard_bits=precision.guard_bits,
+        weight_bits=precision.weight_bits,
+        state_bits=state_bits,
+        rotation_words=(cos, sin) if design.is_complex else None,
+        structure=structure,
+        rate=hardware.rate,
+        input_bands=hardware.input_bands,
+        channels=hardware.channels,
+        max_interval=hardware.interval,
+        multiplier_style=hardware.multipliers,
+        dsp_bits=hardware.dsp_bits or 18,
+        clock_mhz=hardware.clock_mhz,
+        guarantees=Guarantees(
+            state_gain=max((held.signal[word.name] for word in states), default=0.0) / scale,
+            state_capacity=(2 ** (state_bits - 1) - 1) / 2**precision.guard_bits / scale,
+            output_gain=output_peak / scale,
+            max_error_lsb=0.5 + held.error,
+            max_pole_radius=float(design.metrics.get("max_pole_radius") or _radius(design)),
+            settling_samples=moving.settling_samples if moving else 0,
+            max_slew_codes=moving and moving.max_slew_codes,
+            slew_basis="proven" if moving else None,
+            jump_transient=moving and moving.jump_transient,
+        ),
+        arithmetic=networks if stored else (),
+    )
+
+
+def _radius(design: Design) -> float:
+    return max(pole_radius(allpass, design.tune_range) for allpass in design.allpasses)
