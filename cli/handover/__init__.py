@@ -38,7 +38,7 @@ def handover_files(core: Core) -> dict[str, str]:
         "name": core.name,
         "ports": ports(core),
         "vectors": bench_vectors(core),
-        "model": c_model([core.network]),
+        "model": c_model(core.networks),
         "vhdl": vhdl,
         "line": tuning_map(core) if core.tunable else None,
     }

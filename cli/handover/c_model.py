@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ...design.network.formats import IntegerSum, Term, integer_sums
+from ...design.network.sources import Line, Lookup
 from ...design.network.words import Network, Tap, Word
 
 LIMB_BITS = 32
@@ -102,8 +103,11 @@ class _Writer:
         self.network, self.limbs = network, limbs
         self.sums = integer_sums(network)
         self.names = _identifiers(network.named)
-        self.rings = {name: 1 << (age - 1).bit_length() for name, age in network.memory.items() if age}
-        self.read = {tap.word for word in network.words for tap in word.taps if not tap.delay}
+        ages = dict(network.memory)
+        for line in (word.source for word in network.words if isinstance(word.source, Line)):
+            ages[line.word] = max(ages[line.word], network.longest_line, 1)
+        self.rings = {name: 1 << (age - 1).bit_length() for name, age in ages.items() if age}
+        self.read = {tap.word for product in network.products for tap in product.taps}
         self.read |= {*network.outputs, *self.rings}
 
     def stage(self) -> Stage:
@@ -157,6 +161,21 @@ class _Writer:
         if total.shift:
             yield f"{name} = rounded({name}, {total.shift});"
 
+    def _from_source(self, word: Word) -> Iterator[str]:
+        name, source = self.names[word.name], word.source
+        assert source
+        segment = f"segment(code, {source.bits})"
+        if isinstance(source, Line):
+            yield f"const uint32_t {name}_delay = (uint32_t)({segment} + {source.offset});"
+            past = self._past(source.word, f"(k - {name}_delay)")
+            yield f"value {name} = {name}_delay ? {past} : {self.names[source.word]};"
+        elif isinstance(source, Lookup):
+            entries = (f"{int(math.ldexp(value, word.format.fraction_bits))}," for value in source.values)
+            yield from _filled([f"static const int64_t {name}_table[] = {{", *entries, "};"])
+            yield f"value {name} = {self._number(f'{name}_table[{segment} + {-source.first}]')};"
+        else:
+            yield f"value {name} = {self._number(f'code - {segment} * {1 << source.bits}')};"
+
     def _overflow(self, word: Word) -> Iterator[str]:
         name, bits = self.names[word.name], word.format.bits
         yield f"if (s->{name}_hold > 0) {{ /* after an overflow, it stays zero for {word.hold} steps */"
@@ -172,6 +191,8 @@ class _Writer:
             yield f"value {name} = in[{self.network.samples.index(word)}];"
         elif word.role == "code":
             yield f"value {name} = {self._number('code')};"
+        elif word.source:
+            yield from self._from_source(word)
         else:
             yield from self._sum(name, self.sums[word.name])
         if word.hold:

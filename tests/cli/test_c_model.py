@@ -9,6 +9,9 @@ from builds import small_core, write
 from cores import core_of, design_of, paper_matrix
 
 from allpass.cli.handover import handover_files
+from allpass.design.network.formats import Precision, with_fractions, with_ranges
+from allpass.design.network.sources import Line, Lookup, Remainder
+from allpass.design.network.words import Format, Product, Words, signed_range
 from allpass.sim import Model
 
 STRICT = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Werror"]
@@ -51,7 +54,30 @@ def overflowing(**hardware):
     return replace(core, state_bits=core.data_bits + core.guard_bits + 1)
 
 
+def with_sources(data_bits):
+    """A network whose tuning picks a delay of 0 to 8, a weight from a table, and a remainder."""
+    core, words = small_core("delay", range=(-1, 1), data_bits=data_bits), Words()
+    bits = core.tune_fraction_bits - 2
+    words.add("x", "sample"), words.add("mu", "code")
+    late = words.add("late", "signal", source=Line("x", bits, 4))
+    words.add("int", "weight", source=Lookup(bits, -4, tuple(np.sin(np.arange(9.0)))))
+    words.add("k", "weight", source=Remainder(bits))
+    out = words.add("out", "output", [Product("int", late), Product("k", late.older(3))])
+    sample, code = Format(0, *signed_range(data_bits)), Format(core.tune_fraction_bits, *core.code_range)
+    precision = Precision(sample=sample, code=code, guard_bits=0, weight_bits=36)
+    return replace(core, arithmetic=(with_ranges(with_fractions(words.network([out]), precision), {}),))
+
+
+def chain(rate, **keys):
+    edges = {"passband": 0.08, "stopband": 0.17, "attenuation_db": 50, "order": None}
+    return small_core("half-band", linear_phase=False, rate=rate, factor=8, **edges | keys)
+
+
 CORES = {
+    "decimating chain": lambda: chain("decimate"),
+    "interpolating chain": lambda: chain("interpolate", data_bits=32),
+    "sources": lambda: with_sources(12),
+    "wide sources": lambda: with_sources(32),
     "pair": lambda: small_core(),
     "direct": lambda: small_core("delay", structure="direct", data_bits=5, output_bits=4),
     "complex": lambda: small_core("complex", output_bits="full"),
@@ -60,7 +86,6 @@ CORES = {
     "overflowing": overflowing,
     "wide and tunable": lambda: small_core("delay", tune_bits=24, **WIDEST),
     "wide and direct": lambda: small_core(structure="direct", output_bits=48, **WIDEST),
-    "wide decimator": lambda: small_core("half-band", rate="decimate", **WIDEST),
     "wide and overflowing": lambda: overflowing(data_bits=32, tune_bits=24),
 }
 
@@ -113,7 +138,7 @@ def test_the_stimulus_finds_a_hold_that_is_too_short(name, tmp_path):
 
 
 def test_cpp_can_call_it_and_it_needs_only_the_memory_functions(tmp_path):
-    core = CORES["wide decimator"]()
+    core = CORES["wide and tunable"]()
     c_outputs(core, *stimulus(core), tmp_path)
     subprocess.run(
         ["cc", *STRICT, "-O2", "-fno-stack-protector", "-c", "tiny_model.c"], cwd=tmp_path, check=True
