@@ -43,7 +43,12 @@ def read_coefficients(
     """
     path = Path(path)
     if path.suffix.lower() == ".json":
-        matrices = tuple(allpass.matrix for allpass in stored_allpasses(path, read_document(path)))
+        if (stored := read_document(path)).get("wiring"):
+            raise InputError(
+                f"{path} holds a design in sections, and coefficients takes each all-pass as one table; "
+                "build it from its own spec"
+            )
+        matrices = tuple(allpass.matrix for allpass in stored_allpasses(path, stored))
         how = "as stored"
     elif count == 1 and is_fcf(path):
         a = read_fcf(path).get("a", np.ones(1))
@@ -98,6 +103,10 @@ def inline_coefficients(
 
 def write_coefficients(path: FilePath, design: Design) -> None:
     """Write c_pn as a labelled CSV table that `read_coefficients` reads back exactly."""
+    if design.wiring:
+        raise InputError(
+            f"{design.name} is in sections, which one table of c_pn cannot hold; use save_design or sos()"
+        )
     lines = [f"# {design.name}: {CONVENTION}", ",".join(["", *(f"n={n + 1}" for n in range(design.order))])]
     for allpass in design.allpasses:
         for p, row in enumerate(allpass.matrix.tolist()):

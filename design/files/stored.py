@@ -57,13 +57,16 @@ def design_json(design: Design) -> dict[str, Any]:
     """The keys of `design.json`."""
 
     def allpass_json(allpass: AllPass) -> dict[str, Any]:
-        return {"c": allpass.c} if allpass.c_imag is None else asdict(allpass)
+        given = {key: value for key, value in asdict(allpass).items() if value is not None}
+        return {key: value for key, value in given.items() if key != "rotation" or allpass.c_imag}
 
     data = {key: getattr(design, key) for key in _DESIGN_KEYS}
     data["allpasses"] = [allpass_json(allpass) for allpass in design.allpasses]
     convention = f"{CONVENTION}, with c_pn = c[p][n-1]"
     if design.is_complex:
         convention += " + j c_imag[p][n-1]; the numerator is conjugated and multiplied by exp(j rotation)"
+    if any(allpass.form for allpass in design.allpasses):
+        convention += "; in form reflection the sums are k_n, and C = 1 + k_1 (1 + k_2) z^-1 + k_2 z^-2"
     head = {"name": design.name, "kind": design.kind, "convention": convention}
     del data["wiring"]
     if _fits_format_1(design):
@@ -171,12 +174,20 @@ def _design(path: Path, data: dict[str, Any]) -> Design:
         "delay": abs(design.delay) < 1e6
         and (not pure_delay or (design.delay >= 0 and design.delay % 1 == 0)),
         "allpasses": all(each.degree == 0 or design.tunable for each in design.allpasses),
+        "form": all(
+            x.form == ("reflection" if _is_tunable_cascade(design) else None) and (not x.form or x.order <= 2)
+            for x in design.allpasses
+        ),
         "wiring": _wiring_fits(design),
     }
     for key, fits in checks.items():
         if not fits:
             raise damaged(path, f"{key} does not fit the rest of the file")
     return design
+
+
+def _is_tunable_cascade(design: Design) -> bool:
+    return design.kind == "pair" and design.tunable and bool(design.wiring)
 
 
 def _wiring_fits(design: Design) -> bool:

@@ -1,7 +1,8 @@
 """An all-pass section, and a branch: a cascade of them."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,11 +17,15 @@ class AllPass:
     """A(z, mu) = exp(j rotation) z^-N conj(C)(1/z, mu) / C(z, mu), with `c[p][n - 1]` = c_pn in
 
     C(z, mu) = 1 + sum_n (sum_p c_pn mu^p) z^-n.
+
+    With `form = "reflection"` it is a real section of order 1 or 2, and the sums are its reflection
+    coefficients k_n: C = 1 + k_1 z^-1, or 1 + k_1 (1 + k_2) z^-1 + k_2 z^-2. It is stable where |k_n| < 1.
     """
 
     c: Rows
     c_imag: Rows | None = None
     rotation: float = 0.0
+    form: Literal["reflection"] | None = None
 
     @classmethod
     def from_array(cls, c: ArrayLike, *, rotation: float = 0.0) -> "AllPass":
@@ -56,7 +61,17 @@ class AllPass:
     def denominator(self, mu: ArrayLike = 0.0) -> NDArray[Any]:
         """[1, a_1(mu), ..., a_N(mu)] along the last axis, for one mu or an array of them."""
         a = np.asarray(mu, dtype=float)[..., None] ** np.arange(self.degree + 1) @ self.matrix
+        if self.form and self.order == 2:
+            a[..., 0] *= 1 + a[..., 1]
         return np.concatenate([np.ones_like(a[..., :1]), a], axis=-1)
+
+    def expanded(self) -> "AllPass":
+        """The same all-pass with the a_n as its polynomials, which may double the degree."""
+        if not self.form or self.order == 1:
+            return replace(self, form=None)
+        k1, k2 = self.matrix.T
+        a = np.column_stack([np.convolve(k1, k2 + np.eye(1, len(k2))[0]), np.pad(k2, (0, self.degree))])
+        return AllPass.from_array(a)
 
 
 @dataclass(frozen=True)
@@ -71,6 +86,13 @@ class Branch:
     def order(self) -> int:
         """That of the sections and the delay together."""
         return self.delay + sum(section.order for section in self.sections)
+
+    def multiplied_out(self) -> AllPass:
+        """One all-pass for the sections and the delay. Only for their zeros: it cannot hold crowded poles."""
+        if len(self.sections) == 1 and not self.delay:
+            return self.sections[0]
+        a = reduce(np.convolve, (section.denominator() for section in self.sections), np.ones(1))
+        return AllPass.from_array(np.pad(a[1:], (0, self.delay)))
 
 
 Stage = tuple[Branch, Branch]

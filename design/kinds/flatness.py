@@ -51,7 +51,7 @@ def flatness_equalities(free: NDArray[np.bool_], delay: float, flatness: int) ->
 def zeros_at_nyquist(design: Design, flatness: int) -> int:
     """How many of the wanted zeros the low-pass has at every tuning. Rounding the c_pn can move them."""
     held = flatness
-    for allpass in design.allpasses:
+    for allpass in (branch.multiplied_out() for branch in design.branches if branch.sections):
         a = np.column_stack([np.eye(allpass.degree + 1, 1), allpass.matrix])
         conditions = _conditions(np.ones(allpass.order + 1, dtype=bool), design.delay, flatness)
         broken = np.abs(a @ conditions.T).max(axis=0) > 1e-9

@@ -63,6 +63,7 @@ def stays_within(allpass: AllPass, tune_range: tuple[float, float], radius: floa
         return False
     if low == high or allpass.degree == 0:
         return True
+    allpass = allpass.expanded()
     c = np.column_stack([np.eye(allpass.degree + 1, 1), allpass.matrix])
     c = c / radius ** np.arange(allpass.order + 1)
     width = (high - low) / 16

@@ -46,14 +46,18 @@ class Probe:
     ) -> None:
         self.design, self.mu = design, mu
         self.nyquist: float = design.filter.get("sample_rate", 2.0) / 2
-        self._denominator = denominator or (
-            lambda each: np.append(1, polyval(np.longdouble(mu), each.matrix))
-        )
+        self._denominator = denominator or self._plain
         self._ratios: dict[Branch, list[tuple[Values, Values]]] = {
             branch: [self._ratio(section) for section in branch.sections] for branch in design.branches
         }
         self.noise = 0.0
         """About the largest floating-point error of any response that has been asked for."""
+
+    def _plain(self, section: AllPass) -> Values:
+        a = np.append(1, polyval(np.longdouble(self.mu), section.matrix))
+        if section.form == "reflection" and section.order == 2:
+            a[1] += a[1] * a[2]
+        return a
 
     def _ratio(self, section: AllPass) -> tuple[Values, Values]:
         a = self._denominator(section)

@@ -24,7 +24,11 @@ LONGEST_TURN = 0.3
 
 def _taps(allpass: AllPass, values: Array) -> tuple[Array, Array | None]:
     """a_1..a_N from the values of a section's polynomials in mu, and d a / d values if they differ."""
-    return values, None
+    if not allpass.form or allpass.order == 1:
+        return values, None
+    k1, k2 = values[..., 0], values[..., 1]
+    chain = np.stack([1 + k2, k1, 0 * k1, 0 * k1 + 1], axis=-1).reshape(*values.shape, 2)
+    return np.stack([k1 * (1 + k2), k2], axis=-1), chain
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ import math
 from ...filter.design import AllPass
 from ..words import Product, Tap, Words
 from .allpasses import gathering
+from .reflection import reflection_section
 
 CROWDED = 2.0**-6
 """Below this |C(1)| or |C(-1)|, the integrator form saves at least three guard bits."""
@@ -34,6 +35,8 @@ def integrator(words: Words, allpass: AllPass, x: Tap, tag: str) -> Tap:
 
 def section(words: Words, allpass: AllPass, x: Tap, tag: str) -> Tap:
     """The direct form, or the integrator form where that has much shorter words."""
+    if allpass.form == "reflection":
+        return reflection_section(words, allpass, x, tag)
     if allpass.order == 2 and not allpass.degree:
         a1, a2 = allpass.c[0]
         if a1 and a2 and 0 < 1 - abs(a1) + a2 < CROWDED:
