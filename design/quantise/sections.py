@@ -15,6 +15,7 @@ from ..kinds import keys_of
 from ..kinds.base import FilterKeys
 from ..limits import MAX_COEFFICIENT_BITS
 from ..methods.sections.errors import SectionErrors
+from ..methods.sections.placement import negligible
 from ..progress import Progress
 from .beam import Beam
 from .digits import count_digits
@@ -63,6 +64,8 @@ class SectionWords:
         self._error = evaluate(design).error
         self._allowed = allowed_error(self._keys, self._error)
         self._targets = self._keys.section_targets(design)
+        if self._targets[0].free_delay and not self._targets[0].keep_shape:
+            self._allowed = max(self._allowed, negligible(self._targets[0]))
         self._levels: dict[int, Found] = {}
 
     def _beam(self, design: Design, target: SectionTarget) -> Beam:
