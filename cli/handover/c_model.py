@@ -79,7 +79,7 @@ def _identifiers(names: Iterable[str]) -> dict[str, str]:
     for name in names:
         identifier = re.sub(r"\W", "_", name)
         while identifier in taken:
-            identifier += "_"
+            identifier += "_word"
         taken.add(identifier)
         chosen[name] = identifier
     return chosen
