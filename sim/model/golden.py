@@ -35,6 +35,9 @@ class Model(Channel):
         return samples.astype(np.int64, copy=False)
 
     def _output(self, data: Array, overflowed: Array) -> Output:
-        saturated = np.clip(data, *signed_range(self.core.output_bits))
+        low, high = signed_range(self.core.output_bits)
+        if low <= data.min(initial=0) and data.max(initial=0) <= high:
+            return Output(data.astype(np.int64, copy=False), overflowed)
+        saturated = np.clip(data, low, high)
         flags = reduce(np.logical_or, (saturated != data).T, overflowed)
         return Output(saturated.astype(np.int64, copy=False), flags)

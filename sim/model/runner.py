@@ -61,7 +61,9 @@ class Runner:
             padded = np.vstack([self.waiting, np.zeros((takes - rest, x.shape[1]), self.dtype)])
             self._steps(padded.reshape(1, -1), codes[-1:], data[-1:], flags[-1:])
         kept = slice(given, steps * gives + early)
-        return data.reshape(len(data) * gives, -1)[kept], np.repeat(flags, gives)[kept]
+        return data.reshape(len(data) * gives, -1)[kept], (np.repeat(flags, gives) if gives > 1 else flags)[
+            kept
+        ]
 
     def is_held(self, name: str) -> bool:
         """Whether this word has overflowed, and is still being cleared."""

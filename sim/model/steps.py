@@ -6,6 +6,7 @@ It is plain Python, and exact at any width on Python's integers. Numba compiles 
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload
@@ -79,23 +80,55 @@ def run_steps(program: Any, values: Any, held: Any, flags: Any, wide: Any) -> in
     `Program` describes the tables. `values` has a row for each word, and `held` its steps of hold still left.
     `wide` is None, or anything else for sums of 128 bits.
     """
-    groups, rows, firsts, shifts, holds, halves, lows, highs, factors, weights, taps = program
-    count = len(flags)
+    groups, rows, firsts, shifts, holds, halves, lows, highs, factors, weights, taps = program[:11]
+    bundles, bundle_taps, bundle_factors = program[11:]
+    # Unsigned places spare the compiled loop its checks for negative indices.
+    count = np.uint64(len(flags))
     for group in range(len(groups) - 1):
+        first, last = groups[group], groups[group + 1]
         # Terms from outside the group are known for the whole block, so a word's row collects them first.
-        for word in range(groups[group], groups[group + 1]):
-            row = values[rows[word] : rows[word] + count]
-            row[:] = halves[word]
-            for term in range(firsts[3 * word], firsts[3 * word + 1]):
-                factor, operand = factors[term], values[taps[term] : taps[term] + count]
+        for word in range(first, last):
+            row, half = np.uint64(rows[word]), halves[word]
+            for k in range(count):
+                values[row + k] = half
+            for term in range(firsts[word, 0], firsts[word, 1]):
+                factor, tap = factors[term], np.uint64(taps[term])
                 for k in range(count):
-                    row[k] += factor * operand[k]
+                    values[row + k] += factor * values[tap + k]
+            for term in range(firsts[word, 1], firsts[word, 2]):
+                factor, weight, tap = factors[term], np.uint64(weights[term]), np.uint64(taps[term])
+                for k in range(count):
+                    values[row + k] += factor * values[weight + k] * values[tap + k]
+        if last - first == 1 and firsts[first, 2] == firsts[first, 4] and not holds[first]:
+            # A word in no loop is then whole, and needs only its rounding and its check.
+            row, shift, low, high, outside = (
+                np.uint64(rows[first]),
+                shifts[first],
+                lows[first],
+                highs[first],
+                False,
+            )
+            for k in range(count):
+                values[row + k] = value = _shift(values[row + k], shift)
+                outside |= (value < low) | (value > high)
+            if outside:
+                return first
+            continue
+        a = b = c = d = zero = 0 * halves[first]
         for k in range(count):
-            for word in range(groups[group], groups[group + 1]):
-                total = _start(values[rows[word] + k], wide)
-                for term in range(firsts[3 * word + 1], firsts[3 * word + 2]):
+            for word in range(first, last):
+                # The first word of a bundle sums the taps that it shares with the next three.
+                for term in range(bundles[word], bundles[word + 1]):
+                    past = values[bundle_taps[term] + k]
+                    a += bundle_factors[term, 0] * past
+                    b += bundle_factors[term, 1] * past
+                    c += bundle_factors[term, 2] * past
+                    d += bundle_factors[term, 3] * past
+                total = _start(values[rows[word] + k] + a, wide)
+                a, b, c, d = b, c, d, zero
+                for term in range(firsts[word, 2], firsts[word, 3]):
                     total = _add_product(total, factors[term], values[taps[term] + k])
-                for term in range(firsts[3 * word + 2], firsts[3 * word + 3]):
+                for term in range(firsts[word, 3], firsts[word, 4]):
                     total = _add_product(
                         total, factors[term] * values[weights[term] + k], values[taps[term] + k]
                     )

@@ -166,7 +166,7 @@ def _contents(core: Core, signal: Signal, channels: list[str]) -> Contents:
         pairs = [(column, column + lanes) for column in range(len(names)) if column // lanes % 2 == 0]
     elif core.design.is_complex or core.design.layout == "quadrature":
         pairs = [(column, column + 1) for column in range(0, len(names), 2)]
-    growth = {"same": 1, "decimate": 0.5, "interpolate": 2}[core.rate]
+    growth = float(core.growth)
     return Contents(
         names=names,
         pairs=tuple(pairs),
