@@ -1,6 +1,9 @@
 """What the commands print: results on standard output, and all else on standard error."""
 
+import atexit
+import gc
 import logging
+import math
 import os
 import re
 import signal
@@ -13,7 +16,10 @@ from typing import Any
 import typer
 
 INTERRUPTED = 130
-SECONDS_BETWEEN_LINES = 2.0
+SECONDS_BETWEEN_REPEATS = 60.0
+"""A long step shows that it is alive this often."""
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
+LARGEST_KEPT_BLOCK = 30 * 2**20
 
 
 def say(text: str) -> None:
@@ -44,9 +50,9 @@ class Session:
         if self._spinner:
             self._spinner(message)
         elif not self.as_json:
-            # A log gets each step once, and a step that counts upwards only now and then.
-            step, now = re.sub(r"[-+.\de]+", "", message), time.monotonic()
-            if now - self._last_said.get(step, -SECONDS_BETWEEN_LINES) >= SECONDS_BETWEEN_LINES:
+            # A log gets each step once: not its later rounds, which differ only in their numbers.
+            step = re.sub(r"[-+]?\d[\d.,]*(e[-+]?\d+)?", "", message)
+            if (now := time.monotonic()) >= self._last_said.get(step, -math.inf) + SECONDS_BETWEEN_REPEATS:
                 self._last_said[step] = now
                 say(message)
 
@@ -109,7 +115,15 @@ def _spinner(stack: ExitStack) -> Callable[[str], None]:
 
 
 def prepare_process() -> None:
-    """Make a kill clean up as Ctrl-C does, and let any terminal show any file's name."""
+    """Make a kill clean up as Ctrl-C does, and let any terminal show any file's name.
+
+    Also spare a short command two costs that make up a tenth of its time.
+    """
+    # The libraries' million objects live to the end, so searching them for garbage finds none.
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    # Once it has freed a block this large, glibc keeps NumPy's temporaries, and does not map each one anew.
+    bytes(LARGEST_KEPT_BLOCK)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.signal import freqz
 
 from ...design.evaluate.curves import Curves, with_denominators
 from ...design.kinds.base import cautious
@@ -22,6 +21,8 @@ class Measurement:
 
 
 def _spectra(core: Core, impulse: Mapping[str, Any], w: np.ndarray) -> np.ndarray:
+    from scipy.signal import freqz  # It is slow to import, and an unverified build does not need it.
+
     taps = [np.array(impulse["lanes"][lane]) / impulse["height"] for lane in core.output_lanes]
     if core.design.is_complex:
         taps = [taps[0] + 1j * taps[1]]

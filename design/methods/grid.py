@@ -1,7 +1,7 @@
 """Points on a target's bands, an all-pass's error at them, and the peaks of that error."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,8 @@ class Points:
         """At a fraction of the way through the band. The two arrays broadcast, and `mu` keeps its shape."""
         start, stop = band.start + band.start_shift * mu, band.stop + band.stop_shift * mu
         w = start + (stop - start) * fraction
+        if band.curve is None:
+            return cls(w, mu, band.desired_phase(w, mu), band.desired_delay(w, mu), band.weights(w))
         flat_w, flat_mu = w.ravel(), np.broadcast_to(mu, w.shape).ravel()
         columns = (
             band.desired_phase(flat_w, flat_mu),
@@ -41,15 +43,11 @@ class Points:
     @classmethod
     def join(cls, *parts: "Points") -> "Points":
         """All the points, in flat arrays."""
-        return cls(
-            *(
-                np.concatenate([np.broadcast_to(getattr(p, field.name), p.w.shape).ravel() for p in parts])
-                for field in fields(cls)
-            )
-        )
+        columns = [(p.w, p.mu + np.zeros(p.w.shape), p.phase, p.delay, p.weight) for p in parts]
+        return cls(*(np.concatenate(column, axis=None) for column in zip(*columns, strict=True)))
 
     def __getitem__(self, index: Any) -> "Points":
-        return Points(*(getattr(self, field.name)[index] for field in fields(self)))
+        return Points(self.w[index], self.mu[index], self.phase[index], self.delay[index], self.weight[index])
 
     def __len__(self) -> int:
         return self.w.size
@@ -85,9 +83,10 @@ def sample(target: PhaseTarget, density: float, mu_count: int) -> Points:
 def _horner(a: NDArray[Any], w: Array) -> Complex:
     z = np.exp(-1j * w)
     total = np.zeros_like(z)
-    for n in range(a.shape[-1] - 1, -1, -1):
+    # One conversion of all the taps is quicker than one in each addition.
+    for tap in np.moveaxis(a[..., ::-1], -1, 0).astype(complex, order="C"):
         total *= z
-        total += a[..., n]
+        total += tap
     return total
 
 
@@ -158,7 +157,8 @@ class Scan:
             return places[best], heights[best]
 
         heights = grid.weight * np.abs(error(grid))
-        padded = np.pad(heights, ((0, 0), (1, 1)), constant_values=-1)
+        padded = np.full((len(heights), len(fraction) + 2), -1.0)
+        padded[:, 1:-1] = heights
         row, column = np.nonzero((heights > padded[:, :-2]) & (heights >= padded[:, 2:]))
         near = np.clip(column + np.array([[-1], [0], [1]]), 0, len(fraction) - 1)
         reach = (fraction[near[2]] - fraction[near[0]]) / 8

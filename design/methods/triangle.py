@@ -1,10 +1,17 @@
-"""The R of a QR decomposition, which NumPy's types mistake for the whole of it."""
+"""The R of a QR decomposition."""
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import lapack
 
 from ..filter.target import Array
 
+_BLOCK = 32
+
 
 def qr_triangle(matrix: ArrayLike) -> Array:
-    return np.asarray(np.linalg.qr(np.asarray(matrix, dtype=float), mode="r"))
+    """By LAPACK's recursive routine, which is several times quicker than NumPy's on tall, narrow matrices."""
+    tall = np.asarray(matrix, dtype=float)
+    if not (size := min(tall.shape)):
+        return tall[:0]
+    return np.triu(lapack.dgeqrt(min(size, _BLOCK), tall)[0][:size])  # pyright: ignore[reportAttributeAccessIssue]

@@ -54,26 +54,27 @@ def nearest(triangle: Array, centre: Array, width: int, *, corners: bool = False
     each element is the floor or the ceiling of the centre's.
     """
     size = len(centre)
-    ideal = centre[None, :].copy()
+    # Column i says how a miss in element i moves the best values of those before it.
+    inverse = linalg.solve_triangular(triangle, np.eye(size), check_finite=False)
+    coupling = inverse * np.diag(triangle)
+    ideal = centre[:, None].copy()
     distance = np.zeros(1)
     trail = []
     for index in range(size - 1, -1, -1):
         if corners:
-            choices = np.unique([np.floor(centre[index]), np.ceil(centre[index])]) + 0 * ideal[:, index, None]
+            choices = np.unique([np.floor(centre[index]), np.ceil(centre[index])]) + 0 * ideal[index, :, None]
         else:
-            choices = np.rint(ideal[:, index, None]) + np.array([0.0, -1.0, 1.0])
-        misses = (choices - ideal[:, index, None]).ravel()
+            choices = np.rint(ideal[index, :, None]) + np.array([0.0, -1.0, 1.0])
+        misses = (choices - ideal[index, :, None]).ravel()
         totals = np.repeat(distance, choices.shape[1]) + (triangle[index, index] * misses) ** 2
         kept = np.argpartition(totals, width)[:width] if len(totals) > width else np.arange(len(totals))
         parents, distance = kept // choices.shape[1], totals[kept]
         trail.append((parents, choices.ravel()[kept]))
-        coupling = linalg.solve_triangular(
-            triangle[:index, :index], triangle[:index, index], check_finite=False
-        )
-        ideal = ideal[parents, :index] - np.outer(misses[kept], coupling)
-    points = np.empty((len(distance), size))
+        ideal = ideal[:index].take(parents, axis=1)
+        ideal += coupling[:index, index, None] * misses[kept]
+    points = np.empty((size, len(distance)))
     branch = np.argsort(distance, kind="stable")
     for index, (parents, values) in enumerate(reversed(trail)):
-        points[:, index] = values[branch]
+        points[index] = values[branch]
         branch = parents[branch]
-    return points
+    return points.T

@@ -24,13 +24,14 @@ def _scores(model: Linear, points: Array, most: int) -> tuple[Array, Array]:
     """The `most` points with the lowest scores in the linear model, best first, and those scores."""
 
     def peaks(steps: Array, rows: slice | NDArray[np.intp]) -> Array:
-        errors = steps @ model.rows[rows].T + model.residual[rows]
+        errors = steps @ model.rows[rows].T
+        errors += model.residual[rows]
         if model.offset is not None:
             offset, each = model.offset[rows], np.arange(len(errors))
             high, low = errors.argmax(axis=1), errors.argmin(axis=1)
             reach = np.maximum(offset[high] + offset[low], 1e-300)
             errors -= np.outer((errors[each, high] + errors[each, low]) / reach, offset)
-        return np.abs(errors).max(axis=1)
+        return np.abs(errors, out=errors).max(axis=1)
 
     steps = points - model.x
     if len(points) > 2 * most:  # The rows at which a few of the points peak rule out most of the others.

@@ -65,6 +65,8 @@ class WordLengths:
         self._design, self._progress = design, progress
         self._keys = keys = keys_of(design)
         self._given = keys.coefficients is not None
+        # A free search would turn the user's own filter, or a least-squares one, into a minimax one.
+        self._stays_near = self._given or keys.method in _NOT_MINIMAX
         self._targets = [
             replace(target, free=allpass.matrix != 0, equalities=None if self._given else target.equalities)
             for target, allpass in zip(keys.problem_for(design).targets, design.allpasses, strict=True)
@@ -87,8 +89,7 @@ class WordLengths:
 
     @cached_property
     def _main(self) -> list[Discrete]:
-        # A free search would turn the user's own filter, or a least-squares one, into a minimax one.
-        return self._searches(self._targets, stay_near=self._given or self._keys.method in _NOT_MINIMAX)
+        return self._searches(self._targets, stay_near=self._stays_near)
 
     @cached_property
     def _nearly_flat(self) -> list[Discrete]:
@@ -171,6 +172,14 @@ class WordLengths:
                 break
         return best
 
+    def _shortlisted(self, bits: int) -> Candidate:
+        """Like `best`, but without searching shorter words, whose lattices a free search covers anyway."""
+        if self._stays_near or self._nearly_flat:
+            return self.best(bits)
+        self._level(bits)
+        found = (each for fewer, level in self._levels.items() if fewer <= bits for each in level)
+        return min(found, key=self._rank)
+
     def fewest_bits(self) -> int:
         """The shortest word that meets the spec: with exact equalities, if some word can keep them."""
         guess = self._bits_for([1.5 * (1 - search.score) for search in self._main])
@@ -183,13 +192,13 @@ class WordLengths:
         bits = guess
         while bits < MAX_COEFFICIENT_BITS and not any(candidate.meets for candidate in self._level(bits)):
             bits += 1
-        while bits > 1 and self.best(bits - 1).meets:
+        while bits > 1 and self._shortlisted(bits - 1).meets:
             bits -= 1
         return bits
 
     def cheapest(self, bits: int) -> Candidate:
         """The fewest signed digits that meet the requirement and are no worse than rounding."""
-        best = self.best(bits)
+        best = self._shortlisted(bits)
         if not (self._tolerance and best.meets):
             return best
         self._progress(f"looking for fewer signed digits at {bits} bits")

@@ -69,6 +69,7 @@ class _Audit:
                 yield f"{name} is {value:.5g}, but the stored metrics say {stored:.5g}"
 
 
+@np.errstate(all="ignore")  # A pole on the unit circle is reported as such.
 def audit(core: Core) -> tuple[dict[str, float], Failure | None]:
     """The worst figures that SciPy finds over the tuning range, and what is wrong with them."""
     design = core.design
