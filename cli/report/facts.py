@@ -25,6 +25,8 @@ NAMES = {
     "max_delay_error": ("Group-delay error", "samples"),
     "passband_phase_error": ("Passband phase error", "rad"),
     "passband_delay_error": ("Passband delay error", "samples"),
+    "passband_delay": ("Passband group delay", "samples"),
+    "response_error": ("Distance from your own filter", ""),
     "delay_spread": ("Delay spread", "samples"),
     "delay_spread_before": ("Delay spread without the equaliser", "samples"),
     "zeros_at_nyquist": ("Exact zeros at Nyquist", ""),
@@ -107,7 +109,7 @@ def figures(design: Design | None, evaluation: Evaluation) -> list[tuple[str, st
 
 
 def words(core: Core) -> Iterator[tuple[str, str]]:
-    yield "Structure", core.structure if core.rate == "same" else f"polyphase, to {core.rate} by two"
+    yield "Structure", core.structure if core.rate == "same" else f"polyphase, to {core.rate} by {core.factor}"
     yield "Input", f"{core.data_bits} bits"
     yield "Output", f"{core.output_bits} bits"
     yield "Coefficients", f"{core.coefficient_bits} fraction bits"

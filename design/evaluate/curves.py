@@ -42,7 +42,7 @@ class Curves:
             nyquist=self.keys.nyquist,
             span=(first, first + 2 * np.pi if design.is_complex else np.pi),
             logarithmic=self.logarithmic,
-            points=min(200 + 12 * design.order, 1500),
+            points=min(200 + 6 * design.order * design.factor, 1500),
             floor=self.floor,
         )
         self.span = view.frequency(view.span[0]), view.frequency(view.span[1])

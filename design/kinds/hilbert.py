@@ -124,5 +124,5 @@ class HilbertKeys(FreePhaseKeys):
         size = self.tolerance
         limits = view.limits(view.bands, size and float(decibels(np.sin(size / 2))))
         yield Panel("Magnitude of the analytic signal", "dB", curves, limits, view.floor)
-        yield view.phase_error(size)
+        yield (view.phase_error if self.linear_phase else view.phase_difference)(size)
         yield view.group_delay(view.bands, lane=1)

@@ -137,5 +137,6 @@ class MaskKeys(FilterKeys):
             yield Panel(
                 "Passband", "dB", {names[0]: gain}, view.limits(passbands, -self.ripple_db, is_floor=True)
             )
-        yield view.phase_error(None)
+        if not view.design.is_chain:
+            yield (view.phase_error if getattr(self, "linear_phase", True) else view.phase_difference)(None)
         yield view.group_delay(passbands)

@@ -113,6 +113,16 @@ class View:
         curves = {name: self.over(bands, partial(error, branch)) for name, branch, bands in branches}
         return Panel(title, "rad", curves, self.either_side(limit))
 
+    def phase_difference(self, limit: float | None) -> Panel:
+        """How far the phase of A less that of R is from what the bands ask."""
+
+        def error(band: Band, w: Array) -> Array:
+            own, other = (Transfer(((1.0, b),), self.mu).value_and_slope(w)[0] for b in self.design.branches)
+            return np.angle(own / other * np.exp(-1j * band.desired_phase(w, self.mu)))
+
+        curves = {"between the branches": self.over(self.bands, error)}
+        return Panel("Phase error", "rad", curves, self.either_side(limit))
+
     def group_delay(self, bands: Sequence[Band], lane: int = 0) -> Panel:
         name = "all-pass" if self.design.layout == "allpass" else self.design.lanes[lane]
         return Panel("Group delay", "samples", {name: self.over(bands, lambda _, w: self.delay(w, lane))})

@@ -183,7 +183,7 @@ def _impulse_responses(core: Core, played: list[Scenario], runs: list[Run]) -> t
             ImpulseResponse(
                 code=code,
                 tune=code / 2**core.tune_fraction_bits if core.tunable else core.design.tune_range[0],
-                height=sample_range(core)[1] * (2 if core.rate == "interpolate" else 1),
+                height=sample_range(core)[1] * (core.factor if core.rate == "interpolate" else 1),
                 complete=all(complete for _, complete in parts),
                 lanes=dict(zip(core.output_lanes, merged.T.tolist(), strict=True)),
             )
