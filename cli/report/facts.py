@@ -109,7 +109,10 @@ def figures(design: Design | None, evaluation: Evaluation) -> list[tuple[str, st
 
 
 def words(core: Core) -> Iterator[tuple[str, str]]:
-    yield "Structure", core.structure if core.rate == "same" else f"polyphase, to {core.rate} by {core.factor}"
+    yield (
+        "Structure",
+        core.structure if core.rate == "same" else f"polyphase, to {core.rate} by {core.factor}",
+    )
     yield "Input", f"{core.data_bits} bits"
     yield "Output", f"{core.output_bits} bits"
     yield "Coefficients", f"{core.coefficient_bits} fraction bits"

@@ -38,6 +38,7 @@ def ratio_delay(b: Values, a: Values, w: Values) -> Values:
 class Probe:
     """`design` at the tuning `mu`. Frequencies are in the spec's units.
 
+    A chain is taken as the one full-rate filter that equals it, in which stage k has z^(2^k) for z.
     `denominator` gives a section's [1, a_1, ..., a_N], if those are not the plain sums of c_pn mu^p.
     """
 
@@ -48,7 +49,9 @@ class Probe:
         self.nyquist: float = design.filter.get("sample_rate", 2.0) / 2
         self._denominator = denominator or self._plain
         self._ratios: dict[Branch, list[tuple[Values, Values]]] = {
-            branch: [self._ratio(section) for section in branch.sections] for branch in design.branches
+            branch: [self._ratio(section) for section in branch.sections]
+            for stage in design.stages
+            for branch in stage
         }
         self.noise = 0.0
         """About the largest floating-point error of any response that has been asked for."""
@@ -73,16 +76,20 @@ class Probe:
             "sum-difference": [(r + a) / 2, (r - a) / 2],
             "difference-sum": [(r - a) / 2, (r + a) / 2],
             "quadrature": [r, a],
-        }[self.design.layout]
+        }[self.design.layout][: len(self.design.lanes)]
 
-    def _filtered(self, branch: Branch, x: Values) -> Values:
+    def _filtered(self, branch: Branch, x: Values, stride: int) -> Values:
+        columns = np.pad(x, (branch.delay * stride, -len(x) % stride)).reshape(-1, stride)
         for b, a in self._ratios[branch]:
-            x = _signal().lfilter(b, a, x)
-        return branch.sign * np.pad(x, (branch.delay, 0))[: len(x)]
+            columns = _signal().lfilter(b, a, columns, axis=0)
+        return branch.sign * columns.ravel()[: len(x)]
 
     def outputs(self, x: Values) -> list[Values]:
         """Each lane's answer to the samples `x`, at the full rate and in the platform's longest float."""
-        return self._lanes(*(self._filtered(branch, x) for branch in self.design.branches))
+        lanes = [x]
+        for k, stage in enumerate(self.design.stages):
+            lanes = self._lanes(*(self._filtered(branch, lanes[0], 2**k) for branch in stage))
+        return lanes
 
     def radians(self, f: Values) -> Values:
         return np.pi * f / self.nyquist
@@ -97,7 +104,10 @@ class Probe:
 
     def responses(self, f: Values) -> list[Values]:
         """Each lane's complex response."""
-        return self._lanes(*(self._response(branch, self.radians(f)) for branch in self.design.branches))
+        lanes = [np.ones(len(f))]
+        for k, stage in enumerate(self.design.stages):
+            lanes = self._lanes(*(lanes[0] * self._response(each, 2**k * self.radians(f)) for each in stage))
+        return lanes
 
     def delay(self, f: Values) -> Values:
         """The group delay of the branch A, in samples."""
@@ -106,13 +116,26 @@ class Probe:
         return branch.delay + sum((ratio_delay(b, a, w) for b, a in self._doubles(branch)), 0 * w)
 
     @cached_property
-    def poles(self) -> Values:
-        return np.hstack([np.roots(a) for branch in self._ratios for _, a in self._doubles(branch)])
+    def _stage_poles(self) -> list[Values]:
+        sections = ([a for branch in stage for _, a in self._doubles(branch)] for stage in self.design.stages)
+        return [np.hstack([[], *map(np.roots, stage)]).astype(complex) for stage in sections]
+
+    @property
+    def pole_radius(self) -> float:
+        """The largest, with each stage at its own rate."""
+        return float(np.abs(np.hstack(self._stage_poles)).max(initial=0))
+
+    @cached_property
+    def _poles(self) -> Values:
+        """At the full rate."""
+        turns = (np.exp(2j * np.pi * np.arange(2**k) / 2**k) for k in range(len(self._stage_poles)))
+        pairs = zip(self._stage_poles, turns, strict=True)
+        return np.hstack([np.outer(poles ** (1 / len(turn)), turn).ravel() for poles, turn in pairs])
 
     def peak(self, value: Callable[[Values], Values], low: float, high: float) -> float:
         """The largest |value(f)| from `low` to `high`, on a grid that crowds at the ends and the poles."""
-        count = POINTS_A_POLE * (len(self.poles) + 8)
-        at_poles = np.abs(np.angle(self.poles)) + np.outer(np.linspace(-3, 3, 13), 1 - np.abs(self.poles))
+        count = POINTS_A_POLE * (len(self._poles) + 8)
+        at_poles = np.abs(np.angle(self._poles)) + np.outer(np.linspace(-3, 3, 13), 1 - np.abs(self._poles))
         f = low + (high - low) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2
         f = np.unique(np.clip(np.append(f, at_poles * self.nyquist / np.pi), low, high))
         highest = 0.0

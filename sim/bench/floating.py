@@ -54,11 +54,13 @@ def _exact(core: Core, probe: Probe, x: Values) -> Values:
     if core.design.is_complex:
         (y,) = probe.outputs(x[:, 0] + 1j * x[:, 1])
         return np.column_stack([y.real, y.imag])
+    factor = core.design.factor
     if core.rate == "interpolate":
-        # Zeros between the samples halve the gain. The high band is subtracted, which cancels its aliases.
-        bands = [probe.outputs(np.kron(band, [2, 0]))[lane] for lane, band in enumerate(x.T)]
+        # Zeros between the samples divide the gain. The high band is subtracted, which cancels its aliases.
+        spread = factor * np.eye(factor)[0]
+        bands = [probe.outputs(np.kron(band, spread))[lane] for lane, band in enumerate(x.T)]
         return (bands[0] - sum(bands[1:]))[:, None]
-    return np.column_stack(probe.outputs(x[:, 0]))[:: 2 if core.rate == "decimate" else 1]
+    return np.column_stack(probe.outputs(x[:, 0]))[:: factor if core.rate == "decimate" else 1]
 
 
 def _distances(core: Core, recording: Recording) -> tuple[Values, Values, Values]:
@@ -80,7 +82,7 @@ def compare_with_scipy(core: Core, recordings: Iterator[Recording]) -> tuple[int
         exact, distances, allowed = _distances(core, recording)
         count, largest = count + len(exact), max(largest, float(distances.max(initial=0)))
         for sample in np.flatnonzero(~(distances <= allowed))[:1].tolist():
-            source = {"same": sample, "decimate": 2 * sample, "interpolate": sample // 2}[core.rate]
+            source = int(sample / core.growth)
             failure = Failure(
                 reason=f"the output is {distances[sample]:.4g} LSB from SciPy's response of the stored "
                 "coefficients, although it equals the golden model",

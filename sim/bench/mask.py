@@ -37,7 +37,7 @@ class _Audit:
 
     def add(self, probes: Sequence[Probe]) -> set[int]:
         """Returns the indices of the probes at which a figure is worst."""
-        found = [{**self.keys.audit(each), "max_pole_radius": np.abs(each.poles).max()} for each in probes]
+        found = [{**self.keys.audit(each), "max_pole_radius": each.pole_radius} for each in probes]
         self.noise = max(self.noise, *(NOISE_GAIN * each.noise for each in probes))
         places = set()
         for name in found[0]:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builds import STORED, allpass, small_core, write
+from builds import STORED, allpass, core_from, small_core, write
 
-from allpass.design import AllPass, load_core, save_core
+from allpass.design import AllPass, design_filter, load_core, parse_spec, quantise, save_core
 from allpass.design.filter.design import MIXES
 from allpass.design.kinds.pair import PairKeys
 from allpass.hdl import verilog
@@ -92,3 +92,19 @@ def test_a_wrong_helper_that_the_model_and_the_hardware_share_fails(tmp_path, mo
     result = verify(tmp_path, core)
     assert passed(result.as_json()) == {"model": True, "floating_point": False, "spec": True}
     assert "from SciPy's response" in result.summary()
+
+
+@pytest.mark.parametrize("rate", ["decimate", "interpolate"])
+@pytest.mark.parametrize("linear_phase", [False, True])
+def test_a_chain_passes_until_a_coefficient_of_its_last_stage_is_changed(rate, linear_phase):
+    mask = {"kind": "pair", "passband": 0.09, "stopband": 0.16, "attenuation_db": 40}
+    tables = {"filter": mask | {"linear_phase": linear_phase}, "hardware": {"rate": rate, "factor": 8}}
+    spec = parse_spec(tables)
+    core = core_from(spec, quantise(design_filter(spec)))
+    right = recorded(core, 0)
+    assert compare_with_scipy(core, [right])[::2] == (1024 * core.growth, None) and audit(core)[1] is None
+
+    *others, last = core.design.allpasses
+    changed = (*others, replace(last, c=tuple(map(tuple, 0.95 * last.matrix))))
+    faulty = replace(core, design=replace(core.design, allpasses=changed))
+    assert compare_with_scipy(faulty, [right])[2] and audit(faulty)[1]
