@@ -133,7 +133,8 @@ def run(
     tune: Annotated[
         str | None,
         typer.Option(
-            metavar="V", help="mu or p: a number, FROM:TO for a ramp, or a file with a value a sample."
+            metavar="V",
+            help="mu or p, or a frequency such as 1kHz; FROM:TO for a ramp; or a file with a value a sample.",
         ),
     ] = None,
     as_json: Json = False,

@@ -26,6 +26,10 @@ class TuningMap(TuningScale):
     def per_code(self) -> float:
         return self.slope
 
+    def ratio(self, codes: float) -> float:
+        """On a logarithmic scale, the ratio of two frequencies that are this many codes apart."""
+        return math.exp(self.slope * codes)
+
     def code(self, value: float) -> int:
         """The code nearest to `value`, ties upwards, clamped to the range."""
         return _nearest(self.tuning(value), self.lowest, self.highest)
@@ -64,8 +68,9 @@ def _code(core: Core, quantity: str, value: float) -> int:
 
 
 def cutoff_code(core: Core, frequency: float) -> int:
-    """The code that puts the middle of a pair's transition band nearest to `frequency`, clamped.
+    """The code whose cut-off is nearest to `frequency`, clamped.
 
+    The cut-off is the middle of a pair's transition band, a crossover's frequency or a notch's centre.
     `frequency` is in Hz if the spec has a `sample_rate`; otherwise 1.0 is the Nyquist frequency.
     """
     return _code(core, "cutoff", frequency)

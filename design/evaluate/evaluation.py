@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ..filter.design import Design
 from ..kinds import keys_of
 from ..kinds.base import Check, Measured, cautious
@@ -42,12 +44,17 @@ class Evaluation:
     @cached_property
     def stable(self) -> bool:
         """Whether every pole is shown to be inside the unit circle at every tuning."""
+        if self._design.prototype:
+            return self.max_pole_radius < 1
         if self._tabulated:
             return all(rows_within(rows).all() for rows in self._meter.rows)
         return all(stays_within(allpass, self._design.tune_range) for allpass in self._design.allpasses)
 
     @cached_property
     def max_pole_radius(self) -> float:
+        if prototype := self._design.prototype:
+            poles = prototype.poles(prototype.tunings if self._meter.continuous else self._meter.mus)
+            return float(np.nan_to_num(np.abs(poles), nan=1.0).max())
         if self._tabulated:
             return max(rows_radius(rows) for rows in self._meter.rows)
         return max(pole_radius(allpass, self._design.tune_range) for allpass in self._design.allpasses)
@@ -95,6 +102,7 @@ def evaluate(design: Design, *, denominators: Denominators | None = None) -> Eva
     """Measure `design` against the spec that it carries, at every real value of its tuning.
 
     With `denominators` = (mus, [a row [1, a_1, ..., a_N] a mu, for each all-pass]), measure those
-    filters at exactly those mu instead, as a direct-form core has them after rounding.
+    filters at exactly those mu instead, as a direct-form core has them after rounding. A quantised
+    crossover or notch exists only at its codes, and is measured at each; it has no rows to give.
     """
     return Evaluation(design, denominators)

@@ -34,8 +34,8 @@ def draw(design: Design, figure: "Figure | None") -> "Figure":
     axes = figure.add_subplot(rows, 2, len(frames[0]) + 1, title="Poles", aspect="equal")
     circle = np.exp(1j * np.linspace(0, 2 * np.pi, 200))
     axes.plot(np.real(circle), np.imag(circle), color="0.7", linewidth=1)
-    for index, allpass in enumerate(design.allpasses):
-        roots = poles(allpass.denominator(mus))
+    groups = [poles(allpass.denominator(mus)) for allpass in design.allpasses]
+    for index, roots in enumerate([design.prototype.poles(mus)] if design.prototype else groups):
         axes.plot(roots[1:].real.ravel(), roots[1:].imag.ravel(), ".", color=f"C{index}", alpha=0.3)
         axes.plot(roots[0].real, roots[0].imag, "x", color=f"C{index}")
     return figure

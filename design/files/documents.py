@@ -95,7 +95,11 @@ def stored_allpasses(path: FilePath, data: Mapping[str, Any]) -> tuple[AllPass, 
     allpasses = validated(path, dict[str, tuple[AllPass, ...]], {"allpasses": data.get("allpasses")})[
         "allpasses"
     ]
-    if not 1 <= len(allpasses) <= (MAX_COEFFICIENTS if data.get("wiring") else 2):
+    if (
+        not (data.get("prototype") is None)
+        <= len(allpasses)
+        <= (MAX_COEFFICIENTS if data.get("wiring") else 2)
+    ):
         raise damaged(path, f"it has {len(allpasses)} all-passes")
     for each in allpasses:
         rows = each.c + (each.c_imag or ())

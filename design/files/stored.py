@@ -15,6 +15,7 @@ from ..names import check_name
 from ..network.core import Core
 from .documents import CONVENTION, damaged, read_document, stored_allpasses, validated, write_document
 from .networks import WIDEST_WORD, network_faults, networks_json
+from .prototypes import TABLE_CONVENTION, prototype_fits
 from .text import FilePath
 
 __all__ = ["load_core", "load_design", "save_core", "save_design"]
@@ -68,7 +69,9 @@ def design_json(design: Design) -> dict[str, Any]:
     if any(allpass.form for allpass in design.allpasses):
         convention += "; in form reflection the sums are k_n, and C = 1 + k_1 (1 + k_2) z^-1 + k_2 z^-2"
     head = {"name": design.name, "kind": design.kind, "convention": convention}
-    del data["wiring"]
+    del data["wiring"], data["prototype"]
+    if design.prototype:
+        head["convention"], data["prototype"] = TABLE_CONVENTION, asdict(design.prototype)
     if _fits_format_1(design):
         return {**head, **data}
     if design.wiring:
@@ -80,6 +83,10 @@ def core_json(core: Core) -> dict[str, Any]:
     """The keys of `core.json`."""
     data = {**design_json(core.design), "multipliers": core.design.multipliers}
     data |= {key: getattr(core, key) for key in _CORE_KEYS} | {"guarantees": asdict(core.guarantees)}
+    if core.guarantees.moving_state_gain is None:
+        del data["guarantees"]["moving_state_gain"], data["guarantees"]["moving_output_gain"]
+    else:
+        data["format"] = 2
     newer = [key for key, default in _FORMAT_2_CORE_KEYS.items() if data[key] != default]
     if "format" not in data and not newer:
         return {key: value for key, value in data.items() if key not in _FORMAT_2_CORE_KEYS}
@@ -158,7 +165,7 @@ def _design(path: Path, data: dict[str, Any]) -> Design:
     design = validated(path, Design, _pick(data, _DESIGN_KEYS))
     try:
         check_name(design.name)
-        kind = keys_of(design).kind
+        keys = keys_of(design)
     except InputError as error:
         raise damaged(path, str(error)) from None
     except (ValueError, LookupError, TypeError):
@@ -167,7 +174,8 @@ def _design(path: Path, data: dict[str, Any]) -> Design:
     lanes = 1 if (design.layout == "allpass" and not design.is_complex) or design.is_chain else 2
     pure_delay = design.layout != "allpass" and len(design.allpasses) == 1 and not design.wiring
     checks = {
-        "kind": design.kind == kind,
+        "kind": design.kind == keys.kind,
+        "prototype": prototype_fits(design, keys),
         "lanes": len(design.lanes) == lanes
         and all(re.fullmatch(r"[\w -]{1,40}", x, re.A) for x in design.lanes),
         "tune_range": -1e6 < low <= high < 1e6,
@@ -209,7 +217,7 @@ def _check_words(path: Path, core: Core) -> None:
         "output_bits": (2, 64),
         "tune_bits": (2, limits.MAX_TUNE_BITS),
         "weight_bits": (max(1, core.coefficient_bits), WIDEST_WORD),
-        "tune_fraction_bits": (-limits.MAX_TUNE_BITS, core.weight_bits),
+        "tune_fraction_bits": (-limits.MAX_TUNE_BITS, WIDEST_WORD if core.arithmetic else core.weight_bits),
         "guard_bits": (0, WIDEST_WORD),
         "state_bits": (core.data_bits + core.guard_bits, WIDEST_WORD),
         "input_bands": (1, 2 if core.rate == "interpolate" else 1),
@@ -224,6 +232,11 @@ def _check_words(path: Path, core: Core) -> None:
             raise damaged(path, f"{key} = {getattr(core, key)}, but it must be from {least} to {most}")
     if (core.rotation_words is not None) != core.design.is_complex:
         raise damaged(path, "rotation_words belongs to a complex filter, and to no other")
+    if (prototype := core.design.prototype) and (
+        not (tables := prototype.tables)
+        or (tables.code_fraction_bits, core.rate) != (core.tune_fraction_bits, "same")
+    ):
+        raise damaged(path, "the prototype's tables are missing, or are not those of this core")
     if core.rate != "same" and (core.tunable or not core.design.is_half_band):
         raise damaged(path, f"rate = {core.rate!r} needs a fixed half-band pair")
     low, high = core.code_range

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from .allpass import AllPass, Branch, BranchWiring, Stage
+from .bilinear import Bilinear
+from .prototype import Prototype
 from .response import Transfer
 
 if TYPE_CHECKING:
@@ -17,11 +19,11 @@ if TYPE_CHECKING:
 
 __all__ = ["AllPass", "Branch", "BranchWiring", "Design", "Layout", "Stage"]
 
-Layout = Literal["allpass", "sum-difference", "difference-sum", "quadrature"]
+Layout = Literal["allpass", "sum-difference", "difference-sum", "quadrature", "complementary"]
 """How the lanes follow from the branch A and the reference branch R.
 
 "allpass" is A alone, "sum-difference" is (R + A) / 2 and (R - A) / 2, "difference-sum" the same in the other
-order, "quadrature" is R and A.
+order, "quadrature" is R and A. "complementary" lanes add up to an all-pass, and come from `Design.prototype`.
 """
 
 MIXES: Mapping[Layout, tuple[tuple[float, float], ...]] = {
@@ -54,6 +56,8 @@ class Design:
     wiring: tuple[tuple[BranchWiring, BranchWiring], ...] = ()
     """For a design in sections, A and R of each stage. If it is empty, A is the first all-pass, and R is the
     second if there is one, else z^-delay."""
+    prototype: Prototype | None = None
+    """A crossover or a notch. It stands in place of `allpasses`, which is empty, and of the stages."""
 
     draw: ClassVar[Callable[["Design", "Figure | None"], "Figure"]]
     """What `plot` calls. Drawing needs the kinds, which build on this module, so the package supplies it."""
@@ -68,7 +72,7 @@ class Design:
 
         Each stage of a chain is a half-band low-pass, written at the higher of its own two rates.
         """
-        if not self.wiring:
+        if not self.wiring and not self.prototype:
             own, *second = self.allpasses
             return ((Branch((own,)), Branch(tuple(second), 0 if second else round(self.delay))),)
         sections = iter(self.allpasses)
@@ -113,37 +117,45 @@ class Design:
 
     @property
     def is_complex(self) -> bool:
-        return self.allpasses[0].c_imag is not None
+        return any(allpass.c_imag is not None for allpass in self.allpasses)
 
     @property
     def order(self) -> int:
         """N, the order of A; where the phase is free, that of both branches. A chain's stages add up."""
+        if self.prototype:
+            return self.prototype.order
         with_reference = bool(self.wiring) and not self.delay
         return sum(own.order + with_reference * reference.order for own, reference in self.stages)
 
     @property
     def degree(self) -> int:
-        return max(allpass.degree for allpass in self.allpasses)
+        return max((allpass.degree for allpass in self.allpasses), default=0)
 
     @property
     def multipliers(self) -> int:
+        if self.prototype:
+            return self.prototype.multipliers
         return sum(allpass.multipliers for allpass in self.allpasses)
 
-    def transfer(self, tune: float | None = None, lane: int | str = 0) -> Transfer:
+    def transfer(self, tune: float | None = None, lane: int | str = 0) -> Transfer | Bilinear:
         """The transfer function of the lane of this name or index, at mu or p = `tune`.
 
         A complex design has the one lane 0, which takes and gives complex samples. For a decimator or an
         interpolator this is the full-rate pair, and for a chain the one full-rate filter that equals it.
+        A quantised crossover or notch has the weights of the code nearest to `tune`.
         """
         low, high = self.tune_range
         if self.tunable and tune is not None and not low <= tune <= high:
             raise InputError(f"tune = {tune}: it must be from {low:g} to {high:g}")
-        mixes, names = MIXES[self.layout][: len(self.lanes)], () if self.is_complex else self.lanes
+        count, names = (1, ()) if self.is_complex else (len(self.lanes), self.lanes)
         index = names.index(lane) if lane in names else lane
-        if index not in range(len(mixes)):
-            allowed = ", ".join([*map(repr, names), *map(str, range(len(mixes)))])
+        if index not in range(count):
+            allowed = ", ".join([*map(repr, names), *map(str, range(count))])
             raise InputError(f"lane = {lane!r}: it must be one of {allowed}")
-        mu, shares = min(max(tune or 0.0, low), high), mixes[int(index)][::-1]
+        mu = min(max(tune or 0.0, low), high)
+        if self.prototype:
+            return self.prototype.transfer(mu, int(index))
+        shares = MIXES[self.layout][int(index)][::-1]
 
         def from_stage(stage: Stage, *later: Stage) -> Transfer:
             terms = tuple(term for term in zip(shares, stage, strict=True) if term[0])

@@ -16,7 +16,7 @@ from .words import Format, Network, signed_range
 
 __all__ = ["Core", "Guarantees"]
 
-Structure = Literal["gathering", "direct", "cascade"]
+Structure = Literal["gathering", "direct", "cascade", "state-variable"]
 
 
 def code_range(design: Design, fraction_bits: int) -> tuple[int, int]:
@@ -42,9 +42,14 @@ class Guarantees:
     """After this many samples of held tuning, the error bound of 1 LSB holds whatever came before."""
     max_slew_codes: float | None
     """No state overflows while the tuning moves by at most this many codes a sample. None if fixed."""
-    slew_basis: Literal["proven"] | None
+    slew_basis: Literal["proven", "any-sequence"] | None
+    """"any-sequence" if the words were sized so that no sequence of codes overflows them."""
     jump_transient: float | None
     """Worst-case extra output after a jump across the whole tuning range. None if fixed."""
+    moving_state_gain: float | None = None
+    """With "any-sequence": bound on the state for any input and any sequence of codes, rounding included."""
+    moving_output_gain: float | None = None
+    """The same for any output, before it saturates."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +95,12 @@ class Core:
     @property
     def tunable(self) -> bool:
         return self.design.tunable
+
+    @property
+    def safe_at_any_speed(self) -> bool:
+        """Whether it is proven that no input and no sequence of tuning codes overflows an internal word."""
+        low, high = self.code_range
+        return (self.guarantees.max_slew_codes or 0) >= high - low
 
     @property
     def code_range(self) -> tuple[int, int]:

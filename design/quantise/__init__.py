@@ -10,9 +10,11 @@ from ..evaluate.evaluation import Evaluation, evaluate
 from ..filter.design import Design
 from ..filter.hardware import Hardware
 from ..kinds import keys_of
+from ..kinds.prototypes import PrototypeKeys
 from ..limits import MAX_COEFFICIENT_BITS
 from ..progress import Progress, silent
 from .sections import Found, SectionWords
+from .tables import TableSearch, with_tables
 from .word_lengths import ALLOWANCE, Candidate, WordLengths, has_spare_ripple, rounded
 
 __all__ = ["Quantised", "quantise", "round_design"]
@@ -30,7 +32,9 @@ def round_design(design: Design, bits: int) -> Design:
     """Plain rounding of each c_pn to `bits` fraction bits, for comparison. The result may be unstable."""
     if not 1 <= bits <= MAX_COEFFICIENT_BITS:
         raise InputError(f"bits = {bits}: use 1 to {MAX_COEFFICIENT_BITS} fraction bits")
-    result = keys_of(design).with_allpasses(design, [rounded(allpass, bits) for allpass in design.allpasses])
+    if isinstance(keys := keys_of(design), PrototypeKeys):
+        return with_tables(design, TableSearch(keys, Hardware()).plain(bits))
+    result = keys.with_allpasses(design, [rounded(allpass, bits) for allpass in design.allpasses])
     return replace(result, metrics=evaluate(result).metrics)
 
 
@@ -46,6 +50,9 @@ def quantise(
     """
     bits = hardware.coefficient_bits if hardware else None
     with threadpool_limits(1):
+        if isinstance(keys := keys_of(design), PrototypeKeys):
+            progress("fitting the weights' tables")
+            return _tabulated(design, keys, hardware or Hardware(), check)
         if not (before := evaluate(design)).stable:
             raise RequirementError(f"cannot quantise this filter: {before.summary()}")
         lengths = (SectionWords if design.wiring else WordLengths)(_with_own_attenuation(design), progress)
@@ -70,6 +77,22 @@ def quantise(
                 cure = "no word length would do, so raise order or degree"
             raise RequirementError(f"with coefficient_bits = {bits}: {evaluation.summary()}; {cure}")
         return Quantised(replace(result, metrics=evaluation.metrics), bits)
+
+
+def _tabulated(design: Design, keys: PrototypeKeys, hardware: Hardware, check: bool) -> Quantised:
+    """A crossover or a notch, for the tuning code and the interval that `hardware` gives."""
+    search = TableSearch(keys, hardware)
+    tables = search.cheapest(hardware.coefficient_bits)
+    result = with_tables(design, tables)
+    if check and not (result.metrics["stable"] and result.metrics["error"] <= 1):
+        enough = search.fewest_bits(1.0, every_code=True)
+        cure = f"coefficient_bits = {enough} would do" if enough else "no word length would do"
+        raise RequirementError(
+            f"with coefficient_bits = {tables.fraction_bits}: {evaluate(result).summary()}; {cure}"
+        )
+    if check and keys.tunable:
+        keys.check_codes(hardware.tune_bits)
+    return Quantised(result, tables.fraction_bits)
 
 
 def _with_own_attenuation(design: Design) -> Design:

@@ -46,4 +46,7 @@ def count_digits(design: Design, bits: int) -> int:
 
 def count_adders(design: Design, bits: int) -> int:
     """The adders inside the constant multipliers, with none shared: each has one fewer than its digits."""
+    if design.prototype and (tables := design.prototype.tables):
+        constants = (row[0] for rows in tables.rows.values() for row in rows if len(row) == 1)
+        return sum(len(signed_digits(value)) - 1 for value in constants if value)
     return count_digits(design, bits) - design.multipliers

@@ -9,6 +9,7 @@ from ..evaluate.evaluation import evaluate
 from ..filter.design import Design
 from ..kinds.base import FilterKeys
 from ..kinds.free_phase import FreePhaseKeys
+from ..kinds.prototypes import PrototypeKeys
 from ..progress import Progress, silent
 from ..quantise.word_lengths import has_spare_ripple
 from ..spec.parse import Spec
@@ -32,6 +33,8 @@ def design_filter(spec: Spec, *, check: bool = True, progress: Progress = silent
     """
     keys = spec.filter
     with threadpool_limits(1):
+        if isinstance(keys, PrototypeKeys):
+            return _measured(keys.closed_form(spec.name))
         if spec.hardware.factor > 2:
             return _measured(chain_design(spec, design_filter, progress))
         if isinstance(keys, FreePhaseKeys) and not keys.linear_phase:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +12,9 @@ from numpy.typing import NDArray
 
 from ...design.errors import InputError
 from ...design.files.cells import number, tidy
+from ...design.kinds import keys_of
 from ...design.network.core import Core
+from ...design.spec.values import with_units
 from .reading import open_signal
 from .source import Signal
 
@@ -21,31 +24,49 @@ Tune = float | tuple[float, float] | str | Path | None
 Codes = NDArray[np.int64]
 
 
-def parse_tune(tune: Tune) -> tuple[float, float] | Path | None:
-    """The two ends of a ramp, which are equal for a number, or a file's name."""
+def parse_tune(tune: Tune) -> tuple[float, float] | str | Path | None:
+    """The two ends of a ramp, which are equal for a number, or a file's name. Frequencies stay text."""
     if tune is None or isinstance(tune, Path):
         return tune
     if not isinstance(tune, str):
         return tune if isinstance(tune, tuple) else (tune, tune)
+    if re.search(r"\d\s*[kmg]?hz\s*(:|$)", tune, re.I) and not Path(tune).exists():
+        return tune
     ends = [number(tidy(part).strip()) for part in tune.split(":")]
     values = [float(end) for end in ends if isinstance(end, int | float)]
     if len(values) == len(ends) <= 2:
         return values[0], values[-1]
     if not Path(tune).exists():
         raise InputError(
-            f"--tune {tune}: this is no number, no FROM:TO such as -1:1, and no file that exists"
+            f"--tune {tune}: this is no number, no FROM:TO such as -1:1 or 80Hz:8kHz, and no file that exists"
         )
     return Path(tune)
 
 
+def _from_hertz(core: Core, tune: str) -> tuple[float, float]:
+    """The tunings of a frequency with its unit, or of the two in FROM:TO."""
+    scale, (low, high) = keys_of(core.design).tuning_scale(core.design), core.design.tune_range
+    if scale.unit != "Hz":
+        cause = "has no sample_rate in its spec" if scale.unit == "Nyquist" else "tunes a delay"
+        raise InputError(f"--tune {tune}: {core.name} {cause}; give a number from {low:g} to {high:g}")
+    ends = with_units({"sample_rate": None, "--tune": tune.split(":", 1)}, ("--tune",))["--tune"]
+    least, most = sorted(map(scale.value, (low, high)))
+    if not all(least * (1 - 1e-9) <= end <= most * (1 + 1e-9) for end in ends):
+        raise InputError(f"--tune {tune}: the tuning range of {core.name} is {least:g} Hz to {most:g} Hz")
+    first, last = (min(max(scale.tuning(end), low), high) for end in (ends[0], ends[-1]))
+    return first, last
+
+
 @contextmanager
 def open_tuning(
-    core: Core, tune: tuple[float, float] | Path | None, length: int, channels: int, size: int
+    core: Core, tune: tuple[float, float] | str | Path | None, length: int, channels: int, size: int
 ) -> Iterator[Iterator[Codes]]:
     """Yield the blocks of codes for `length` samples, each with one column or one for each channel."""
     low, high = core.design.tune_range
     if not core.tunable and tune not in (None, (low, high)):
         raise InputError(f"--tune: {core.name} is a fixed filter; leave --tune out, or build a tunable one")
+    if isinstance(tune, str):
+        tune = _from_hertz(core, tune)
     if isinstance(tune, Path):
         with open_signal(tune) as signal:
             yield _from_file(core, signal, length, channels, size)
@@ -53,7 +74,9 @@ def open_tuning(
     first, last = tune or (min(max(0.0, low), high),) * 2
     for end in (first, last):
         if not (math.isfinite(end) and low <= end <= high):
-            raise InputError(f"--tune {end:g}: the tuning range of {core.name} is {low:g} to {high:g}")
+            in_hertz = keys_of(core.design).tuning_scale(core.design).unit == "Hz" and end > high
+            hint = f"; for a frequency, write {end:g}Hz" if in_hertz else ""
+            raise InputError(f"--tune {end:g}: the tuning range of {core.name} is {low:g} to {high:g}{hint}")
     step = (last - first) / max(1, length - 1)
     yield (
         _codes(core, first + step * np.arange(start, min(start + size, length))[:, None], raw=False)

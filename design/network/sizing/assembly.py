@@ -21,6 +21,8 @@ class Moving:
     max_slew_codes: float
     jump_transient: float
     settling_samples: int
+    any_sequence: tuple[float, float] | None = None
+    """`moving_state_gain` and `moving_output_gain`, if the words are sized by them."""
 
 
 def assemble(
@@ -44,6 +46,8 @@ def assemble(
     state_bits = moving.state_bits if moving else max((word.format.bits for word in states), default=0)
     state_bits = max(state_bits, hardware.data_bits + precision.guard_bits)
     output_peak = max(held.signal[name] for name in network.outputs)
+    moving_state, moving_output = (moving and moving.any_sequence) or (None, None)
+    full_bits = math.floor(max(output_peak, scale * (moving_output or 0)) + 1).bit_length() + 1
     output_bits = hardware.output_bits or hardware.data_bits
     angle = design.allpasses[0].rotation if design.is_complex else 0.0
     cos, sin = (round(part(angle) * 2**precision.weight_bits) for part in (math.cos, math.sin))
@@ -51,7 +55,7 @@ def assemble(
         design=design,
         coefficient_bits=bits,
         data_bits=hardware.data_bits,
-        output_bits=math.floor(output_peak + 1).bit_length() + 1 if output_bits == "full" else output_bits,
+        output_bits=full_bits if output_bits == "full" else output_bits,
         tune_bits=hardware.tune_bits,
         tune_fraction_bits=precision.code.fraction_bits,
         guard_bits=precision.guard_bits,
@@ -74,12 +78,16 @@ def assemble(
             max_pole_radius=float(design.metrics.get("max_pole_radius") or _radius(design)),
             settling_samples=moving.settling_samples if moving else 0,
             max_slew_codes=moving and moving.max_slew_codes,
-            slew_basis="proven" if moving else None,
+            slew_basis="any-sequence" if moving_state else "proven" if moving else None,
             jump_transient=moving and moving.jump_transient,
+            moving_state_gain=moving_state,
+            moving_output_gain=moving_output,
         ),
         arithmetic=networks if stored else (),
     )
 
 
 def _radius(design: Design) -> float:
+    if design.prototype:
+        return float(abs(design.prototype.poles(design.prototype.tunings)).max())
     return max(pole_radius(allpass, design.tune_range) for allpass in design.allpasses)

@@ -17,6 +17,7 @@ from ..words import Format, signed_range
 from .assembly import assemble
 from .budget import bounds, cheapest_precision
 from .gains import worst_case_gains
+from .prototypes import size_prototype
 from .ranges import sized_networks
 from .slew import moving_bounds
 from .weights import generated_denominators, tune_fraction_bits
@@ -30,6 +31,8 @@ DIRECT_ALLOWANCE = 1.002
 
 def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progress = silent) -> Core:
     """The core for a design whose coefficients are multiples of 2^-bits."""
+    if design.prototype:
+        return size_prototype(design, bits, hardware, progress)
     for allpass in design.allpasses:
         scaled = allpass.matrix * 2.0**bits
         if np.any(scaled != np.round(scaled)):

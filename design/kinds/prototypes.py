@@ -1,0 +1,140 @@
+"""What crossovers and notches share: a frequency that is fixed, or tunable on a logarithmic scale."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..errors import InputError
+from ..filter.design import Design
+from ..filter.hardware import Hardware
+from ..filter.prototype import Prototype
+from ..filter.scale import TuningScale
+from ..filter.target import Array, Band, Problem
+from ..measure.peaks import Meter
+from .base import FilterKeys, Interval, Measured
+
+__all__ = ["MAX_TABULATED_TUNE_BITS", "PrototypeKeys"]
+
+MAX_TABULATED_TUNE_BITS = 20
+"""The response and the word lengths are worked out code by code."""
+TUNINGS_AT_ONCE = 1024
+LOWEST_PLOTTED = np.pi / 50
+"""The frequency axis reaches at least a decade below this, which makes it logarithmic."""
+
+
+class PrototypeKeys(FilterKeys):
+    """A kind with a closed form. Its requirements are the kind's own, and no keys of the spec."""
+
+    frequency: float | Interval
+
+    @abstractmethod
+    def prototype(self) -> Prototype:
+        """The filter that these keys ask for."""
+
+    @abstractmethod
+    def errors(self, prototype: Prototype, mus: Array) -> Mapping[str, Array]:
+        """For each of `requirement_keys`, how far `prototype` is from these keys' own at each tuning."""
+
+    @abstractmethod
+    def weight_scales(self, mus: Array) -> Mapping[str, Array]:
+        """For each weight at each tuning, an error that does about as much harm as those of the others."""
+
+    @property
+    @abstractmethod
+    def aim(self) -> float:
+        """The share of each requirement that quantisation uses, where it may choose the word length."""
+
+    def check_codes(self, tune_bits: int) -> None:
+        """Warn if the codes are too coarse for the filter's purpose."""
+
+    @property
+    def ends(self) -> Interval:
+        return self.frequency if isinstance(self.frequency, tuple) else (self.frequency, self.frequency)
+
+    @property
+    def tune_range(self) -> Interval:
+        return (-1.0, 1.0) if isinstance(self.frequency, tuple) else (0.0, 0.0)
+
+    def check_keys(self) -> None:
+        self.check_frequencies("frequency", *self.ends, ends=False)
+        low, high = self.ends
+        if self.tunable and low >= high:
+            cure = "give one number for a fixed filter" if low == high else f"write [{high:g}, {low:g}]"
+            raise InputError(f"{self.quote('frequency')}: a range must rise; {cure}")
+        if self.coefficients or self.degree or self.method != "minimax":
+            key = "coefficients" if self.coefficients else "degree" if self.degree else "method"
+            raise InputError(f'{key}: kind = "{self.kind}" has a closed form, so leave this key out')
+        if self.max_pole_radius not in (None, 1):
+            raise InputError(
+                f'{self.quote("max_pole_radius")}: the poles of kind = "{self.kind}" follow from its '
+                "frequency, so leave this key out"
+            )
+
+    def check_hardware(self, hardware: Hardware) -> None:
+        if self.tunable and hardware.tune_bits > MAX_TABULATED_TUNE_BITS:
+            raise InputError(
+                f'tune_bits = {hardware.tune_bits}: kind = "{self.kind}" is checked and proven code by code, '
+                f"and allows at most {MAX_TABULATED_TUNE_BITS}"
+            )
+        if hardware.structure == "direct":
+            raise InputError(
+                f'structure = "direct": kind = "{self.kind}" has sections of its own, so leave structure out'
+            )
+
+    def closed_form(self, name: str) -> Design:
+        """The design, without metrics."""
+        keys = self.as_json()
+        return Design(
+            name,
+            self.kind,
+            (),
+            "complementary",
+            self.lanes,
+            0.0,
+            self.tune_range,
+            keys,
+            prototype=self.prototype(),
+        )
+
+    def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
+        raise InputError(f'kind = "{self.kind}" has a closed form, and no phase target to optimise')
+
+    @np.errstate(all="ignore")
+    def worst(self, prototype: Prototype, mus: Array) -> Measured:
+        """The error is the largest share of a requirement that is used at any of these tunings."""
+        parts = [
+            self.errors(prototype, part) for part in np.array_split(mus, len(mus) // TUNINGS_AT_ONCE + 1)
+        ]
+        figures = {
+            name: float(np.nan_to_num(np.hstack([part[name] for part in parts]), nan=1e9, posinf=1e9).max())
+            for name in self.requirement_keys
+        }
+        return Measured(
+            max(x / getattr(self, name) for name, x in figures.items()), figures, self.limits(figures)
+        )
+
+    def measure(self, design: Design, meter: Meter) -> Measured:
+        assert design.prototype
+        return self.worst(design.prototype, design.prototype.tunings if meter.continuous else meter.mus)
+
+    def audited_frequency(self, mu: float) -> float:
+        """The frequency that the keys ask for at `mu`, for `audit` alone."""
+        low, high = self.ends
+        return low * (high / low) ** ((mu + 1) / 2)
+
+    def plotted_bands(self, design: Design) -> Sequence[Sequence[Band]]:
+        return [[Band(min(self.radians(self.ends[0]), LOWEST_PLOTTED), np.pi, 0.0)]]
+
+    def tuning_scale(self, design: Design) -> TuningScale:
+        if not self.tunable:
+            return super().tuning_scale(design)
+        low, high = self.ends
+        return TuningScale(
+            quantity="cutoff",
+            unit="Hz" if self.sample_rate else "Nyquist",
+            at_zero=math.sqrt(low * high),
+            slope=math.log(high / low) / 2,
+            logarithmic=True,
+        )
