@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from .sources import Line
 from .words import Network, Product, Tap
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 
 
 class Linear:

@@ -67,8 +67,8 @@ def bounds(network: Network, gains: Gains, precision: Precision) -> Bounds:
             gains.sensitivity @ weights[linear.tuned] * scale
             + (growth @ first_order - first_order)[linear.outputs]
         )
-    named = (dict(zip(linear.index, each.tolist(), strict=True)) for each in (signal, noise))
-    return Bounds(*named, float(error.max()), float((signal / np.maximum(exact, 1e-9)).max() - 1))
+    sizes, noises = (dict(zip(linear.index, each.tolist(), strict=True)) for each in (signal, noise))
+    return Bounds(sizes, noises, float(error.max()), float((signal / np.maximum(exact, 1e-9)).max() - 1))
 
 
 def cheapest_precision(network: Network, gains: Gains, least: Precision) -> Precision:
