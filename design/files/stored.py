@@ -36,7 +36,7 @@ _FORMAT_1_KEYS = {
         "latency",
     ),
 }
-_FORMAT_2_CORE_KEYS: dict[str, Any] = {"arithmetic": ()}
+_FORMAT_2_CORE_KEYS: dict[str, Any] = {"arithmetic": (), "tlast": None}
 """Each with the value that it has in every core of format 1."""
 _COMMON_KEYS = "kind sample_rate order degree method max_pole_radius coefficients"
 _FORMAT_1_FILTER_KEYS = {

@@ -16,6 +16,7 @@ from .words import Format, Network, signed_range
 
 __all__ = ["Core", "Guarantees"]
 
+Tlast = Literal["packet", "channel"]
 Structure = Literal["gathering", "direct", "cascade", "state-variable"]
 
 
@@ -80,6 +81,8 @@ class Core:
     multiplier_style: MultiplierStyle = "auto"
     dsp_bits: int = 18
     clock_mhz: float | None = None
+    tlast: Tlast | None = None
+    """What `s_axis_tlast` means, if the core has it."""
     guarantees: Guarantees
     arithmetic: tuple[Network, ...] = field(default=(), repr=False)
     """The sized networks, unless they follow from the design and the word lengths above."""
@@ -147,6 +150,11 @@ class Core:
         network = with_fractions(network, precision)
         states = {word.name: signed_range(self.state_bits) for word in network.words if word.role == "state"}
         return (with_ranges(network, weight_ranges(network) | states),)
+
+    @property
+    def gives_tlast(self) -> bool:
+        """The Verilog has the port `m_axis_tlast`."""
+        return self.channels > 1 or self.tlast is not None
 
     @property
     def input_lanes(self) -> tuple[str, ...]:

@@ -9,11 +9,12 @@ interval stay as they are.
 """
 
 from dataclasses import dataclass
-from typing import Literal
 
 from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
+
+from ...design.network.core import Tlast
 
 TAG = data.StructLayout({"marked": 1, "last": 1})
 """Of one input: a packet ends or a tlast was misplaced; and it ends its round, early or not."""
@@ -23,7 +24,7 @@ RING_CLOCKS = 3
 
 @dataclass(frozen=True, kw_only=True)
 class Framing:
-    tlast: Literal["packet", "channel"]
+    tlast: Tlast
     channels: int
     takes: int
     """Input rounds for each output round. The first of them gives it."""
@@ -39,7 +40,9 @@ class Framing:
         tagged = min(inputs, self.channels * (inputs // (self.takes * self.channels) + 1))
         # An interpolator reads a round's tags again and again, while the next rounds come in.
         kept = 3 * self.channels if self.gives > 1 else 0
-        return 1 << (tagged + kept + 1).bit_length()
+        # In a chain, the later channels may leave up to a round later than the latency says.
+        late = 2 * self.channels if self.takes * self.gives > 2 else 0
+        return 1 << (tagged + kept + late + 1).bit_length()
 
 
 def _count(m: Module, counter: Signal, step: Value, modulus: int) -> None:
@@ -56,7 +59,7 @@ class Framer(wiring.Component):
     Members
     -------
     i : stream
-        The core's input, `taken`, and `payload.last`.
+        `taken`: the core's input, and `last` as its highest field.
     to_core : stream
         With "channel", the channels that a misplaced `last` skips get a sample of zero, at the same tuning.
     from_core : stream
@@ -78,15 +81,21 @@ class Framer(wiring.Component):
         self.channel = Signal(range(max(2, framing.channels)))
         self.input_round = Signal(range(max(2, framing.takes)))
         self.output_round = Signal(range(max(2, framing.gives)))
-        self.padding, self.dropping, self.pending, self.room = Signal(), Signal(), Signal(), Signal()
+        self.padding = Signal()
+        self.dropping = Signal()
+        self.pending = Signal()
+        self.room = Signal()
         # The ring is written at `head` and read at `reading`, and its tags are needed from `tail` on.
         self.head = Signal(range(2 * framing.depth))
-        self.reading, self.tail = Signal.like(self.head), Signal.like(self.head)
-        self.written, self.read = Signal(TAG), Signal(TAG)
+        self.reading = Signal.like(self.head)
+        self.tail = Signal.like(self.head)
+        self.written = Signal(TAG)
+        self.read = Signal(TAG)
+        plain = {name: shape for name, shape in taken.members.items() if name != "last"}
         super().__init__(
             {
-                "i": In(stream.Signature(data.StructLayout({**taken.members, "last": 1}))),
-                "to_core": Out(stream.Signature(taken)),
+                "i": In(stream.Signature(taken)),
+                "to_core": Out(stream.Signature(data.StructLayout(plain))),
                 "from_core": In(stream.Signature(given)),
                 "o": Out(stream.Signature(given)),
             }

@@ -34,17 +34,19 @@ def ports(core: Core) -> tuple[Port, ...]:
     taken, taken_meaning = _lanes(core.input_lanes, core.data_bits)
     given, given_meaning = _lanes(core.output_lanes, core.output_bits)
     tune = Port("s_axis_tuser", core.tune_bits, True, "signed tuning code of this sample")
-    last = Port("m_axis_tlast", 1, False, "this is the last channel")
+    ends = "this ends a packet" if core.tlast == "packet" else "this is the last channel"
+    misplaced = ", or a tlast was misplaced" if core.tlast == "channel" else ""
     return (
         Port("clk", 1, True, "clock"),
         Port("rst", 1, True, "synchronous reset, active high; the state is then zero"),
         Port("s_axis_tdata", taken, True, taken_meaning),
         *([tune] if core.tunable else []),
+        *([Port("s_axis_tlast", 1, True, ends)] if core.tlast else []),
         Port("s_axis_tvalid", 1, True, "a sample is offered"),
         Port("s_axis_tready", 1, False, "the core takes it"),
         Port("m_axis_tdata", given, False, given_meaning),
-        Port("m_axis_tuser", 1, False, "this output was clipped, or the state overflowed"),
-        *([last] if core.channels > 1 else []),
+        Port("m_axis_tuser", 1, False, f"this output was clipped, or the state overflowed{misplaced}"),
+        *([Port("m_axis_tlast", 1, False, ends)] if core.gives_tlast else []),
         Port("m_axis_tvalid", 1, False, "an output is offered"),
         Port("m_axis_tready", 1, True, "the receiver takes it"),
     )
@@ -75,6 +77,8 @@ class AxiFilter(Elaboratable):
         ]
         if core.tunable:
             m.d.comb += i.payload.tune.eq(port["s_axis_tuser"])
-        if core.channels > 1:
+        if core.tlast:
+            m.d.comb += i.payload.last.eq(port["s_axis_tlast"])
+        if core.gives_tlast:
             m.d.comb += port["m_axis_tlast"].eq(o.payload.last)
         return m

@@ -19,6 +19,7 @@ from ...design.progress import Progress
 from .tools import Netlist, excerpt, run_tool
 from .verilator import Verilator
 
+TESTBENCH = Path(__file__).with_name("testbench.py")
 SILENCE = 120.0
 """Seconds without a clock after which the simulator itself is taken to hang."""
 _WAVES = 'module allpass_waves; initial begin $dumpfile("dump.vcd"); $dumpvars(0, {top}); end endmodule\n'
@@ -99,7 +100,7 @@ def run_bench(
     command: list[str], work: Path, top: str, plan: dict[str, Any], on_outputs: Callable[[int], None]
 ) -> dict[str, Any]:
     """What the bench saw. A simulator that hangs or stops before the bench's end counts as a fault."""
-    shutil.copyfile(Path(__file__).with_name("testbench.py"), work / "allpass_bench.py")
+    shutil.copyfile(TESTBENCH, work / "allpass_bench.py")
     (work / "plan.json").write_text(json.dumps(plan))
     seen, beat, log = work / "seen.json", work / "progress.txt", work / "simulator.log"
     for stale in (seen, beat):

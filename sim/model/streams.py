@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...design.network.core import Core
+from .framing import Turns
 from .golden import Model
+from .lanes import Output
 
 
 class Stream(NamedTuple):
@@ -16,17 +18,28 @@ class Stream(NamedTuple):
     """A row for each transfer, and a column for each lane."""
     flags: NDArray[np.bool_]
     last: NDArray[np.bool_]
-    """The transfer belongs to the last channel."""
+    """The transfer belongs to the last channel; or with `tlast = "packet"`, it ends a packet."""
 
 
-def expected_stream(core: Core, x: ArrayLike, codes: ArrayLike | None = None) -> Stream:
+def expected_stream(
+    core: Core, x: ArrayLike, codes: ArrayLike | None = None, last: ArrayLike | None = None
+) -> Stream:
     """Every output that a core gives, after a reset, for these transfers on `s_axis`.
 
     `x` and `codes` are as for `Model.process`, but with the channels in turn. They may end on any channel.
     An interpolator then still owes that round's later outputs, which are left out.
+    `last` is each input's `s_axis_tlast`. By default no packet ends, and the last channel is rightly marked.
     """
-    samples, channels = np.asarray(x), core.channels
+    samples = np.asarray(x)
+    turns = Turns(core, len(samples), last)
     tuning = np.broadcast_to(0 if codes is None else codes, len(samples))
+    data, flags = _in_turn(core, turns.padded(samples), np.repeat(tuning, turns.lengths))
+    (given, _), (marks, misplaced) = turns.outputs(), turns.marks()
+    return Stream(data[given], flags[given] | misplaced, marks)
+
+
+def _in_turn(core: Core, samples: NDArray[np.generic], tuning: NDArray[np.generic]) -> Output:
+    channels = core.channels
     outputs = [Model(core).process(samples[i::channels], tuning[i::channels]) for i in range(channels)]
     count = sum(len(output.flags) for output in outputs)
     if core.rate == "interpolate":
@@ -36,7 +49,7 @@ def expected_stream(core: Core, x: ArrayLike, codes: ArrayLike | None = None) ->
     for i, output in enumerate(outputs):
         length = len(flags[i::channels])
         data[i::channels], flags[i::channels] = output.data[:length], output.flags[:length]
-    return Stream(data, flags, np.arange(count) % channels == channels - 1)
+    return Output(data, flags)
 
 
 def lane_width(bits: int) -> int:

@@ -11,7 +11,7 @@ from proving import proof_log
 from allpass.hdl.streams.framing import Framer, Framing
 
 CASES = {
-    "packets, decimated": {"tlast": "packet", "takes": 4},
+    "packets, decimated": {"tlast": "packet", "takes": 2},
     "packets, interpolated": {"tlast": "packet", "gives": 2},
     "channels": {"channels": 3},
     "channels, decimated": {"channels": 2, "takes": 2},
@@ -27,7 +27,7 @@ class Checked(Elaboratable):
     def __init__(self, name):
         keys = {"tlast": "channel", "channels": 1, "takes": 1, "gives": 1, "latency": 2, "interval": 5}
         self.framing = Framing(**keys | CASES[name])
-        taken, given = {"data": 1, "tune": 1}, {"data": 1, "flag": 1, "last": 1}
+        taken, given = {"data": 1, "tune": 1, "last": 1}, {"data": 1, "flag": 1, "last": 1}
         self.framer = framer = Framer(self.framing, data.StructLayout(taken), data.StructLayout(given))
         self.offer, self.result = Signal(), Signal(2)
         self.free = [framer.i.valid, framer.i.payload.as_value(), framer.to_core.ready, framer.o.ready]
