@@ -4,6 +4,7 @@ import binascii
 import hashlib
 import json
 from collections.abc import Sequence
+from dataclasses import asdict
 
 from ...design.network.core import Core
 
@@ -58,6 +59,8 @@ def fingerprint(core: Core) -> bytes:
         "multiplier_style"
     )
     facts = [VERSION, coefficients, design.layout, round(design.delay)]
+    if design.prototype:
+        facts.append(asdict(design.prototype))
     text = json.dumps(facts + [getattr(core, key) for key in keys.split()], default=int)
     return hashlib.sha256(text.encode()).digest()[:FINGERPRINT_BYTES]
 

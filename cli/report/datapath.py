@@ -6,6 +6,7 @@ Wires to later words run on the left. Those that feed back run on the right.
 from dataclasses import dataclass, field
 
 from ...design.network.core import Core
+from ...design.network.sources import Line, Lookup
 from ...design.network.words import Word
 
 BOX_WIDTH, GAP, LINE, TRACK = 280, 18, 16, 9
@@ -38,6 +39,11 @@ def _reads(word: Word) -> str:
 
 def _lines(word: Word, symbol: str) -> tuple[str, ...]:
     size = f"{word.format.bits} bits, {word.format.fraction_bits} of them fraction bits"
+    if isinstance(word.source, Lookup):
+        return f"{word.name}: a table of {len(word.source.values)} values", size
+    if word.source:
+        what = "a delay line" if isinstance(word.source, Line) else "the code's low bits"
+        return f"{word.name}: {what}", size
     if not word.products:
         return f"{word.name}: {f'the tuning, {symbol}' if word.role == 'code' else 'input'}", size
     count = sum(isinstance(each.weight, str) or abs(each.weight) != 1 for each in word.products)

@@ -29,6 +29,10 @@ NAMES = {
     "response_error": ("Distance from your own filter", ""),
     "delay_spread": ("Delay spread", "samples"),
     "delay_spread_before": ("Delay spread without the equaliser", "samples"),
+    "gain_error_db": ("Distance from the prototype", "dB"),
+    "sum_error_db": ("Ripple of the lanes' sum", "dB"),
+    "centre_error_percent": ("Error of the centre", "% of the width"),
+    "width_error_percent": ("Error of the width", "%"),
     "zeros_at_nyquist": ("Exact zeros at Nyquist", ""),
     "max_pole_radius": ("Pole radius", ""),
     "stable": ("Stable: pole radius", ""),
@@ -90,6 +94,9 @@ def verdicts(
     if mask := ((verilog or netlist or {}).get("checks") or {}).get("spec"):
         reached = "agrees" if mask["passed"] else "differs"
         yield Verdict("SciPy's response", "the spec and the stored figures", reached, mask["passed"])
+    if attack := ((verilog or netlist or {}).get("checks") or {}).get("any_sequence"):
+        reached = f"{attack['share_of_range']:.0%} of a word's range"
+        yield Verdict("Searched worst tuning sequence", "no overflow", reached, attack["passed"])
     if core.clock_mhz:
         fmax = (synthesis or {}).get("fmax_mhz")
         reached = f"{cautious(fmax, True, 4)} MHz" if fmax else "not known" if synthesis else "not routed"
@@ -119,7 +126,10 @@ def words(core: Core) -> Iterator[tuple[str, str]]:
     if core.tunable:
         yield "Tuning", f"{core.tune_bits} bits, {core.tune_fraction_bits} of them fraction bits"
         yield "Tuning codes", "{} to {}".format(*core.code_range)
-        yield "Powers of the tuning", f"{core.weight_bits} fraction bits"
+        yield (
+            "Weights" if core.design.prototype else "Powers of the tuning",
+            f"{core.weight_bits} fraction bits",
+        )
     yield "State", f"{core.state_bits} bits, {core.guard_bits} of them below the input's LSB"
     yield "Non-zero coefficients", str(core.design.multipliers)
     yield "Their adders, before sharing", str(count_adders(core.design, core.coefficient_bits))
@@ -148,7 +158,19 @@ def guarantees(core: Core) -> Iterator[tuple[str, str]]:
     )
     radius = f"No pole lies beyond radius {cautious(given.max_pole_radius)}"
     yield "Stable", radius + (" at any tuning code. Codes out of range are clamped." if core.tunable else ".")
-    if core.tunable:
+    if core.safe_at_any_speed:
+        gains = (
+            f" The state stays within {_at_most(given.moving_state_gain)} times full scale, and the outputs "
+            f"within {_at_most(given.moving_output_gain)} before they saturate."
+        )
+        yield (
+            "Safe at any speed",
+            "No input and no sequence of tuning codes overflows any word, so there is no slew limit. This is "
+            f"proven for the rounded weights of every code, with the rounding noise."
+            f"{gains if given.moving_state_gain else ''} {given.settling_samples:,} samples after the tuning "
+            "comes to rest, the output is within one LSB again.",
+        )
+    elif core.tunable:
         slew = cautious(given.max_slew_codes or 0, True, 3)
         yield (
             "Moving the tuning",

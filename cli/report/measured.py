@@ -44,10 +44,12 @@ def measure(core: Core, curves: Curves, verification: Mapping[str, Any] | None) 
     predicted = np.zeros_like(measured)
     for index, each in enumerate(impulses):
         fixed = with_denominators(design, [rows[0] for rows in denominators(core, each["code"])])
-        predicted[index] = [fixed.frequency_response(x, None, lane) for lane in range(measured.shape[1])]
+        predicted[index] = [
+            fixed.frequency_response(x, each["tune"], lane) for lane in range(measured.shape[1])
+        ]
 
     axis = Axis(curves.axis, *curves.span, curves.logarithmic)
-    splits = design.layout in ("sum-difference", "difference-sum")
+    splits = design.layout in ("sum-difference", "difference-sum", "complementary")
     floor = curves.floor if splits else min(-1.0, 1.2 * decibels(measured).min())
     gain = Chart("Measured magnitude", axis, Axis("dB", floor, -floor * (0.06 if splits else 1)))
     # Without the nominal delay, the phase shows what the filter adds to it.

@@ -16,6 +16,8 @@ from .datapath import draw_datapath
 from .measured import measure
 from .response import Response
 
+MOST_SHOWN_SEGMENTS = 65
+
 
 def render_report(
     design: Design | None,
@@ -75,6 +77,11 @@ def _keys(design: Design) -> Iterator[tuple[str, str]]:
 
 def _coefficients(core: Core) -> Iterator[tuple[str, list[list[int]]]]:
     """Each table's title, and its c_pn as integers."""
+    if core.design.prototype and (tables := core.design.prototype.tables):
+        for name, rows in tables.rows.items():
+            shown = min(max(map(len, rows)), MOST_SHOWN_SEGMENTS)
+            part = f", the first {shown} of {tables.segments} segments" if len(rows[0]) > shown else ""
+            yield f"Weight {name}{part}", [list((row * shown)[:shown]) for row in rows]
     allpasses = core.design.allpasses
     for index, allpass in enumerate(allpasses):
         whole = f"All-pass {index + 1}" if len(allpasses) > 1 else ""

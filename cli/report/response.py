@@ -8,13 +8,14 @@ from ...design.evaluate.curves import Curves
 from ...design.evaluate.evaluation import Evaluation, evaluate
 from ...design.filter.design import Design
 from ...design.kinds import keys_of
-from ...design.kinds.base import cautious
+from ...design.kinds.base import MORE_IS_BETTER, cautious
 from ...design.measure.poles import poles
 from ...design.measure.view import Limit, Panel
 from ...design.network.core import Core
 from ...design.network.sizing.weights import denominators
 from ...design.tuning import tuning_map
 from .charts import Axis, Chart
+from .facts import NAMES
 
 POSITIONS = 33
 FAINT = 5
@@ -31,7 +32,9 @@ class Frame:
 
 def _frame(curves: Curves, mu: float, rows: list[np.ndarray]) -> Frame:
     evaluation = evaluate(curves.design, denominators=([mu], [row[None] for row in rows]))
-    return Frame(curves.at(mu, rows), np.hstack([poles(row) for row in rows]), evaluation)
+    prototype = curves.design.prototype
+    roots = prototype.poles(mu)[0] if prototype else np.hstack([poles(row) for row in rows])
+    return Frame(curves.at(mu, rows), roots, evaluation)
 
 
 class Response:
@@ -57,7 +60,7 @@ class Response:
     def readouts(self) -> list[dict[str, str]]:
         """What the slider shows at each position."""
         line = tuning_map(self.core)
-        name = {"cutoff": "cut-off", "delay": "delay"}[line.quantity]
+        name = "frequency" if line.logarithmic else {"cutoff": "cut-off", "delay": "delay"}[line.quantity]
         unit = "of Nyquist" if line.unit == "Nyquist" else line.unit
         return [
             {
@@ -68,8 +71,9 @@ class Response:
         ]
 
     def _figure(self, frame: Frame) -> str:
-        value, unit = _quality(frame, self.core.design)
-        return f"{'attenuation' if unit == 'dB' else 'peak error'} {cautious(value, unit == 'dB', 4)} {unit}"
+        value, key = _quality(frame, self.core.design)
+        name = "attenuation" if key in MORE_IS_BETTER else "peak error"
+        return f"{name} {cautious(value, key in MORE_IS_BETTER, 4)} {NAMES[key][1]}"
 
     def frequency_charts(self) -> list[Chart]:
         charts = [self._panel(index) for index in range(len(self.frames[0].panels))]
@@ -107,13 +111,12 @@ class Response:
         quantised, floating = (
             [_quality(f, design)[0] for f in each] for each in (self.frames, self.floating)
         )
-        unit = _quality(self.frames[0], design)[1]
-        key = {"dB": "attenuation_db", "rad": "max_phase_error", "samples": "max_delay_error"}[unit]
-        level = getattr(keys, key)
-        title = "Attenuation against tuning" if unit == "dB" else "Peak error against tuning"
+        key = _quality(self.frames[0], design)[1]
+        level, unit, is_floor = getattr(keys, key), NAMES[key][1], key in MORE_IS_BETTER
+        title = "Attenuation against tuning" if is_floor else "Peak error against tuning"
         chart = self._against_tuning(title, Axis.around(unit, [quantised, floating, [level or np.nan]]))
         if level:
-            chart.add("limit", [chart.limits([Limit(*design.tune_range, level, unit == "dB")])], "limit")
+            chart.add("limit", [chart.limits([Limit(*design.tune_range, level, is_floor)])], "limit")
         chart.add("curve c0", [chart.line(self.mus, quantised)], "quantised")
         if floating:
             chart.add("floating", [chart.line(self.mus, floating)], "floating point")
@@ -143,8 +146,10 @@ class Response:
 
 
 def _quality(frame: Frame, design: Design) -> tuple[float, str]:
-    """The one figure that says how good a tunable filter is at a tuning, and its unit."""
+    """The one figure that says how good a tunable filter is at a tuning, and the key that limits it."""
     figures = frame.evaluation.figures
-    if "attenuation_db" in figures:
-        return figures["attenuation_db"], "dB"
-    return frame.evaluation.error, "samples" if getattr(keys_of(design), "by_delay", False) else "rad"
+    if "attenuation_db" in figures or design.prototype:
+        key = keys_of(design).requirement_keys[0] if design.prototype else "attenuation_db"
+        return figures[key], key
+    by_delay = getattr(keys_of(design), "by_delay", False)
+    return frame.evaluation.error, "max_delay_error" if by_delay else "max_phase_error"

@@ -15,7 +15,7 @@ from ..filter.design import Design
 from ..filter.piecewise import WeightTables
 from .probe import Probe, Values
 
-__all__ = ["PrototypeProbe"]
+__all__ = ["PrototypeProbe", "probe_of"]
 
 Section = tuple[Values, Values]
 """A numerator and a denominator in s = (z - 1) / (z + 1), the highest power first."""
@@ -93,6 +93,11 @@ class PrototypeProbe(Probe):
         return self._through(np.ones(len(f)), lambda x, each: x * freqs(*each, warped)[1].astype(complex))
 
     @cached_property
-    def poles(self) -> Values:
+    def _stage_poles(self) -> list[Values]:
         s = np.hstack([np.roots(d.astype(float)) for d in self._bottoms])
-        return (1 + s) / (1 - s)
+        return [(1 + s) / (1 - s)]
+
+
+def probe_of(design: Design, mu: float) -> Probe:
+    """The probe that suits the design."""
+    return PrototypeProbe(design, mu) if design.prototype else Probe(design, mu)

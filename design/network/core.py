@@ -103,7 +103,7 @@ class Core:
     def safe_at_any_speed(self) -> bool:
         """Whether it is proven that no input and no sequence of tuning codes overflows an internal word."""
         low, high = self.code_range
-        return (self.guarantees.max_slew_codes or 0) >= high - low
+        return self.tunable and (self.guarantees.max_slew_codes or 0) >= high - low
 
     @property
     def code_range(self) -> tuple[int, int]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...design.filter.design import AllPass
 from ...design.measure.probe import Probe, Values
+from ...design.measure.prototype_probe import probe_of
 from ...design.network.core import Core
 from .verdict import Failure
 
@@ -44,9 +45,9 @@ def probe_at(core: Core, code: int) -> Probe:
         sums = (sum(map(Fraction.__mul__, powers, map(Fraction, c)), Fraction()) for c in section.matrix.T)
         return np.array([1, *(np.longdouble(a.numerator) / a.denominator for a in map(rounded, sums))])
 
-    if not core.tunable:
-        return Probe(core.design, core.design.tune_range[0])
-    return Probe(core.design, float(mu), generated if core.structure == "direct" else None)
+    if core.tunable and core.structure == "direct":
+        return Probe(core.design, float(mu), generated)
+    return probe_of(core.design, float(mu) if core.tunable else core.design.tune_range[0])
 
 
 def _exact(core: Core, probe: Probe, x: Values) -> Values:

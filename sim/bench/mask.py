@@ -10,6 +10,7 @@ import numpy as np
 from ...design.kinds import keys_of
 from ...design.kinds.base import MORE_IS_BETTER, FilterKeys
 from ...design.measure.probe import Probe
+from ...design.measure.prototype_probe import probe_of
 from ...design.network.core import Core
 from .floating import probe_at
 from .verdict import Failure
@@ -21,6 +22,8 @@ BETTER_BY = 0.05
 NOISE_GAIN = 1e3
 """A group delay's floating-point error over that of the response, at the highest orders."""
 TUNINGS_A_DEGREE = 6
+TABLE_DEGREE = 10
+"""Weights that come from tables are looked at as closely as polynomials of this degree."""
 
 
 def _size(name: str, value: float) -> float:
@@ -74,12 +77,13 @@ def audit(core: Core) -> tuple[dict[str, float], Failure | None]:
     """The worst figures that SciPy finds over the tuning range, and what is wrong with them."""
     design = core.design
     found = _Audit(keys_of(design))
-    count = TUNINGS_A_DEGREE * (design.degree + 2) + 1 if design.tunable else 1
+    degree = TABLE_DEGREE if design.prototype else design.degree
+    count = TUNINGS_A_DEGREE * (degree + 2) + 1 if design.tunable else 1
     shares = np.sin(np.linspace(0, np.pi / 2, count)) ** 2
     mus = np.interp(shares, (0, 1), design.tune_range)
-    for worst in found.add([Probe(design, mu) for mu in mus]) if design.tunable else ():
+    for worst in found.add([probe_of(design, mu) for mu in mus]) if design.tunable else ():
         around = np.linspace(mus[max(worst - 1, 0)], mus[min(worst + 1, count - 1)], 8)[1:-1]
-        found.add([Probe(design, mu) for mu in around])
+        found.add([probe_of(design, mu) for mu in around])
     if not design.tunable:
         found.add([probe_at(core, 0)])
     # The metrics are those of the polynomials. A direct core rounds their values once more.

@@ -8,7 +8,7 @@ import numpy as np
 from ...design.network.core import Core
 from ..model.golden import Model
 from ..model.runner import Runner
-from . import stimuli
+from . import stimuli, switching
 from .stimuli import Integers
 
 SEGMENT = 200
@@ -17,6 +17,7 @@ SHORTEST_SEGMENT = 24
 IMPULSE_EFFORT = 16_000
 MOST_ATTACKED_CHANNELS = 16
 ATTACK_LENGTHS = 32, 64, 128, 256
+PLAYED_SEQUENCES = 3
 
 
 class Segment(NamedTuple):
@@ -166,6 +167,9 @@ def _stimuli(core: Core, length: int, attacks: list[Segment]) -> list[list[Segme
         }
         for seed, (name, codes) in enumerate(tunings.items(), 3):
             groups.append([_noise(core, name, length, seed)._replace(codes=codes)])
+    if core.safe_at_any_speed:
+        worst = switching.worst_sequences(core, max(length // 2, switching.SHORTEST))[:PLAYED_SEQUENCES]
+        groups += [[Segment(switching.NAME, *each.stimulus)] for each in worst]
     for attack in attacks:
         recovery = _noise(core, "recovery from overflow", 2 * order + 8, 6)
         groups += [[attack._replace(x=x), recovery] for x in (attack.x, ~attack.x)]

@@ -19,6 +19,7 @@ from .plan import bench_plan, causes, outputs_due
 from .scenarios import Scenario, scenarios
 from .simulators import find_simulator, run_bench
 from .stimuli import sample_range
+from .switching import attack_model
 from .tools import Netlist
 from .verdict import Failure, ImpulseResponse, Verification
 
@@ -86,6 +87,11 @@ def verify(
             figures, missed = audit(core)
             checks["spec"] = {"passed": missed is None, "figures": figures}
             failure = far or missed
+
+    if failure is None and core.safe_at_any_speed:
+        progress("attacking every word with a searched sequence of tunings")
+        reached, failure = attack_model(core)
+        checks["any_sequence"] = {"passed": failure is None, **reached}
 
     names = (
         name
