@@ -14,6 +14,9 @@ from ...design.network.core import Core
 from ...design.progress import Progress, silent
 from ...sim import expected_stream
 from ...sim.bench import stimuli
+from ...sim.bench.framing import last_of, with_misplaced
+from ...sim.bench.scenarios import Scenario
+from ...sim.model.framing import Turns
 from .host import Host, LinkError
 from .protocol import BAUD, fingerprint
 
@@ -82,8 +85,13 @@ def _compare(core: Core, host: Host, samples: int, progress: Progress) -> BoardC
     channels = [_stimulus(core, samples, channel) for channel in range(core.channels)]
     x = np.stack([each.x for each in channels], axis=1).reshape(samples * core.channels, -1)
     codes = np.stack([each.codes for each in channels], axis=1).ravel()
-    records = (np.column_stack([x, codes]) if core.tunable else x).tolist()
-    expected = np.column_stack(expected_stream(core, x, codes)).tolist()
+    run = Scenario(x, codes, [])
+    run = with_misplaced(core, run) if core.tlast == "channel" else run
+    last = last_of(core, run)
+    columns = run.x, run.codes if core.tunable else None, last
+    records = np.column_stack([each for each in columns if each is not None]).tolist()
+    expected = np.column_stack(expected_stream(core, run.x, run.codes, last)).tolist()
+    turns, _ = Turns(core, len(records), last).outputs()
 
     count = 0
     # The empty request at the end gives a late or a surplus output the time to show.
@@ -93,9 +101,10 @@ def _compare(core: Core, host: Host, samples: int, progress: Progress) -> BoardC
             if count == len(expected):
                 raise RequirementError(f"The board gave more than the {count} outputs that were due.")
             if output != expected[count]:
+                sample, channel = divmod(turns[count], core.channels)
                 raise RequirementError(
-                    f"The board differs from the golden model at output {count // core.channels} of channel "
-                    f"{count % core.channels}: it gave {_show(core, output)}, and the model "
+                    f"The board differs from the golden model at output {sample} of channel "
+                    f"{channel}: it gave {_show(core, output)}, and the model "
                     f"{_show(core, expected[count])}. The frame passed its CRC, so suspect the netlist "
                     "(`allpass verify --netlist`) or the clock."
                 )

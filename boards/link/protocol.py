@@ -61,13 +61,14 @@ def fingerprint(core: Core) -> bytes:
     facts = [VERSION, coefficients, design.layout, round(design.delay)]
     if design.prototype:
         facts.append(asdict(design.prototype))
+    facts += [core.tlast] if core.tlast else []
     text = json.dumps(facts + [getattr(core, key) for key in keys.split()], default=int)
     return hashlib.sha256(text.encode()).digest()[:FINGERPRINT_BYTES]
 
 
 def input_fields(core: Core) -> list[int]:
-    """The widths in an input record, lowest first: the lanes, then the tuning code."""
-    return [core.data_bits] * len(core.input_lanes) + [core.tune_bits] * core.tunable
+    """The widths in an input record, lowest first: the lanes, the tuning code, and `last`."""
+    return [core.data_bits] * len(core.input_lanes) + [core.tune_bits] * core.tunable + [1] * bool(core.tlast)
 
 
 def output_fields(core: Core) -> list[int]:

@@ -54,8 +54,7 @@ class Link(wiring.Component):
         record_bytes = protocol.record_bytes(protocol.input_fields(core))
         record = Signal(8 * record_bytes)
         filled = Signal(range(record_bytes))
-        fields = [unit.i.payload.data, unit.i.payload.tune] if core.tunable else [unit.i.payload.data]
-        m.d.comb += Cat(fields).eq(record)
+        m.d.comb += unit.i.payload.eq(record)
         with m.If(reader.payload.valid & reader.payload.ready):
             m.d.sync += [record.eq(Cat(record[8:], reader.payload.payload)), filled.eq(filled + 1)]
             with m.If(filled == record_bytes - 1):
@@ -73,6 +72,7 @@ class Link(wiring.Component):
 
         # A reply ends once the core has gone quiet, so the link need not know how many outputs are due.
         patience = 2 * (core.latency + core.interval) + 16
+        patience += core.channels * core.interval if core.tlast == "channel" else 0
         quiet = Signal(range(patience + 1))
         restarted = Signal(reset_less=True)
 

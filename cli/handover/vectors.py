@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ...design.network.core import Core
+from ...sim.bench.framing import with_misplaced
 from ...sim.bench.plan import INPUT_PORTS, OUTPUT_PORTS, bench_run, patience, port_widths
 from ...sim.bench.scenarios import fill_clocks, main_scenario, overflow_segments
 
@@ -45,6 +46,7 @@ def _side(core: Core, names: tuple[str, ...], transfers: list[tuple[int, ...]]) 
 
 
 def bench_vectors(core: Core) -> Vectors:
-    run = bench_run(core, main_scenario(core, overflow_segments(core)))
+    scenario = main_scenario(core, overflow_segments(core))
+    run = bench_run(core, with_misplaced(core, scenario) if core.tlast == "channel" else scenario)
     inputs, outputs = _side(core, INPUT_PORTS, run["inputs"]), _side(core, OUTPUT_PORTS, run["outputs"])
     return Vectors(inputs, outputs, fill_clocks(core), patience(core))

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from ...design.network.core import Core
+from ..model.framing import Turns
 from ..model.streams import expected_stream, lane_width, pack_lanes
+from .framing import last_of
 from .scenarios import Scenario, fill_clocks
-from .stimuli import Integers
 
-INPUT_PORTS = ("s_axis_tdata", "s_axis_tuser")
+INPUT_PORTS = ("s_axis_tdata", "s_axis_tuser", "s_axis_tlast")
 OUTPUT_PORTS = ("m_axis_tdata", "m_axis_tuser", "m_axis_tlast")
 
 
@@ -21,9 +22,11 @@ def port_widths(core: Core) -> dict[str, int]:
     widths["s_axis_tdata"] = lane_width(core.data_bits) * len(core.input_lanes)
     if core.tunable:
         widths["s_axis_tuser"] = core.tune_bits
+    if core.tlast:
+        widths["s_axis_tlast"] = 1
     widths["m_axis_tdata"] = lane_width(core.output_bits) * len(core.output_lanes)
     widths["m_axis_tuser"] = 1
-    if core.channels > 1:
+    if core.tlast or core.channels > 1:
         widths["m_axis_tlast"] = 1
     return widths
 
@@ -31,14 +34,8 @@ def port_widths(core: Core) -> dict[str, int]:
 def patience(core: Core) -> int:
     """Clocks without a transfer after which a core has hung. It may need many to clear its memories."""
     words = core.channels * (2 * core.span + 2)
-    return 200 + 2 * fill_clocks(core) + 8 * words
-
-
-def causes(core: Core, count: int) -> Integers:
-    """For each of the first outputs after a reset, the input that it comes from."""
-    frame, channel = np.divmod(np.arange(count), core.channels)
-    source = frame * core.growth.denominator // core.growth.numerator
-    return source * core.channels + channel
+    padding = core.channels * core.interval if core.tlast == "channel" else 0
+    return 200 + padding + 2 * fill_clocks(core) + 8 * words
 
 
 def _pauses(core: Core, active: Any, rng: np.random.Generator) -> list[int]:
@@ -54,8 +51,9 @@ def _pauses(core: Core, active: Any, rng: np.random.Generator) -> list[int]:
 def bench_run(core: Core, scenario: Scenario) -> dict[str, Any]:
     """One run of the plan. An input or output is a list of the words on its ports."""
     rng = np.random.default_rng(len(scenario.x))
-    stream = expected_stream(core, scenario.x, scenario.codes)
-    sources, indices = causes(core, len(stream.flags)), np.arange(len(scenario.x))
+    last, indices = last_of(core, scenario), np.arange(len(scenario.x))
+    stream = expected_stream(core, scenario.x, scenario.codes, last)
+    turns, sources = Turns(core, len(indices), last).outputs()
     idle = np.isin(indices, scenario.idle)
 
     # Between the gaps, the padding of each lane is junk too.
@@ -64,12 +62,15 @@ def bench_run(core: Core, scenario: Scenario) -> dict[str, Any]:
     inputs = [pack_lanes(scenario.x ^ (junk * idle[:, None]), core.data_bits)]
     if core.tunable:
         inputs.append((scenario.codes % (1 << core.tune_bits)).tolist())
+    if last is not None:
+        inputs.append(last.astype(int).tolist())
     outputs = [pack_lanes(stream.data, core.output_bits), stream.flags.astype(int).tolist()]
-    if core.channels > 1:
+    if core.gives_tlast:
         outputs.append(stream.last.astype(int).tolist())
     return {
         "inputs": list(zip(*inputs, strict=True)),
         "outputs": list(zip(*outputs, strict=True)),
+        "turns": turns.tolist(),
         "causes": sources.tolist(),
         "gaps": _pauses(core, idle, rng),
         "stalls": _pauses(core, np.isin(sources, scenario.stalled), rng),

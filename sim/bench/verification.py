@@ -13,9 +13,10 @@ from ...design.network.core import Core
 from ...design.progress import Progress, silent
 from ..model.streams import unpack_lanes
 from .floating import compare_with_scipy
+from .framing import misplaced_scenarios
 from .held import held_scenarios, recordings
 from .mask import audit
-from .plan import bench_plan, causes, outputs_due
+from .plan import bench_plan, outputs_due
 from .scenarios import Scenario, scenarios
 from .simulators import find_simulator, run_bench
 from .stimuli import sample_range
@@ -46,7 +47,8 @@ def verify(
     for source in design.sources:
         if not Path(source).is_file():
             raise InputError(f"{source} does not exist, so there is nothing to verify; build the core first")
-    played = [*scenarios(core), *held_scenarios(core)]
+    in_turn = [*scenarios(core), *held_scenarios(core)]
+    played = [*in_turn, *misplaced_scenarios(core)]
     plan = bench_plan(core, played, is_netlist=netlist is not None)
     total = sum(map(outputs_due, plan["runs"]))
     waveform = Path(folder) / "verification" / ("netlist.vcd" if netlist else "failure.vcd")
@@ -79,7 +81,7 @@ def verify(
     checks: dict[str, dict[str, Any]] = {"model": {"passed": failure is None}}
     if failure is None:
         progress("comparing with SciPy's response and with the spec")
-        count, distance, far = compare_with_scipy(core, recordings(core, played, runs))
+        count, distance, far = compare_with_scipy(core, recordings(core, in_turn, runs[: len(in_turn)]))
         checks["floating_point"] = {"passed": far is None, "samples": count, "max_error_lsb": distance}
         failure = far
         # A design that was put together in Python may carry no spec. A stored one always does.
@@ -131,18 +133,16 @@ def _fault(core: Core, played: list[Scenario], planned: list[Run], seen: dict[st
         return None if complete else Failure(reason="the bench did not see every output")
     if not runs:
         return Failure(reason=fault["reason"])
-    scenario, expected, index = (
-        played[len(runs) - 1],
-        planned[len(runs) - 1]["outputs"],
-        len(runs[-1]["outputs"]),
-    )
-    source = min(causes(core, index + 1)[-1], len(scenario.names) - 1)
+    scenario, run, index = played[len(runs) - 1], planned[len(runs) - 1], len(runs[-1]["outputs"])
+    expected = run["outputs"]
+    source = [*run["causes"], len(scenario.names) - 1][index]
+    turn = [*run["turns"], run["turns"][-1] + 1][index]
     is_due = index < len(expected) and source < len(runs[-1]["input_clocks"])
     return Failure(
         reason=fault["reason"],
         stimulus=scenario.names[source],
-        sample=index // core.channels,
-        channel=index % core.channels if core.channels > 1 else None,
+        sample=turn // core.channels,
+        channel=turn % core.channels if core.channels > 1 else None,
         expected=_named(core, expected[index] if is_due else None),
         got=_named(core, fault["got"]),
         time_ns=round(fault["time_ns"]),
