@@ -6,18 +6,30 @@ from importlib.resources import files
 from ..filter.design import Design
 from ..mistakes import choose, validated
 from .base import FilterKeys
+from .crossover import CrossoverKeys
 from .equalizer import EqualizerKeys
 from .fractional_delay import FractionalDelayKeys
 from .hilbert import HilbertKeys
 from .multiband import MultibandKeys
+from .notch import NotchKeys
 from .pair import PairKeys
 from .phase import PhaseKeys
+from .prototypes import PrototypeKeys
 
 __all__ = ["KINDS", "FilterKeys", "keys_of", "new_spec"]
 
 KINDS: Mapping[str, type[FilterKeys]] = {
     keys.model_fields["kind"].default: keys
-    for keys in (PairKeys, MultibandKeys, HilbertKeys, FractionalDelayKeys, EqualizerKeys, PhaseKeys)
+    for keys in (
+        PairKeys,
+        MultibandKeys,
+        HilbertKeys,
+        FractionalDelayKeys,
+        EqualizerKeys,
+        PhaseKeys,
+        CrossoverKeys,
+        NotchKeys,
+    )
 }
 
 
@@ -33,5 +45,7 @@ def keys_of(design: Design) -> FilterKeys:
 
 def new_spec(kind: str) -> str:
     """A commented spec of this kind, in TOML, that builds as it is."""
-    parts = (f"{kind_named(kind)}.toml", "common.toml")
+    kind = kind_named(kind)
+    # A closed form takes few of the common keys, so its file is whole.
+    parts = [f"{kind}.toml"] + ["common.toml"] * (not issubclass(KINDS[kind], PrototypeKeys))
     return "".join(files(__name__).joinpath(part).read_text(encoding="utf-8") for part in parts)
