@@ -214,10 +214,10 @@ class FilterKeys(BaseModel):
         """The alternative that `design` follows."""
 
         def mismatch(problem: Problem) -> tuple[bool, int, int]:
-            target, allpass = problem.targets[0], design.allpasses[0]
+            target, own = problem.targets[0], design.branches[0]
             other_shape = (problem.layout, problem.delay) != (design.layout, design.delay)
-            turns = round(distance(allpass, target) / (2 * np.pi))
-            return other_shape, turns, int(np.count_nonzero(allpass.matrix[~target.free]))
+            turns = round(distance(own, target) / (2 * np.pi))
+            return other_shape, turns, int(np.count_nonzero(own.multiplied_out().matrix[~target.free]))
 
         first, *others = self.problems(design.order, design.degree)
         return min(first, *others, key=mismatch) if others else first

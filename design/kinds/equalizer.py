@@ -13,7 +13,7 @@ from ..measure.peaks import Meter
 from ..measure.probe import Probe, Values, ratio_delay
 from ..measure.view import Panel, View
 from .base import FilterKeys, Interval, Measured, Positive
-from .phases import free_coefficients, unwrapped_phase
+from .phases import branch_phase, free_coefficients
 from .user_filter import Denominator, Numerator, SecondOrderSections, UserFilter, given_filter
 
 __all__ = ["EqualizerKeys"]
@@ -77,7 +77,7 @@ class EqualizerKeys(FilterKeys):
         return (self._problem(order, self._band(delay, -before)),)
 
     def problem_for(self, design: Design) -> Problem:
-        phase = unwrapped_phase(design.allpasses[0], np.array(self._edges[:1]), 0.0)[0]
+        phase = branch_phase(design.branches[0], np.array(self._edges[:1]), 0.0)[0]
         problem = self._problem(design.order, self._band(design.delay, float(phase)))
         return replace(problem, targets=tuple(map(self._limited, problem.targets)))
 

@@ -155,10 +155,10 @@ class PairKeys(MaskKeys, FreePhaseKeys):
         self.check_free_order("only a filter of odd order is the sum of two real all-passes")
 
     def _most_flatness(self, order: int) -> int:
-        return (order - self.branch_count + 1) // (2 if self._halved else 1)
+        return (order - self.branch_count + 1) // (2 if self.halved else 1)
 
     @property
-    def _halved(self) -> bool:
+    def halved(self) -> bool:
         """Whether every design of this spec has the half-band zeros."""
         return self.symmetric and (self.ripple_db is None if self.half_band is None else self.half_band)
 
@@ -169,7 +169,7 @@ class PairKeys(MaskKeys, FreePhaseKeys):
             return sorted(
                 {min(max(2, n), MAX_ORDER) for n in range(math.ceil(self.delay), int(self.delay) + 3)}
             )
-        step = 2 if self._halved and not self.tunable else 1
+        step = 2 if self.halved and not self.tunable else 1
         return [n for n in range(step, MAX_ORDER + 1, step) if self._most_flatness(n) >= self.flatness]
 
     def bands(self, order: int, delay: float, weights: Sequence[float] = (1.0, 1.0)) -> tuple[Band, Band]:
@@ -188,7 +188,7 @@ class PairKeys(MaskKeys, FreePhaseKeys):
         general = Form(self.orders(), lambda order: low_pass_pair(self.family, order, edges, balance))
         if not self.symmetric or self.half_band is False or self.family.startswith("chebyshev"):
             return [general]
-        return [halved] if self._halved else [general] if any(balance.most) else [halved, general]
+        return [halved] if self.halved else [general] if any(balance.most) else [halved, general]
 
     def chain_mask(self, factor: int) -> ChainMask:
         """The mask of a chain that changes the rate by `factor`."""
@@ -236,7 +236,7 @@ class PairKeys(MaskKeys, FreePhaseKeys):
             )
         if self.flatness > self._most_flatness(order):
             raise self.unreachable(order, f"{self.quote('flatness')} needs more coefficients")
-        choices = [self._halved]
+        choices = [self.halved]
         if self.symmetric and self.half_band is None and self.ripple_db and self.flatness <= orders[-1] // 2:
             choices = [True, False]
         return tuple(

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..filter.design import AllPass
+from ..filter.design import AllPass, Branch
 from ..filter.target import Array, Band, PhaseTarget
 from ..measure.poles import poles
 
-__all__ = ["distance", "free_coefficients", "unwrapped_phase"]
+__all__ = ["branch_phase", "distance", "free_coefficients", "unwrapped_phase"]
 
 
 def unwrapped_phase(allpass: AllPass, w: Array, mu: float) -> Array:
@@ -18,12 +18,17 @@ def unwrapped_phase(allpass: AllPass, w: Array, mu: float) -> Array:
     return allpass.rotation - allpass.order * w - 2 * np.angle(factors).sum(axis=0)
 
 
-def distance(allpass: AllPass, target: PhaseTarget) -> float:
+def branch_phase(branch: Branch, w: Array, mu: float) -> Array:
+    """The unwrapped phase of a branch's sections and delay, without its sign."""
+    return sum((unwrapped_phase(section, w, mu) for section in branch.sections), -branch.delay * w)
+
+
+def distance(branch: Branch, target: PhaseTarget) -> float:
     """The summed phase error at the bands' centres, in which a whole turn counts."""
     mu = sum(target.tune_range) / 2
     w = np.array([sum(band.edges(mu)) / 2 for band in target.bands])
     desired = [band.desired_phase(w[index : index + 1], mu)[0] for index, band in enumerate(target.bands)]
-    error = unwrapped_phase(allpass, w, mu) - desired
+    error = branch_phase(branch, w, mu) - desired
     return float(np.abs(error - (error[0] if target.is_complex else 0)).sum())
 
 
