@@ -1,17 +1,21 @@
 """A core's network as a diagram: a box for each word, from top to bottom, and a wire for each use of one.
 
-Wires to later words run on the left. Those that feed back run on the right.
+Wires to later words run on the left. Those that feed back run on the right. A chain's stages come in turn.
 """
 
+import math
+import textwrap
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from ...design.network.core import Core
 from ...design.network.sources import Line, Lookup
-from ...design.network.words import Word
+from ...design.network.words import Product, Word
 
 BOX_WIDTH, GAP, LINE, TRACK = 280, 18, 16, 9
 """In pixels. A track is the room of one wire beside the boxes."""
-MOST_NAMES = 4
+MOST_LETTERS, MOST_BOXES = 38, 120
+"""What fits on a line of a box, and the longest diagram that a reader can still follow."""
 STYLES = {"sample": "port", "code": "port", "weight": "tuned", "state": "product", "output": "lanes"}
 
 
@@ -34,21 +38,29 @@ def _reads(word: Word) -> str:
     for name, each in delays.items():
         ends = (f"k\N{MINUS SIGN}{delay}" if delay else "k" for delay in sorted({min(each), max(each)}))
         names.append(f"{name}[{'..'.join(ends)}]" if max(each) else name)
-    return ", ".join(names[:MOST_NAMES]) + ", ..." * (len(names) > MOST_NAMES)
+    return textwrap.shorten(", ".join(names), MOST_LETTERS, placeholder=" ...")
 
 
-def _lines(word: Word, symbol: str) -> tuple[str, ...]:
-    size = f"{word.format.bits} bits, {word.format.fraction_bits} of them fraction bits"
+def _multiplies(product: Product) -> bool:
+    """A constant term, and a weight that is a power of two, need no multiplier."""
+    if isinstance(product.weight, str):
+        return True
+    return any(product.operands) and math.frexp(abs(product.weight))[0] != 0.5
+
+
+def _lines(word: Word, symbol: str, *, is_port: bool) -> tuple[str, ...]:
+    size = f"{word.format.bits} bits, {word.format.fraction_bits} after the point"
     if isinstance(word.source, Lookup):
         return f"{word.name}: a table of {len(word.source.values)} values", size
     if word.source:
         what = "a delay line" if isinstance(word.source, Line) else "the code's low bits"
         return f"{word.name}: {what}", size
     if not word.products:
-        return f"{word.name}: {f'the tuning, {symbol}' if word.role == 'code' else 'input'}", size
-    count = sum(isinstance(each.weight, str) or abs(each.weight) != 1 for each in word.products)
+        sample = "input" if is_port else "from the stage before"
+        return f"{word.name}: {f'the tuning, {symbol}' if word.role == 'code' else sample}", size
+    count = sum(map(_multiplies, word.products))
     total = f"a sum with {count} product{'s' * (count > 1)}" if count else "a plain sum"
-    return f"{word.name}: {total}", _reads(word), size + ", overflow flagged" * bool(word.hold)
+    return f"{word.name}: {total}", _reads(word), size + ", flagged" * bool(word.hold)
 
 
 def _tracks(spans: dict[str, tuple[int, int]]) -> dict[str, int]:
@@ -65,23 +77,32 @@ def _tracks(spans: dict[str, tuple[int, int]]) -> dict[str, int]:
 
 def draw_datapath(core: Core, symbol: str) -> Diagram:
     """The arithmetic of `docs/fixed-point.md` for this core. Pipeline registers are left out."""
-    words = core.network.words
+    words = [word for network in core.networks for word in network.words]
+    words, left_out = words[:MOST_BOXES], len(words[MOST_BOXES:])
+    sources = {word.name: [tap.word for tap in word.taps] for word in words}
+    for stage, following in pairwise(core.networks):
+        sources |= {word.name: list(stage.outputs) for word in following.samples}
     rows = {word.name: row for row, word in enumerate(words)}
     later: dict[str, set[int]] = {}
     earlier: dict[str, set[int]] = {}
     for row, word in enumerate(words):
-        for tap in word.taps:
-            (later if rows[tap.word] < row else earlier).setdefault(tap.word, set()).add(row)
+        for name in filter(rows.__contains__, sources[word.name]):
+            (later if rows[name] < row else earlier).setdefault(name, set()).add(row)
     left, right = (
         _tracks({name: (min(rows[name], *ends), max(rows[name], *ends)) for name, ends in side.items()})
         for side in (later, earlier)
     )
     start = TRACK * (max(left.values(), default=0) + 2)
     diagram, middles = Diagram(start + BOX_WIDTH + TRACK * (max(right.values(), default=0) + 2)), []
-    for word in words:
-        lines = _lines(word, symbol)
+    boxes = [
+        (STYLES.get(word.role, ""), _lines(word, symbol, is_port=word in core.networks[0].samples))
+        for word in words
+    ]
+    if left_out:
+        boxes.append(("port", (f"and {left_out} more words",)))
+    for style, lines in boxes:
         height = 12 + LINE * len(lines)
-        diagram.boxes.append((start, diagram.height, BOX_WIDTH, height, STYLES.get(word.role, ""), lines))
+        diagram.boxes.append((start, diagram.height, BOX_WIDTH, height, style, lines))
         middles.append(diagram.height + height // 2)
         diagram.height += height + GAP
     for side, tracks, edge, outwards in (later, left, start, -1), (earlier, right, start + BOX_WIDTH, 1):
