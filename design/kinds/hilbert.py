@@ -68,6 +68,12 @@ class HilbertKeys(FreePhaseKeys):
         """The phase at the band's upper edge, in units of -pi."""
         return delay * self.band[1] / self.nyquist + 0.5
 
+    @property
+    def mirrored_band(self) -> Interval | None:
+        """The band with its mirror image about half the Nyquist frequency, unless that is the band itself."""
+        edge = min(self.band[0], self.nyquist - self.band[1])
+        return (edge, self.nyquist - edge) if abs(sum(self.band) / self.nyquist - 1) > 1e-9 else None
+
     def orders(self) -> Sequence[int]:
         if self.delay is None:
             return super().orders()

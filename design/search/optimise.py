@@ -9,13 +9,16 @@ from ..evaluate.evaluation import evaluate
 from ..filter.design import Design
 from ..kinds.base import FilterKeys
 from ..kinds.free_phase import FreePhaseKeys
+from ..kinds.hilbert import HilbertKeys
 from ..kinds.prototypes import PrototypeKeys
 from ..progress import Progress, silent
 from ..quantise.word_lengths import has_spare_ripple
 from ..spec.parse import Spec
+from .advice import with_advice
 from .chains import chain_design
 from .cheapest import cheapest, out_of_reach
 from .free_phase import free_phase_design
+from .mirrored import cheapest_with_mirror
 from .ripple import spend_ripple
 from .sizes import Sizes
 
@@ -30,31 +33,36 @@ def design_filter(spec: Spec, *, check: bool = True, progress: Progress = silent
 
     Raises `RequirementError`, with what was reached and what size would do, if the requirement is missed.
     If `check` is false, a stable filter of a given size is returned all the same.
+    Where free phase would meet a missed requirement, or halve the multipliers, the error or the log says so.
     """
-    keys = spec.filter
     with threadpool_limits(1):
-        if isinstance(keys, PrototypeKeys):
-            return _measured(keys.closed_form(spec.name))
-        if spec.hardware.factor > 2:
-            return _measured(chain_design(spec, design_filter, progress))
-        if isinstance(keys, FreePhaseKeys) and not keys.linear_phase:
-            return _measured(
-                free_phase_design(keys, spec.name, spec.hardware, check=check, progress=progress)
-            )
-        if keys.coefficients:
-            return _given(keys, spec.name, check)
-        sizes = Sizes(keys, spec.name, progress)
-        if keys.order is None or keys.degree is None:
-            solved = cheapest(spec, sizes, progress)
-        else:
-            solved = sizes.solve(keys.order, keys.degree)
-            if not solved.evaluation.stable or (check and not solved.evaluation.passed):
-                raise out_of_reach(keys, sizes, solved)
-            if has_spare_ripple(keys) and solved.evaluation.passed:
-                solved = spend_ripple(keys, solved, progress)
-        # A bound holds for the turns of phase that the target asks for; the evaluation forgives whole turns.
-        bound = solved.lower_bound if (solved.lower_bound or 0) <= solved.evaluation.error else None
-        return replace(solved.design, metrics={**solved.evaluation.metrics, "lower_bound": bound})
+        return with_advice(spec, lambda: _design(spec, check, progress), _design)
+
+
+def _design(spec: Spec, check: bool = True, progress: Progress = silent) -> Design:
+    keys = spec.filter
+    if isinstance(keys, PrototypeKeys):
+        return _measured(keys.closed_form(spec.name))
+    if spec.hardware.factor > 2:
+        return _measured(chain_design(spec, _design, progress))
+    if isinstance(keys, FreePhaseKeys) and not keys.linear_phase:
+        return _measured(free_phase_design(keys, spec.name, spec.hardware, check=check, progress=progress))
+    if keys.coefficients:
+        return _given(keys, spec.name, check)
+    sizes = Sizes(keys, spec.name, progress)
+    if isinstance(keys, HilbertKeys) and keys.order is None and keys.delay is None and keys.mirrored_band:
+        solved = cheapest_with_mirror(spec, spec.replace(band=keys.mirrored_band), sizes, progress)
+    elif keys.order is None or keys.degree is None:
+        solved = cheapest(spec, sizes, progress)
+    else:
+        solved = sizes.solve(keys.order, keys.degree)
+        if not solved.evaluation.stable or (check and not solved.evaluation.passed):
+            raise out_of_reach(keys, sizes, solved)
+        if has_spare_ripple(keys) and solved.evaluation.passed:
+            solved = spend_ripple(keys, solved, progress)
+    # A bound holds for the turns of phase that the target asks for; the evaluation forgives whole turns.
+    bound = solved.lower_bound if (solved.lower_bound or 0) <= solved.evaluation.error else None
+    return replace(solved.design, metrics={**solved.evaluation.metrics, "lower_bound": bound})
 
 
 def _measured(design: Design) -> Design:

@@ -20,6 +20,10 @@ __all__ = ["Sizes", "Solved", "assemble"]
 
 _HOPELESS = 1.05
 """A lower bound this far over the tolerance ends the optimisation of a size that is only being tried."""
+_TREND_FROM, _TREND_MARGIN = 64, 200
+"""From this order on, the error's fall is extrapolated, made steeper by a factor of margin / order."""
+_SLOW_COEFFICIENTS = 250
+"""A trial with more coefficients than this takes seconds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,15 +114,30 @@ class Sizes:
         return min(each.error for each in solved.solutions) if solved else math.inf
 
     def closest(self) -> tuple[int, int] | None:
-        """Of the sizes that were tried, the one with the least error."""
+        """Of the sizes tried, the one with the least error; if possible, a quick one to solve."""
         sizes = [size for size, solved in self._tried.items() if solved]
+        sizes = [(n, p) for n, p in sizes if not p or n * (p + 1) <= _SLOW_COEFFICIENTS] or sizes
         return min(sizes, key=lambda size: self._error(*size), default=None)
+
+    def _falls_too_slowly(self, order: int, highest: int) -> bool:
+        """Whether a fixed filter's error, which falls exponentially, will miss at `highest`."""
+        solved = self._tried.get((order, 0))
+        earlier = [n for (n, degree), each in self._tried.items() if each and not degree and n < order]
+        if order < _TREND_FROM or not solved or not earlier or solved.lower_bound is None:
+            return False
+        tolerance = self._keys.branch_count * (solved.problem.targets[0].tolerance or math.inf)
+        error = self._error(order, 0)
+        # A lower bound that rules the order out has ended its trial early, and at no cost.
+        if solved.lower_bound > tolerance or error <= tolerance:
+            return False
+        rate = max(math.log(self._error(n, 0) / error) / (order - n) for n in sorted(earlier)[-3:])
+        return math.log(error / tolerance) > rate * max(_TREND_MARGIN / order, 1.2) * (highest - order)
 
     def _gallop(self, orders: Sequence[int], passes: Callable[[int], bool]) -> int | None:
         """The index of the lowest order that passes, found from below."""
         low, index = 0, 0
         while not passes(orders[index]):
-            if index == len(orders) - 1:
+            if index == len(orders) - 1 or self._falls_too_slowly(orders[index], orders[-1]):
                 return None
             low, index = index + 1, min(index + 1 + index // 3, len(orders) - 1)
         return low + _least(orders[low:], passes, index - low)
@@ -159,12 +178,31 @@ class Sizes:
         orders, found = orders[first:], False
         for degree in degrees:
             allowed = [order for order in orders if order * (degree + 1) <= MAX_COEFFICIENTS]
+            if (
+                not found
+                and orders[0] * (degree + 1) > _SLOW_COEFFICIENTS
+                and not self._any_degree(orders, degrees)
+            ):
+                return
             index = self._lowest(allowed, degree) if allowed else None
             if index is not None and (solved := self.attempt(allowed[index], degree)):
                 yield solved
                 orders, found = orders[:index], True
             elif found:
                 return
+
+    def _any_degree(self, orders: Sequence[int], degrees: Sequence[int]) -> bool:
+        """False if the highest degree has twice the error even with a quarter more order than is needed."""
+        for degree in reversed(degrees):
+            allowed = [order for order in orders if order * (degree + 1) <= MAX_COEFFICIENTS]
+            if allowed and allowed[-1] >= min(1.25 * orders[0], orders[-1]):
+                solved = self.attempt(min(allowed, key=lambda order: abs(order - 1.25 * orders[0])), degree)
+                tolerance = solved.problem.targets[0].tolerance if solved else None
+                return (
+                    not (solved and tolerance)
+                    or (solved.lower_bound or 0) < 2 * self._keys.branch_count * tolerance
+                )
+        return True
 
     def _lowest(self, orders: Sequence[int], degree: int) -> int | None:
         """The index of the lowest order that passes. It gives up once the degree is what limits the error."""

@@ -19,7 +19,7 @@ import scipy
 from ...filter.design import Stage
 from .branches import Poles, branch_of, in_turn, longer_first
 
-__all__ = ["Balance", "Family", "band_pair", "half_band_pair", "low_pass_pair"]
+__all__ = ["Balance", "Family", "band_pair", "elliptic_order", "half_band_pair", "low_pass_pair"]
 
 Family = Literal["elliptic", "butterworth", "chebyshev1", "chebyshev2"]
 
@@ -63,6 +63,13 @@ def _modulus(log_nome: float) -> float:
     theta_2 = 2 * np.exp(log_nome * (THETA_TERMS + 0.5) ** 2).sum()
     theta_3 = 2 * np.exp(log_nome * THETA_TERMS**2).sum() - 1
     return float(theta_2 / theta_3) ** 2
+
+
+def elliptic_order(edges: tuple[float, float], discrimination: float) -> int:
+    """The lowest odd order of an elliptic low-pass with these edges in radians, by the degree equation."""
+    selectivity = math.tan(edges[0] / 2) / math.tan(edges[1] / 2)
+    bounded = min(max(discrimination, SMALLEST_DISCRIMINATION), selectivity)
+    return math.ceil(_log_nome(bounded) / _log_nome(selectivity)) | 1
 
 
 def _decibels(tangent: float) -> float:
