@@ -13,7 +13,7 @@ from ..measure.view import Panel, View
 
 __all__ = ["Curves", "with_denominators"]
 
-LOWEST_LINEAR_EDGE = np.pi / 40
+LOWEST_LINEAR_EDGE = np.pi / 16
 """A band edge below this would be lost in the corner of a linear axis."""
 
 

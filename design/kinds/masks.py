@@ -125,8 +125,8 @@ class MaskKeys(FilterKeys):
 
     def panels(self, view: View) -> Iterator[Panel]:
         passbands = [band for band, passed in zip(view.bands, self.passes, strict=True) if passed]
-        masked = [band for band in view.bands if self.both_lanes or band not in passbands]
         names = view.design.lanes
+        masked = [band for band in view.bands if band not in passbands or (self.both_lanes and names[1:])]
         gains = {
             name: view.everywhere(lambda w, name=name: decibels(view.response(w, name))) for name in names
         }
