@@ -18,7 +18,7 @@ import typer
 INTERRUPTED = 130
 SECONDS_BETWEEN_REPEATS = 60.0
 """A long step shows that it is alive this often."""
-OBJECTS_BETWEEN_COLLECTIONS = 200_000
+OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 LARGEST_KEPT_BLOCK = 30 * 2**20
 
 
@@ -119,7 +119,7 @@ def prepare_process() -> None:
 
     Also spare a short command two costs that make up a tenth of its time.
     """
-    # The libraries' million objects live to the end, so searching them for garbage finds none.
+    # The libraries' objects live to the end, so searching them for garbage finds none.
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
     # Once it has freed a block this large, glibc keeps NumPy's temporaries, and does not map each one anew.

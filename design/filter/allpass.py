@@ -1,7 +1,7 @@
 """An all-pass section, and a branch: a cascade of them."""
 
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any, Literal
 
 import numpy as np
@@ -42,6 +42,10 @@ class AllPass:
     @property
     def matrix(self) -> NDArray[Any]:
         """c_pn as a (P + 1, N) array, real or complex."""
+        return self._matrix.copy()
+
+    @cached_property
+    def _matrix(self) -> NDArray[Any]:
         real = np.array(self.c, dtype=float)
         return real if self.c_imag is None else real + 1j * np.array(self.c_imag)
 
@@ -60,10 +64,12 @@ class AllPass:
 
     def denominator(self, mu: ArrayLike = 0.0) -> NDArray[Any]:
         """[1, a_1(mu), ..., a_N(mu)] along the last axis, for one mu or an array of them."""
-        a = np.asarray(mu, dtype=float)[..., None] ** np.arange(self.degree + 1) @ self.matrix
+        powers = np.asarray(mu, dtype=float)[..., None] ** np.arange(self.degree + 1)
+        a = np.ones((*powers.shape[:-1], self.order + 1), dtype=self._matrix.dtype)
+        a[..., 1:] = powers @ self._matrix
         if self.form and self.order == 2:
-            a[..., 0] *= 1 + a[..., 1]
-        return np.concatenate([np.ones_like(a[..., :1]), a], axis=-1)
+            a[..., 1] *= 1 + a[..., 2]
+        return a
 
     def expanded(self) -> "AllPass":
         """The same all-pass with the a_n as its polynomials, which may double the degree."""

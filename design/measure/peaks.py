@@ -46,13 +46,14 @@ def _chebyshev(count: int) -> Array:
 
 def _reach(grid: Array) -> Array:
     """Each point's distance to the further of its neighbours."""
-    steps = np.pad(np.diff(grid), 1)
+    steps = np.concatenate([[0.0], np.diff(grid), [0.0]])
     return np.maximum(steps[:-1], steps[1:])
 
 
 def _crests(t: Array, values: Array) -> Array:
     """The height of the parabola through each local maximum along the last axis; 0 elsewhere."""
-    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(1, 1)])
+    padded = np.zeros((*values.shape[:-1], values.shape[-1] + 2))
+    padded[..., 1:-1] = values
     crests = np.where((values >= padded[..., :-2]) & (values >= padded[..., 2:]), values, 0.0)
     steps = np.diff(t)
     with np.errstate(all="ignore"):

@@ -1,6 +1,8 @@
 """From floating-point coefficients to dyadic ones. `docs/quantisation.md` describes the search."""
 
+import logging
 import math
+from copy import deepcopy
 from dataclasses import dataclass, replace
 
 from threadpoolctl import threadpool_limits
@@ -19,6 +21,8 @@ from .word_lengths import ALLOWANCE, Candidate, WordLengths, has_spare_ripple, r
 
 __all__ = ["Quantised", "quantise", "round_design"]
 
+log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class Quantised:
@@ -26,6 +30,11 @@ class Quantised:
 
     design: Design
     bits: int
+
+
+REMEMBERED = 4
+_recent: dict[str, Quantised] = {}
+"""The size search quantises its last few candidates, and then its caller asks for the winner again."""
 
 
 def round_design(design: Design, bits: int) -> Design:
@@ -48,6 +57,22 @@ def quantise(
     The result is stable, keeps its zeros and its `max_pole_radius`, and has its metrics measured again.
     Raises `RequirementError` if it misses a requirement, unless `check` is false.
     """
+    key = repr((replace(design, metrics={}), hardware or Hardware()))
+    if (found := _recent.get(key)) is None:
+        found = _search(design, hardware, check, progress)
+        if check or evaluate(found.design).passed:
+            _recent[key] = found
+        for oldest in list(_recent)[:-REMEMBERED]:
+            _recent.pop(oldest, None)
+    exact, wanted = (each.metrics.get("zeros_at_nyquist", 0) for each in (found.design, design))
+    if exact < wanted:
+        log.warning(
+            "%d of the %d zeros at Nyquist are exact with %d coefficient bits", exact, wanted, found.bits
+        )
+    return deepcopy(found)
+
+
+def _search(design: Design, hardware: Hardware | None, check: bool, progress: Progress) -> Quantised:
     bits = hardware.coefficient_bits if hardware else None
     with threadpool_limits(1):
         if isinstance(keys := keys_of(design), PrototypeKeys):

@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-from scipy.optimize import brentq
+import scipy
 
 from ..errors import AllpassError
 from ..evaluate.evaluation import evaluate
@@ -42,5 +42,5 @@ def spend_ripple(keys: FilterKeys, even: Solved, progress: Progress) -> Solved:
         while low < high and overspent(high) < 0:
             low, high = high, min(high + 30, _MOST_DB)
         if low < high:
-            brentq(overspent, low, high, xtol=0.01, maxiter=12, disp=False)
+            scipy.optimize.brentq(overspent, low, high, xtol=0.01, maxiter=12, disp=False)
     return best

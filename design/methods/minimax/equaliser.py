@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from ...filter.design import AllPass
 from ...filter.target import Array, PhaseTarget
@@ -78,7 +78,7 @@ class _Bumps:
         """Least squares from `x`."""
         upper = self._upper()
         x = np.clip(x, -0.999 * upper, 0.999 * upper)
-        return optimize.least_squares(
+        return scipy.optimize.least_squares(
             self.error,
             x,
             self.slopes,
@@ -107,7 +107,7 @@ class _Bumps:
             return np.column_stack([np.vstack([rows, -rows]), np.ones(2 * len(rows))])
 
         upper, last = self._upper(), np.eye(len(x) + 1)[-1]
-        optimize.minimize(
+        scipy.optimize.minimize(
             lambda y: (y[-1], last),
             last,
             jac=True,

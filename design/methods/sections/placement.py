@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from ...filter.allpass import AllPass
 from ...filter.section_target import SectionTarget
@@ -108,7 +108,7 @@ class _Placement:
 
         most = np.append(np.full(len(x) - 1, 0.995 * _LARGEST_U), np.inf)[self.free]
         return whole(
-            optimize.least_squares(
+            scipy.optimize.least_squares(
                 errors,
                 x[self.free],
                 lambda part: self.slopes(whole(part))[:, self.free],

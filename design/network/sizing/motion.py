@@ -13,9 +13,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import polynomial
+from scipy import fft
 from scipy.linalg import hankel
-from scipy.signal import fftconvolve, lfilter
 
+from ...compiled import compiled
 from ...errors import RequirementError
 from ...filter.design import AllPass
 from ..linear import Array
@@ -48,11 +49,28 @@ def _norm(signal: Array) -> float:
     return float(np.abs(signal).sum())
 
 
+@compiled
+def _impulse_response(a: Array, length: int) -> Array:
+    """Of 1/C. Importing `scipy.signal` for this would take longer than all the sizing."""
+    h = np.zeros(length)
+    h[0] = 1.0
+    for k in range(1, length):
+        for n in range(1, min(k + 1, len(a))):
+            h[k] -= a[n] * h[k - n]
+    return h
+
+
+def _convolved(one: Array, other: Array) -> Array:
+    length = len(one) + len(other) - 1
+    size = fft.next_fast_len(length, real=True)
+    return np.asarray(fft.irfft(np.multiply(fft.rfft(one, size), fft.rfft(other, size)), size))[:length]
+
+
 def _reciprocal(a: Array) -> Array:
     """The start of the impulse response of 1/C."""
     length = 8 * len(a) + 64
     while True:
-        h = np.asarray(lfilter([1.0], a, np.eye(1, length)[0]))
+        h = _impulse_response(np.ascontiguousarray(a, dtype=float), length)
         if not _norm(h[-len(a) :]) * _norm(a) > RESIDUE or length >= LONGEST:
             return h
         length *= 2
@@ -135,5 +153,5 @@ def jump_transient(allpass: AllPass, tune_range: tuple[float, float]) -> float:
             # Old state word n reaches this sample with weight mix[n - 1].
             mix = np.correlate(a[1:], free, "full")[allpass.order - 1 :]
             if _norm(mix) * _norm(change) > worst:
-                worst = max(worst, _norm(fftconvolve(mix, change)))
+                worst = max(worst, _norm(_convolved(mix, change)))
     return worst
