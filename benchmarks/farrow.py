@@ -150,4 +150,4 @@ def farrow_verilog(fir: Farrow, core: Core) -> tuple[str, int]:
     core = replace(core, interval=0, latency=0)
     _check(fir, core)
     top = _top(fir, core)
-    return to_verilog(top, core.name, list(top.signals.values())), top.filter._plan.timing.interval
+    return to_verilog(top, core.name, list(top.signals.values())), top.filter._plan.interval

@@ -1,16 +1,22 @@
-"""The input stage: from a core's ports to the words that its datapath takes."""
+"""The input stage: from the ports to the words that a datapath takes."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from amaranth import Module, Mux, Signal, Value, signed
+from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..design.network.formats import integer_sums
-from ..design.network.words import Network, Word
-from .parallel.delays import DelayLines
-from .parallel.graph import shape_of
-from .timeline import Timeline, register
+from ..design.network.sources import Line, Lookup, Remainder
+from ..design.network.words import CODE, Network, Word
+from .memories import ROM_LATENCY, Rom, ram
+from .parallel.delays import RAM_READ, DelayLines
+from .parallel.graph import low_bits, shape_of
+from .timeline import Timeline, count, register
+
+PORTS, CLAMPED, SEGMENT = 1, 2, 3
+"""The stages in which the ports, the clamped code and its segment are in registers."""
 
 
 def _is_sum_of_samples(word: Word, network: Network) -> bool:
@@ -25,23 +31,80 @@ def _is_sum_of_samples(word: Word, network: Network) -> bool:
 def after_inputs(network: Network) -> Network:
     """The network that is left for a datapath. Its words with no products come from the input stage."""
     sums = integer_sums(network)
-    words = [
+    words = (
         replace(word, products=())
         if _is_sum_of_samples(word, network) and not sums[word.name].shift
         else word
         for word in network.pruned().words
-    ]
-    read = {tap.word for word in words for tap in word.taps} | set(network.outputs)
-    return replace(network, words=tuple(word for word in words if word.name in read))
+    )
+    return replace(network, words=tuple(words))
 
 
-def input_latency(network: Network) -> int:
-    """A clock for the ports' registers, and one more if anything is computed from them."""
-    return 1 + any(not word.products and word.role != "sample" for word in after_inputs(network).words)
+def input_latency(words: Sequence[Word]) -> int:
+    """Clocks from a step's last transfer until the input stage has all these words."""
+    sources = {Lookup: SEGMENT + ROM_LATENCY, Line: SEGMENT + 1 + RAM_READ}
+    ready = (PORTS if w.role == "sample" else sources.get(type(w.source), CLAMPED) for w in words)
+    return max(ready, default=PORTS)
+
+
+def segment(code: Value, bits: int, offset: int, width: int) -> Value:
+    """round(code / 2^bits) + offset, which must fit `width` unsigned bits."""
+    return low_bits((code + ((offset << bits) + (1 << bits >> 1))).shift_right(bits), width)
+
+
+def tables(words: Sequence[Word]) -> dict[tuple[int, int, int], dict[str, list[int]]]:
+    """The integers of the words that are looked up, by the (bits, first, length) that they share."""
+    groups: dict[tuple[int, int, int], dict[str, list[int]]] = {}
+    for word in words:
+        if isinstance(table := word.source, Lookup):
+            values = [round(value * 2**word.format.fraction_bits) for value in table.values]
+            groups.setdefault((table.bits, table.first, len(values)), {})[word.name] = values
+    return groups
+
+
+class TunedLine(wiring.Component):
+    """A delay line for each channel, in one RAM. What came before the reset reads as zero.
+
+    Members
+    -------
+    write, sample : In
+        The next channel's sample.
+    delay : In
+        With it: how many of that channel's samples to go back, up to `longest`.
+    delayed : Out
+        That sample, 1 + `RAM_READ` clocks later.
+    """
+
+    def __init__(self, bits: int, longest: int, channels: int) -> None:
+        # The channel's next sample may be written in the clock that reads its oldest.
+        self.depth, self.channels = 1 << (longest + 1).bit_length(), channels
+        taken = {"write": In(1), "sample": In(signed(bits)), "delay": In(range(self.depth))}
+        super().__init__({**taken, "delayed": Out(signed(bits))})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.memory = memory = ram(len(self.sample), self.depth * self.channels)
+        write, read = memory.write_port(), memory.read_port()
+        channel, head, wrapped = Signal(range(max(2, self.channels))), Signal(range(self.depth)), Signal()
+        advance = self.write & (channel == self.channels - 1)
+        count(m, channel, self.write, self.channels)
+        count(m, head, advance, self.depth)
+        m.d.sync += wrapped.eq(wrapped | advance & head.all())
+        tail = head - self.delay
+        before_reset = register(m, tail[-1] & ~wrapped, name="before_reset_stage1")
+        before_reset = register(m, before_reset, name="before_reset_stage2")
+        m.d.comb += [
+            write.addr.eq(Cat(head, channel)),
+            write.data.eq(self.sample),
+            write.en.eq(self.write),
+            read.addr.eq(register(m, Cat(tail[:-1], channel), name="tail")),
+            self.delayed.eq(register(m, Mux(before_reset, 0, read.data), name="delayed_word")),
+        ]
+        return m
 
 
 class InputStage(wiring.Component):
-    """Gives the inputs of `after_inputs(network)`, `input_latency(network)` clocks after a transfer.
+    """Gives `words` of a network, `input_latency(words)` clocks after a step's last transfer.
 
     Members
     -------
@@ -52,7 +115,7 @@ class InputStage(wiring.Component):
     tune : In
         Its tuning code, not yet clamped.
     words : Out
-        A field for each of the datapath's inputs.
+        A field for each word.
     """
 
     taken: Signal
@@ -60,40 +123,76 @@ class InputStage(wiring.Component):
     tune: Signal
     words: data.View
 
-    def __init__(self, network: Network, channels: int, tune_bits: int) -> None:
-        self.network, self.channels = network, channels
-        self.given = [word for word in after_inputs(network).words if not word.products]
+    def __init__(self, network: Network, words: Sequence[Word], channels: int, tune_bits: int) -> None:
+        self.network, self.given, self.channels = network, words, channels
         lanes = len(network.samples) // network.takes
         super().__init__(
             {
                 "taken": In(1),
                 "lanes": In(data.ArrayLayout(signed(network.samples[0].format.bits), lanes)),
                 "tune": In(signed(tune_bits)),
-                "words": Out(data.StructLayout({w.name: shape_of(w.format.range) for w in self.given})),
+                "words": Out(data.StructLayout({word.name: shape_of(word.format.range) for word in words})),
             }
         )
 
-    def elaborate(self, platform: object) -> Module:
-        m, network = Module(), self.network
-        lines = DelayLines(Timeline(m, self.taken, 1), self.channels)
-        values: dict[str, Value] = {}
+    def _samples(self, timeline: Timeline) -> Iterator[tuple[str, Signal]]:
+        """Those of a step that anything here needs, in the stage `PORTS`."""
+        network, lines = self.network, DelayLines(timeline, self.channels)
+        wanted = {
+            name for w in self.given for name in (w.name, *(t.word for t in network.named[w.name].taps))
+        }
         for index, lane in enumerate(self.lanes):
-            newest_first = network.samples[index :: len(self.lanes)][::-1]
-            newest = register(m, lane, name=f"{newest_first[0].name}_port")
-            taps = lines.taps(newest, 1, [(age * self.channels, 1) for age in range(network.takes)])
-            values.update(zip((word.name for word in newest_first), taps.values(), strict=True))
+            names = [word.name for word in network.samples[index :: len(self.lanes)][::-1]]
+            places = {name: (age * self.channels, PORTS) for age, name in enumerate(names) if name in wanted}
+            taps = lines.taps(register(timeline.m, lane, name=f"{names[0]}_port"), PORTS, places.values())
+            yield from ((name, taps[place]) for name, place in places.items())
         lines.finish()
-        sums = integer_sums(network)
+
+    def _tuned(
+        self, timeline: Timeline, samples: dict[str, Signal]
+    ) -> Iterator[tuple[str, tuple[Signal, int]]]:
+        """The words that follow from the code, each with its stage."""
+        m, (low, high) = timeline.m, self.network.named[CODE].format.range
+        port = register(m, self.tune, name=f"{CODE}_port")
+        code = register(m, Mux(port < low, low, Mux(port > high, high, port)), name=CODE)
+        yield CODE, (code, CLAMPED)
+        for number, ((bits, first, _), columns) in enumerate(tables(self.given).items()):
+            m.submodules[f"table{number}"] = rom = Rom(columns)
+            row = segment(code, bits, -first, len(rom.address))
+            m.d.comb += rom.address.eq(register(m, row, name=f"table{number}_segment"))
+            yield from ((name, (_named(m, rom.row[name], name), SEGMENT + ROM_LATENCY)) for name in columns)
         for word in self.given:
-            if word.role == "code":
-                code, (low, high) = register(m, self.tune, name=f"{word.name}_port"), word.format.range
-                value = Mux(code < low, low, Mux(code > high, high, code))
-            elif word.name in sums:
-                terms = ((values[tap.word], f) for f, _, tap in sums[word.name].terms if tap)
-                (a, first), (b, second) = ((v.shift_left(abs(f).bit_length() - 1), f) for v, f in terms)
-                value = a + b if first * second > 0 else a - b
-            else:
-                value = values[word.name]
-            late = input_latency(network) > 1
-            m.d.comb += self.words[word.name].eq(register(m, value, name=word.name) if late else value)
+            if isinstance(source := word.source, Remainder):
+                value = low_bits(code, source.bits).as_signed() if source.bits else Cat(0)
+                yield word.name, (_named(m, value, word.name), CLAMPED)
+            elif isinstance(source, Line):
+                sample = timeline.carry(samples[source.word], PORTS, SEGMENT)
+                line = m.submodules[f"{word.name}_line"] = TunedLine(
+                    len(sample), source.delay(high), self.channels
+                )
+                delay = segment(code, source.bits, source.offset, len(line.delay))
+                m.d.comb += [line.write.eq(timeline.strobe(SEGMENT)), line.sample.eq(sample)]
+                m.d.comb += line.delay.eq(register(m, delay, name=f"{word.name}_delay"))
+                yield word.name, (_named(m, line.delayed, word.name), SEGMENT + 1 + RAM_READ)
+
+    def elaborate(self, platform: object) -> Module:
+        m, sums = Module(), integer_sums(self.network)
+        timeline = Timeline(m, self.taken, 1)
+        samples = dict(self._samples(timeline))
+        values = {name: (sample, PORTS) for name, sample in samples.items()}
+        values.update(self._tuned(timeline, samples) if CODE in self.network.named else ())
+        for word in self.given:
+            if word.name in sums:
+                terms = ((samples[tap.word], factor) for factor, _, tap in sums[word.name].terms if tap)
+                (a, _), (b, sign) = ((each.shift_left(abs(f).bit_length() - 1), f) for each, f in terms)
+                values[word.name] = register(m, a + b if sign > 0 else a - b, name=word.name), CLAMPED
+            m.d.comb += self.words[word.name].eq(
+                timeline.carry(*values[word.name], input_latency(self.given))
+            )
         return m
+
+
+def _named(m: Module, value: Value, name: str) -> Signal:
+    signal = Signal(value.shape(), name=name)
+    m.d.comb += signal.eq(value)
+    return signal

@@ -1,6 +1,6 @@
 """Follows each sample through a datapath that never stalls."""
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Const, Module, Mux, Signal, Value
 
 
 def register(m: Module, value: Value, *, name: str, enable: Value | None = None) -> Signal:
@@ -12,6 +12,8 @@ def register(m: Module, value: Value, *, name: str, enable: Value | None = None)
 
 def count(m: Module, counter: Signal, enable: Value, modulus: int) -> Value:
     """Makes `counter` count up and wrap. Returns its next value."""
+    if modulus == 1:
+        return Const(0)
     wrapped = counter + 1 if modulus == 1 << len(counter) else Mux(counter == modulus - 1, 0, counter + 1)
     following = Mux(enable, wrapped, counter)[: len(counter)]
     m.d.sync += counter.eq(following)
@@ -29,15 +31,15 @@ def select(index: Value, choices: list[Value]) -> Value:
 class Timeline:
     """Stage t of a sample is t clocks after its `start`. Starts are at least `interval` clocks apart."""
 
-    def __init__(self, m: Module, start: Value, interval: int) -> None:
-        self.m, self.interval = m, interval
+    def __init__(self, m: Module, start: Value, interval: int, name: str = "valid") -> None:
+        self.m, self.interval, self.name = m, interval, name
         self._strobes = [start]
         self._carried: dict[tuple[int, int], tuple[Signal, list[Signal]]] = {}
 
     def strobe(self, stage: int) -> Value:
         """High while a sample is in this stage."""
         while len(self._strobes) <= stage:
-            strobe = Signal(name=f"valid_stage{len(self._strobes)}")
+            strobe = Signal(name=f"{self.name}_stage{len(self._strobes)}")
             self.m.d.sync += strobe.eq(self._strobes[-1])
             self._strobes.append(strobe)
         return self._strobes[stage]

@@ -108,8 +108,9 @@ def assert_equals_interpreter(datapath, network, *, period, latency, channels, r
         for clock in range(starts[-1] + latency + 1):
             if clock in waiting or clock - 1 in waiting:
                 ctx.set(datapath.start, clock in waiting)
-                for port, value in zip(datapath.inputs, (waiting.get(clock) or draw()).values(), strict=True):
-                    ctx.set(port, value)
+                values = waiting.get(clock) or draw()
+                for port in datapath.inputs:
+                    ctx.set(port, values[port.name])
             _, _, done, *outputs = await ctx.tick().sample(datapath.done, *datapath.outputs)
             if done:
                 given[clock - latency] = tuple(outputs)

@@ -33,6 +33,9 @@ class Aligned:
         """A constant weight as an integer; 0 for a word."""
         return 0 if isinstance(product.weight, str) else int(Fraction(product.weight) * 2**self.weight_bits)
 
+    def weight_range(self, product: Product) -> Range:
+        return self.range(product.weight) if isinstance(product.weight, str) else (self.weight(product),) * 2
+
     def operand_range(self, word: Word, product: Product) -> Range:
         low = high = 0 if product.first else 1 << self.fraction_bits[word.name]
         for sign, tap in product.operands:

@@ -1,124 +1,165 @@
 """The folded datapath: a few multipliers that run microcode, with the state in RAM.
 
-ROM --> addresses --> RAMs a, b, w --> arithmetic unit --> overflow guard --> write register --> outputs
-                           ^------------------------------------------------------'
+                                                           inputs --.
+ROM --> addresses --> RAMs a, b, c, w --> multiply-accumulate --> guard --> write register --> outputs
+                            ^-------------------------------------------------------'
 """
 
 from collections import defaultdict
+from functools import reduce
+from operator import or_
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value, unsigned
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed, unsigned
 from amaranth.lib.memory import Memory
 
 from ..datapath import Datapath
-from ..parallel.delays import ram
-from ..parallel.graph import shape_of
-from ..parallel.pipeline import Pipeline
-from ..timeline import register, select
-from .instructions import PORTS, build_rom, encode, lay_out_banks
+from ..memories import Rom, ram
+from ..parallel.graph import low_bits, shape_of
+from ..timeline import Timeline, count, register, select
+from .guard import EARLY, Guard
+from .instructions import encode, lay_out_banks, read_delay
+from .loader import load_sources
 from .mac import Mac
-from .microcode import READ, Microcode
+from .microcode import Microcode, gives_in_turn, ports_of
+from .placement import FETCH
 from .sequencer import Sequencer
+
+BLOCK_RAM_BITS = 5
+"""With this many address bits, a RAM in LUTs would be a fifth of the whole datapath."""
 
 
 class _Builder:
-    def __init__(self, m: Module, code: Microcode, start: Value) -> None:
+    def __init__(self, m: Module, code: Microcode, datapath: Datapath) -> None:
         self.m, self.code = m, code
-        self.sequencer = sequencer = Sequencer(m, start, code.period, code.overlap)
+        self.sequencer = sequencer = Sequencer(m, datapath.start, code.period, code.overlap)
         self.banks = lay_out_banks(code)
-        self.fields: dict[str, Value] = defaultdict(lambda: Const(0))
-        self.fields.update(build_rom(m, encode(code, self.banks), sequencer.address))
         self.rams: list[tuple[str, Memory]] = []
+        ports = {port.name: port for port in datapath.inputs}
+        self.sources = list(load_sources(sequencer, code, ports, datapath.taken))
+        columns = encode(code, self.banks)
+        for index, (names, _) in enumerate(self.sources):
+            rows = {code.written[name] - 1 - FETCH for name in names}
+            columns[f"load{index}"] = [int(row in rows) for row in range(code.period)]
+        m.submodules.microcode = rom = Rom(columns)
+        m.d.comb += rom.address.eq(sequencer.address)
+        self.fields: dict[str, Value] = defaultdict(lambda: Const(0))
+        self.fields.update((name, rom.row[name]) for name, column in columns.items() if any(column))
 
         origin = Signal(max((bank.address_bits for bank in self.banks.values()), default=1), name="origin")
         self.origins = sequencer.follow(origin, origin - 1)
+        self.origin = select(self.fields["reader"], self.origins)
         # The RAMs keep their contents through a reset, so words older than it are read as zero.
-        oldest = max(code.words.network.memory.values()) * code.channels
-        seen = Signal(range(oldest + 2), name="seen")
-        counts = sequencer.follow(seen, seen + (seen != oldest + 1))
-        self.origin, self.seen = (select(self.fields["reader"], each) for each in (self.origins, counts))
+        oldest = max(code.words.network.memory.values())
+        missing = Signal(range(oldest + 2), name="missing_frames", init=oldest + 1)
+        channel = Signal(range(max(2, code.channels)), name="channel")
+        count(m, channel, sequencer.entering, code.channels)
+        counts = sequencer.follow(missing, missing - (missing.any() & (channel == 0)))
+        self.missing = select(self.fields["reader"], counts)
 
-    def read(self, port: str, index: int) -> Value:
-        """The word that an instruction asks for, or 0, two clocks later."""
-        m, name = self.m, f"{port}{index}"
-        if f"{name}_used" not in self.fields:
+    def delayed(self, value: Value, clocks: int, name: str) -> Value:
+        for stage in range(1, clocks + 1):
+            value = register(self.m, value, name=f"{name}_stage{stage}")
+        return value
+
+    def read(self, kind: str, index: int) -> Value:
+        """The word that an instruction asks for, or 0, a clock before the arithmetic takes it."""
+        m, name = self.m, f"{kind}{index}"
+        if f"{name}_recency" not in self.fields:
             return Const(0)
-        bank = self.banks[port]
-        m.submodules[f"{name}_ram"] = memory = ram(bank.width, 1 << bank.address_bits)
-        self.rams.append((port, memory))
-        reading = memory.read_port()
-        address = (self.fields[name] + self.origin)[: bank.address_bits]
-        m.d.comb += reading.addr.eq(register(m, address, name=f"{name}_address"))
-        wanted = self.fields[f"{name}_used"] & (self.fields[f"{name}_age"] < self.seen)
-        for stage in 1, 2:
-            wanted = register(m, wanted, name=f"{name}_wanted_stage{stage}")
-        return Mux(wanted, reading.data.as_signed(), 0)
+        bank, waits = self.banks[kind], read_delay(self.code, kind, index)
+        block = bank.address_bits >= BLOCK_RAM_BITS
+        m.submodules[f"{name}_ram"] = memory = ram(bank.width, 1 << bank.address_bits, block=block)
+        self.rams.append((kind, memory))
+        port = memory.read_port()
+        address = (self.fields[f"{name}_offset"] + self.origin)[: bank.address_bits]
+        m.d.comb += port.addr.eq(self.delayed(address, 1 + waits, f"{name}_address"))
+        wanted = self.fields[f"{name}_recency"] > (0 if kind == "w" else self.missing)
+        return Mux(self.delayed(wanted, 2 + waits, f"{name}_wanted"), port.data.as_signed(), 0)
 
-    def operands(self, inputs: list[Signal]) -> list[Value]:
-        m, code, fields = self.m, self.code, self.fields
-        operands: list[Value] = []
-        for index in range(code.mac.multipliers):
-            a, b, weight = (self.read(port, index) for port in PORTS)
-            a |= fields[f"unit{index}"]
-            for step, value in zip(code.steps, inputs if index == 0 else (), strict=False):
-                held, name = self.sequencer.carry(value, 0, step.time + READ - 1), step.word.name
-                a |= Mux(fields[f"load_{name}"], held.shift_left(code.words.zeros(name)), 0)
-            operands += [register(m, a, name=f"a{index}"), register(m, b, name=f"b{index}")]
-            operands += [fields[f"subtract{index}"]]
-            operands += [register(m, weight | fields[f"weight{index}"], name=f"weight{index}")]
-        return operands
+    def compute(self) -> Value:
+        m, fields = self.m, self.fields
+        m.submodules.mac = mac = Mac(self.code.mac)
+        for name, port in mac.operands.items():
+            value = fields[name]
+            if name[1:].isdigit():
+                word = self.read(name[0], int(name[1:])) | fields[f"{name}_constant"]
+                value = register(m, low_bits(word, len(port)), name=name)
+            m.d.comb += port.eq(value)
+        m.d.comb += [
+            mac.carry_on.eq(fields["carry_on"]),
+            mac.start.eq(self.read("c", 0).shift_left(1) | fields["half"]),
+        ]
+        return mac.total
 
     def guard(self, total: Value) -> tuple[Value, Value]:
         """The write register, and the overflow flag in the last stage."""
-        m, code, sequencer = self.m, self.code, self.sequencer
-        result, flag = total, Const(0)
-        for stage in range(1, code.write_back - READ - code.mac.latency):
-            result = register(m, result, name=f"total_stage{stage}")
-        for step in code.steps:
-            if (name := step.word.name) in code.guards:
-                m.submodules[f"{name}_guard"] = guard = Pipeline(code.guards[name])
-                zeros, (state, flagged) = code.words.zeros(name), guard.outputs
-                m.d.comb += guard.start.eq(sequencer.strobe(step.last + READ + code.mac.latency))
-                m.d.comb += guard.inputs[0].eq(total.shift_right(zeros))
-                result = Mux(guard.done, state.shift_left(zeros), result)
-                flag |= sequencer.carry(flagged, step.last + code.write_back - 1, code.latency)
-        return register(m, result & ~Cat(self.fields["dropped"], 0).as_signed(), name="result"), flag
+        m, code, sequencer, fields = self.m, self.code, self.sequencer, self.fields
+        value, wanted, flag = total, fields["computed"], Const(0)
+        for word in (each.word for each in code.placed if each.word.hold):
+            zeros, written = code.words.zeros(word.name), code.written[word.name]
+            m.submodules[f"{word.name}_guard"] = guard = Guard(word, len(total) - zeros, code.channels)
+            m.d.comb += [
+                guard.coming.eq(sequencer.strobe(written - 1 - EARLY)),
+                guard.total.eq(total[zeros:]),
+            ]
+            turn = sequencer.strobe(written - 1)
+            value = Mux(turn, total[: zeros + word.format.bits].as_signed(), value)
+            wanted &= ~(turn & guard.held)
+            flag |= sequencer.carry(guard.flag, written, code.latency)
+        choices = [Mux(fields[f"load{index}"], source, 0) for index, (_, source) in enumerate(self.sources)]
+        choices.append(Mux(wanted, value & ~Cat(fields["dropped"], 0).as_signed(), 0))
+        return register(m, low_bits(reduce(or_, choices), len(total)).as_signed(), name="result"), flag
+
+    def when_active(self, field: str) -> Signal:
+        """The field a clock later, if the step is under way whose word is then in the write register."""
+        strobe = Signal(name=field)
+        self.m.d.sync += strobe.eq(
+            self.fields[field] & select(self.fields["writer"], list(self.sequencer.active))
+        )
+        return strobe
 
     def write(self, result: Value) -> None:
-        m, fields = self.m, self.fields
-        origin = select(fields["writer"], self.origins)
-        active = select(fields["writer"], list(self.sequencer.active))
-        for port, bank in self.banks.items():
-            address = (fields[f"{port}_base"] + origin)[: bank.address_bits]
-            address = register(m, address, name=f"{port}_write_address")
-            enable = Signal(name=f"{port}_write")
-            m.d.sync += enable.eq(fields[f"{port}_write"] & active)
-            for writing in (memory.write_port() for each, memory in self.rams if each == port):
-                m.d.comb += [writing.addr.eq(address), writing.data.eq(result), writing.en.eq(enable)]
+        m, origin = self.m, select(self.fields["writer"], self.origins)
+        for kind, bank in self.banks.items():
+            address = (self.fields[f"{kind}_base"] + origin)[: bank.address_bits]
+            address, enable = (
+                register(m, address, name=f"{kind}_write_address"),
+                self.when_active(f"{kind}_write"),
+            )
+            for port in (memory.write_port() for each, memory in self.rams if each == kind):
+                m.d.comb += [port.addr.eq(address), port.data.eq(result), port.en.eq(enable)]
 
 
 class Folded(Datapath):
-    """Gives the network's outputs `code.latency` clocks after `start`. Starts are whole periods apart."""
+    """Gives the network's outputs `code.latency` clocks after `start`. Starts are whole periods apart.
+
+    If the network `gives_in_turn`, there is one output port, and `done` marks each word on it.
+    """
 
     def __init__(self, code: Microcode) -> None:
         self.code, network = code, code.words.network
-        shapes = {word.name: shape_of(word.format.range) for word in network.words}
-        super().__init__(
-            {word.name: shapes[word.name] for word in network.words if not word.products},
-            [*((name, shapes[name]) for name in network.outputs), ("overflow", unsigned(1))],
-        )
+        outputs = [(name, shape_of(network.named[name].format.range)) for name in network.outputs]
+        if gives_in_turn(network):
+            outputs = [("output", signed(max(network.named[name].format.bits for name in network.outputs)))]
+        inputs = {word.name: shape_of(word.format.range) for word in ports_of(network)}
+        super().__init__(inputs, [*outputs, ("overflow", unsigned(1))])
 
     def elaborate(self, platform: object) -> Module:
-        m, code = Module(), self.code
-        builder = _Builder(m, code, self.start)
-        m.submodules.mac = mac = Mac(code.mac)
-        m.d.comb += [a.eq(b) for a, b in zip(mac.operands, builder.operands(self.inputs), strict=True)]
-        m.d.comb += [mac.first.eq(builder.fields["first"]), mac.half.eq(builder.fields["half"])]
-        result, flag = builder.guard(mac.total)
+        m, code, network = Module(), self.code, self.code.words.network
+        builder = _Builder(m, code, self)
+        result, flag = builder.guard(builder.compute())
         builder.write(result)
-        times = {step.word.name: step.last + code.write_back for step in code.steps}
-        for name, port in zip(code.words.network.outputs, self.outputs, strict=False):
+        m.d.comb += self.outputs[-1].eq(flag)
+        if gives_in_turn(network):
+            (zeros,) = set(map(code.words.zeros, network.outputs))
+            done, word = builder.when_active("given"), result.shift_right(zeros)
+            padding = code.latency - code.written[network.outputs[0]]
+            m.d.comb += self.done.eq(Timeline(m, done, 1).strobe(padding))
+            m.d.comb += self.outputs[0].eq(builder.delayed(word, padding, "output"))
+            return m
+        for name, port in zip(network.outputs, self.outputs, strict=False):
             word = Signal(port.shape(), name=name)
             m.d.comb += word.eq(result.shift_right(code.words.zeros(name)))
-            m.d.comb += port.eq(builder.sequencer.carry(word, times[name], code.latency))
-        m.d.comb += [self.outputs[-1].eq(flag), self.done.eq(builder.sequencer.strobe(code.latency))]
+            m.d.comb += port.eq(builder.sequencer.carry(word, code.written[name], code.latency))
+        m.d.comb += self.done.eq(builder.sequencer.strobe(code.latency))
         return m

@@ -1,104 +1,109 @@
-"""The folded datapath's RAM layout, and its microcode as the words of a ROM."""
+"""The folded datapath's RAM layout, and its microcode as the columns of a ROM."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from amaranth import Module, Value
-from amaranth.lib import data
-from amaranth.lib.memory import Memory
+from ...design.network.words import Tap, signed_bits
+from .microcode import READ, Microcode, gives_in_turn
+from .placement import FETCH
 
-from ...design.network.words import Product, Tap, signed_bits
-from ..parallel.graph import shape_of
-from ..timeline import register
-from .microcode import FETCH, READ, Microcode
 
-PORTS = ("a", "b", "w")
-"""A multiplier reads the two words that it adds, and a weight, from a RAM each."""
-BLOCK_ROM_DEPTH = 33
-"""From here on a ROM takes several LUTs a bit, which synthesis underrates."""
+class Read(NamedTuple):
+    """Each multiplier has a RAM of the banks a, b and w, for w * (a +- b). Bank c starts a sum."""
+
+    time: int
+    bank: str
+    multiplier: int
+    tap: Tap
 
 
 @dataclass(frozen=True)
 class Bank:
-    """A ring: a word's value of `age` samples before sample k is at base + age - k, so nothing moves."""
+    """A ring: a word's value of `age` steps before step k is at base + age - k, so nothing moves."""
 
     bases: dict[str, int]
     address_bits: int
     width: int
 
 
-def _taps(product: Product) -> dict[str, Tap]:
-    weight = Tap(product.weight) if isinstance(product.weight, str) else None
-    taps = zip(PORTS, (product.first, product.second, weight), strict=True)
-    return {port: tap for port, tap in taps if tap}
+def reads(code: Microcode) -> Iterator[Read]:
+    for each in code.placed:
+        yield from [Read(each.time, "c", 0, each.addend)] if each.addend else []
+        for time, row in enumerate(each.rows, each.time):
+            for index, product in enumerate(slot.product for slot in row):
+                weight = Tap(product.weight) if isinstance(product.weight, str) else None
+                taps = {"a": product.first, "b": product.second, "w": weight}
+                yield from (Read(time, bank, index, tap) for bank, tap in taps.items() if tap)
+
+
+def read_delay(code: Microcode, bank: str, multiplier: int) -> int:
+    """Clocks for which an address waits, so that the word comes just when the arithmetic takes it."""
+    return code.mac.products.latency if bank == "c" else code.mac.stages[f"{bank}{multiplier}"]
 
 
 def lay_out_banks(code: Microcode) -> dict[str, Bank]:
-    oldest: dict[str, dict[str, int]] = defaultdict(dict)
-    for product in code.words.network.products:
-        for port, tap in _taps(product).items():
-            oldest[port][tap.word] = max(oldest[port].get(tap.word, 0), tap.delay * code.channels)
+    """Each place passes to the next word in the ring, as soon as a word's last read is over."""
+    uses: dict[str, dict[str, list[tuple[int, int]]]] = defaultdict(lambda: defaultdict(list))
+    for time, bank, multiplier, tap in reads(code):
+        uses[bank][tap.word].append(
+            (tap.delay * code.channels, time + 1 + read_delay(code, bank, multiplier))
+        )
     banks = {}
-    for port, ages in oldest.items():
-        bases, size = {}, 0
-        for word, age in ages.items():
-            bases[word] = size
-            size += age + code.overlap + 1
-        banks[port] = Bank(bases, (size - 1).bit_length(), signed_bits(*map(code.words.range, ages)))
+    for bank, words in uses.items():
+        names, bases, size = sorted(words, key=lambda name: code.written[name]), {}, 0
+        for name, following in zip(names, names[1:] + names[:1], strict=True):
+            bases[name], written = size, code.written[following]
+            size += max(age + max(0, (time - written) // code.period + 1) for age, time in words[name])
+        banks[bank] = Bank(bases, max(1, (size - 1).bit_length()), signed_bits(*map(code.words.range, names)))
     return banks
 
 
 def encode(code: Microcode, banks: dict[str, Bank]) -> dict[str, list[int]]:
-    """Each field's value in each clock of the period. A field is in the row of the clock that uses it."""
-    words = code.words
+    """Each field's value in each clock of the period. A field is in the row of the clock that uses it.
+
+    `reader` and `writer` say in which of its periods the step is. `NAME_recency` is 0 for no read, and
+    otherwise counts up from 1 for the longest delay.
+    """
+    words, network, stages = code.words, code.words.network, code.mac.stages
     fields: dict[str, list[int]] = defaultdict(lambda: [0] * code.period)
 
-    def put(time: int, **values: int) -> None:
+    def put(time: int, values: dict[str, int]) -> None:
         for name, value in values.items():
             fields[name][(time - FETCH) % code.period] = value
 
-    for step in code.steps:
-        name, zeros = step.word.name, words.zeros(step.word.name)
-        put(step.time + READ + code.mac.products.latency, first=1, half=1 << zeros)
-        for time, row in enumerate(step.rows, step.time):
-            put(time, reader=(time - FETCH) // code.period)
-            for index, product in enumerate(row):
-                put(time + READ - 1, **{f"weight{index}": words.weight(product)})
-                put(time + READ, **{f"subtract{index}": int(product.subtract)})
-                if not step.word.products:
-                    put(time + READ - 1, **{f"load_{name}": 1})
-                    continue
-                put(
-                    time + READ - 1,
-                    **{f"unit{index}": int(product.first is None) << words.fraction_bits[name]},
-                )
-                for port, tap in _taps(product).items():
-                    age = tap.delay * code.channels
-                    address = banks[port].bases[tap.word] + age
-                    put(
-                        time,
-                        **{f"{port}{index}_used": 1, f"{port}{index}_age": age, f"{port}{index}": address},
-                    )
-        time = step.last + code.write_back - 1
-        put(time, writer=(time - FETCH) // code.period)
-        if any(name in bank.bases for bank in banks.values()):
-            put(time, dropped=(1 << zeros) - 1)
-        for port, bank in banks.items():
-            if name in bank.bases:
-                put(time, **{f"{port}_write": 1, f"{port}_base": bank.bases[name]})
-    return fields
-
-
-def build_rom(m: Module, fields: dict[str, list[int]], address: Value) -> dict[str, Value]:
-    """The fields that are ever other than 0, two clocks after the address."""
-    fields = {name: column for name, column in fields.items() if any(column)}
-    layout = data.StructLayout(
-        {name: shape_of((min(column), max(column))) for name, column in fields.items()}
-    )
-    rows = [dict(zip(fields, row, strict=True)) for row in zip(*fields.values(), strict=True)]
-    style = {"rom_style": "block"} if len(rows) >= BLOCK_ROM_DEPTH else {}
-    m.submodules.microcode = rom = Memory(shape=layout, depth=len(rows), init=rows, attrs=style)
-    port = rom.read_port()
-    m.d.comb += port.addr.eq(address)
-    instruction = layout(register(m, Value.cast(port.data), name="instruction"))
-    return {name: instruction[name] for name in fields}
+    oldest = max(network.memory.values())
+    for time, bank, index, tap in reads(code):
+        address = (banks[bank].bases[tap.word] + tap.delay * code.channels) % 2 ** banks[bank].address_bits
+        recency = 1 if bank == "w" else oldest + 1 - tap.delay
+        put(time, {f"{bank}{index}_offset": address, f"{bank}{index}_recency": recency})
+        put(time, {"reader": (time - FETCH) // code.period})
+    for each in code.placed:
+        name, starting = each.word.name, READ + code.mac.products.latency - 1
+        put(each.time + starting, {"half": 1 << words.zeros(name)})
+        for time, row in enumerate(each.rows, each.time):
+            put(time + starting, {"carry_on": time > each.time})
+            for index, slot in enumerate(row):
+                is_word = isinstance(slot.product.weight, str)
+                controls = {
+                    f"subtract{index}": slot.product.subtract and slot.product.second is not None,
+                    "operand_place": slot.operand.place,
+                    "operand_top": slot.operand.is_top,
+                    "weight_place": slot.weight.place if is_word else 0,
+                    "weight_top": slot.weight.is_top or not is_word,
+                    "product_place": slot.operand.place + slot.weight.place,
+                }
+                for field in controls.keys() & stages.keys():
+                    put(time + READ + stages[field], {field: controls[field]})
+                one = 0 if slot.product.first else 1 << words.fraction_bits[name]
+                for field, value in (f"a{index}", one), (f"w{index}", slot.constant):
+                    put(time + READ - 1 + stages[field], {f"{field}_constant": value})
+        put(code.written[name] - 1, {"computed": 1})
+    for name, time in code.written.items():
+        put(time - 1, {"writer": (time - 1 - FETCH) // code.period})
+        put(time - 1, {"given": gives_in_turn(network) and name in network.outputs})
+        for bank in (bank for bank in banks if name in banks[bank].bases):
+            put(time - 1, {f"{bank}_write": 1, f"{bank}_base": banks[bank].bases[name]})
+            put(time - 1, {"dropped": (1 << words.zeros(name)) - 1 if network.named[name].products else 0})
+    return {name: list(map(int, fields[name])) for name in sorted(fields)}

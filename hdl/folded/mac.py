@@ -1,24 +1,37 @@
-"""The arithmetic unit of the folded datapath.
+"""The multiply-accumulate unit of the folded datapath.
 
-a, b --> (a +- b) --> x weight --+--> accumulator --> rounded sum
-          (one a multiplier)  ---+
+a, b --> (a +- b) --> [digit] --> x --> [place] --+--> accumulator --> rounded sum
+           weight --> [digit] ----'               |        ^
+                       (the other multipliers) ---'      start
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from amaranth import Cat, Const, Module, Mux, Signal, signed
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...design.network.words import signed_bits, signed_range
+from ...design.network.words import Range, signed_bits, signed_range
 from ..parallel.carries import SEGMENT_BITS, add_in_segments, add_or_subtract, with_carry
-from ..parallel.graph import Graph, Node, Term, add_all, constant, low_bits, name_after
+from ..parallel.graph import (
+    LOGIC_DELAY,
+    Graph,
+    Node,
+    Term,
+    add_all,
+    constant,
+    low_bits,
+    name_after,
+    operation,
+)
 from ..parallel.overflow import BIT
 from ..parallel.pipeline import Pipeline
 from ..parallel.products import Tiling
 from ..parallel.schedule import Schedule, schedule
-from ..timeline import register
+from ..timeline import register, select
 from .alignment import Aligned
+from .slots import Digit, Equipment, Sum
 
 LOGIC_AREA = 100
 """The largest remainder of a product that stays out of DSP blocks; see `Tiling`."""
@@ -27,10 +40,14 @@ LOGIC_AREA = 100
 @dataclass(frozen=True)
 class MacPlan:
     products: Schedule
-    """Its inputs are a, b, subtract and the weight, for each multiplier in turn."""
-    multipliers: int
+    """From a row's inputs, each in a stage of its own, to the sum of its products."""
     fraction_bits: int
     result_bits: int
+
+    @property
+    def stages(self) -> dict[str, int]:
+        """The stage in which each input is taken."""
+        return {node.name: self.products.stages[node] for node in self.products.graph.inputs}
 
     @property
     def segments(self) -> int:
@@ -41,74 +58,142 @@ class MacPlan:
         return self.products.latency + self.segments
 
 
-def plan_mac(words: Aligned, multipliers: int, dsp_bits: int) -> MacPlan:
-    network, bits = words.network, words.weight_bits
-    loads = [words.range(word.name) for word in network.words if not word.products]
-    operand = signed_bits(*loads, *(words.operand_range(w, p) for w in network.words for p in w.products))
-    weights = (
-        words.range(p.weight) if isinstance(p.weight, str) else (0, words.weight(p)) for p in network.products
-    )
-    weight = signed_bits((0, 1 << bits), *weights)
+class _Multipliers:
+    """The graph of the multipliers, with only the inputs and the widths that the slots need."""
 
-    inputs: list[Node] = []
-    terms: list[Term] = []
-    for index in range(multipliers):
-        a, b = (Node(signed_range(operand), name=f"{name}{index}") for name in "ab")
-        subtract = Node(BIT, name=f"subtract{index}")
-        inputs += [a, b, subtract, Node(signed_range(weight), name=f"weight{index}")]
-        terms += Tiling(dsp_bits, LOGIC_AREA).multiply(add_or_subtract(a, b, subtract), inputs[-1])
-    total = add_all(
-        terms, Term(constant(0)) if any(term.sign < 0 for term in terms) else None, add_in_segments
-    )
-    assert total.sign > 0 and total.shift == 0
-    name_after("term", total.node)
-    return MacPlan(schedule(Graph(tuple(inputs), (total.node,))), multipliers, bits, words.result_bits)
+    def __init__(self, words: Aligned, sums: Sequence[Sum], equipment: Equipment, dsp_bits: int) -> None:
+        self.words, self.sums, self.equipment, self.tiling = (
+            words,
+            sums,
+            equipment,
+            Tiling(dsp_bits, LOGIC_AREA),
+        )
+        self.slots = [slot for each in sums for slot in each.slots]
+        self.inputs: list[Node] = []
+
+    def input(self, name: str, *ranges: Range) -> Node:
+        low, high = zip((0, 0), *ranges, strict=True)
+        self.inputs.append(Node((min(low), max(high)), name=name))
+        return self.inputs[-1]
+
+    def digit(self, name: str, value: Node, size: int, digits: Sequence[Digit]) -> Node:
+        count = 1 + max((digit.place for digit in digits), default=0)
+        if count == 1:
+            return value
+
+        def build(value: Value, place: Value, is_top: Value) -> Value:
+            bits = select(
+                place, [low_bits(value.shift_right(size * each), size + 1) for each in range(count)]
+            )
+            return Cat(bits[:-1], bits[-1] & is_top)
+
+        controls = self.input(f"{name}_place", (0, count - 1)), self.input(f"{name}_top", BIT)
+        return operation(signed_range(size + 1), build, value, *controls, delay=2 * LOGIC_DELAY, name="digit")
+
+    def operand(self, index: int) -> Node:
+        ranges = [
+            self.words.operand_range(each.word, slot.product) for each in self.sums for slot in each.slots
+        ]
+        span = signed_range(signed_bits((0, 0), *ranges))
+        signs = {slot.product.subtract for slot in self.slots if slot.product.second}
+        a = self.input(f"a{index}", span)
+        if not signs:
+            return a
+        b = self.input(f"b{index}", span)
+        if len(signs) > 1:
+            return add_or_subtract(a, b, self.input(f"subtract{index}", BIT))
+        return operation(
+            span, lambda value: value, add_in_segments(Term(a), Term(b, 0, -1 if True in signs else 1)).node
+        )
+
+    def terms(self, index: int) -> list[Term]:
+        words, slots, equipment = self.words, self.slots, self.equipment
+        variable = [slot for slot in slots if isinstance(slot.product.weight, str)]
+        ranges = (
+            *(words.weight_range(slot.product) for slot in variable),
+            *((slot.constant,) * 2 for slot in slots),
+        )
+        weight = self.input(f"w{index}", *ranges)
+        weight = self.digit("weight", weight, equipment.weight_digit, [slot.weight for slot in variable])
+        operand = self.digit(
+            "operand", self.operand(index), equipment.operand_digit, [slot.operand for slot in slots]
+        )
+        return self.tiling.multiply(operand, weight)
+
+    def graph(self) -> Graph:
+        terms = [term for index in range(self.equipment.multipliers) for term in self.terms(index)]
+        total = add_all(terms, Term(constant(0)) if any(t.sign < 0 for t in terms) else None, add_in_segments)
+        assert total.sign > 0 and total.shift == 0
+        node, size = total.node, self.equipment.operand_digit or self.equipment.weight_digit
+        if most := max((slot.operand.place + slot.weight.place for slot in self.slots), default=0):
+            node = operation(
+                signed_range(self.words.weight_bits + self.words.result_bits),
+                lambda value, place: select(
+                    place, [value.shift_left(size * each) for each in range(most + 1)]
+                ),
+                node,
+                self.input("product_place", (0, most)),
+                delay=2 * LOGIC_DELAY,
+            )
+        name_after("term", node)
+        return Graph(tuple(self.inputs), (node,))
+
+
+def plan_mac(words: Aligned, sums: Sequence[Sum], equipment: Equipment, dsp_bits: int) -> MacPlan:
+    products = schedule(graph := _Multipliers(words, sums, equipment, dsp_bits).graph())
+    # An input that is fetched only when it is needed takes no registers to wait in.
+    stages = dict(products.stages)
+    for node in graph.inputs:
+        stages[node] = min((stage for each, stage in stages.items() if node in each.inputs), default=0)
+    return MacPlan(replace(products, stages=stages), words.weight_bits, words.result_bits)
 
 
 class Mac(wiring.Component):
-    """Multiplies and accumulates, a row of products a clock.
+    """Multiplies and accumulates, a row of products a clock. Stages count from that of a row's `a0`.
 
     Members
     -------
-    a0, b0, subtract0, weight0, a1, ... : In
-        The row: the sum of weight * (a +- b). `operands` lists them.
-    first : In(1)
-        Starts a new sum. It comes `plan.products.latency` clocks after that sum's first row.
-    half : In
-        With `first`: what the sum starts from, in halves of the result's LSB.
+    a0, b0, subtract0, w0, a1, ... : In
+        The row: the sum of w * (a +- b), each input in its one of `plan.stages`. `operands` has them by name.
+    carry_on : In(1)
+        In the stage before `plan.products.latency`: the row belongs to the same sum as the one before.
+    start : In
+        Otherwise its sum starts from this, in halves of the result's LSB.
     total : Out
-        The sum so far without its `plan.fraction_bits`, `plan.latency` clocks after the row.
+        In the stage `plan.latency`: the sum so far, without its `plan.fraction_bits`.
     """
 
-    first: Signal
-    half: Signal
+    carry_on: Signal
+    start: Signal
     total: Signal
 
     def __init__(self, plan: MacPlan) -> None:
-        self.plan = plan
+        self.plan, bits = plan, plan.result_bits
         row = {node.name: In(node.shape) for node in plan.products.graph.inputs}
-        bits = plan.result_bits
-        super().__init__({**row, "first": In(1), "half": In(bits + 1), "total": Out(signed(bits))})
-        self.operands: list[Signal] = [getattr(self, name) for name in row]
+        super().__init__({**row, "carry_on": In(1), "start": In(bits + 1), "total": Out(signed(bits))})
+        self.operands: dict[str, Signal] = {name: getattr(self, name) for name in row}
 
     def elaborate(self, platform: object) -> Module:
         m, plan = Module(), self.plan
         m.submodules.products = products = Pipeline(plan.products)
-        m.d.comb += [port.eq(value) for port, value in zip(products.inputs, self.operands, strict=True)]
+        m.d.comb += [port.eq(self.operands[port.name]) for port in products.inputs]
         width = plan.fraction_bits + plan.result_bits
         size = -(-width // plan.segments)
-        first, start = self.first, self.half.shift_left(plan.fraction_bits - 1)
+        carry_on, start = self.carry_on, self.start.shift_left(plan.fraction_bits - 1)
         rest, carry, total = low_bits(products.outputs[0], width), Const(0, 1), Cat()
         for index, low in enumerate(range(0, width, size)):
             bits = min(size, width - low)
-            segment = Signal(bits + 1, name=f"accumulator{index}", reset_less=True)
-            m.d.sync += segment.eq(with_carry(Mux(first, start[:bits], segment[:bits]), rest[:bits], carry))
-            total = Cat(register(m, total, name=f"total_segment{index}") if low else total, segment[:bits])
+            accumulator = Signal(bits, name=f"accumulator{index}", reset_less=True)
+            added = with_carry(accumulator, rest[:bits], carry)[: bits + 1]
+            # Where `start` is constant, the register's own reset does this.
+            m.d.sync += accumulator.eq(Mux(carry_on, added[:bits], start[:bits]))
+            added = register(m, added, name=f"sum_segment{index}")
+            total = Cat(register(m, total, name=f"total_segment{index}") if low else total, added[:bits])
             if low + bits < width:
-                later = {"term": rest[bits:], "start": start[bits:], "first": first}
-                rest, start, first = (
+                later = {"term": rest[bits:], "start": start[bits:], "carry_on": carry_on}
+                rest, start, carry_on = (
                     register(m, v, name=f"{n}_segment{index + 1}") for n, v in later.items()
                 )
-                carry = segment[bits]
+                carry = added[bits]
         m.d.comb += self.total.eq(total[plan.fraction_bits :])
         return m

@@ -1,161 +1,161 @@
-"""The static schedule of the folded datapath: which product each multiplier takes in each clock.
-
-The schedule repeats every `period` clocks, and one sample's work may spread over several periods.
-"""
+"""Plans a folded datapath: the smallest multiply-accumulate unit that has the time, and its schedule."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ...design.network.words import Network, Product, Tap, Word, signed_range
-from ..parallel.graph import Graph, Node, name_after
-from ..parallel.overflow import guard
-from ..parallel.schedule import Schedule, schedule
+from ...design.network.sources import Lookup
+from ...design.network.words import CODE, Network, Word
+from ..datapath import inputs_of
 from .alignment import Aligned, align
 from .mac import MacPlan, plan_mac
+from .placement import FETCH, Placed, Placer
+from .slots import Equipment, Sum, equipments, sums_of
 
-FETCH = 3
-"""Clocks from a sample's start until its first instruction is in the instruction register."""
 READ = 3
 """Clocks from an instruction until its operands are in registers."""
 PRODUCTS_A_MULTIPLIER = 8
 """With fewer, a multiplier and its RAMs cost more than the parallel datapath would."""
-PLACEMENTS = 4
-"""Rounds in which the words are placed again, with the times that the round before gave their taps."""
-PERIOD_RESOLUTION = 64
-"""Long periods are tried in steps of one part in this many."""
+MOST_AT_ONCE = 2
+"""A step's samples pass side by side up to this many, and otherwise one after another."""
+CONTROL_LUTS, RAM_LUTS, ROW_LUTS = 200, 50, 0.3
+"""About what the sequencer takes, each RAM with its addresses, and a row of the ROM in block RAM."""
+CLOCKS_EXPONENT = 0.15
+"""Equipment that halves the clocks of a step is worth 11% more area."""
+CLOSE_PERIODS = 6
+"""This many of the shortest periods are tried in turn, before the search bisects."""
 
 
-@dataclass(frozen=True)
-class Step:
-    """One word's products, in consecutive clocks from `time`. An input is loaded as a product too."""
+def gathers(network: Network) -> bool:
+    """Whether the datapath collects a step's samples itself, in a RAM."""
+    inputs = [word for word in network.words if not word.products]
+    return len(inputs) == network.takes > MOST_AT_ONCE
 
-    word: Word
-    time: int
-    rows: list[list[Product]]
 
-    @property
-    def last(self) -> int:
-        return self.time + len(self.rows) - 1
+def gives_in_turn(network: Network) -> bool:
+    """Whether a step's outputs come one after another, on one port."""
+    outputs = {name for name in network.outputs if network.named[name].products}
+    unread = outputs - {tap.word for word in network.words for tap in word.taps}
+    return len(unread) == len(network.outputs) == network.gives > MOST_AT_ONCE and not any(
+        w.hold for w in network.words
+    )
+
+
+def ports_of(network: Network) -> list[Word]:
+    """The words that a folded datapath takes. It looks tables up itself, one word a clock."""
+    if gathers(network):
+        return [network.samples[-1]]
+    words = inputs_of(network)
+    ports = [network.named[CODE] if isinstance(word.source, Lookup) else word for word in words]
+    return list({word.name: word for word in ports}.values())
 
 
 @dataclass(frozen=True, kw_only=True)
 class Microcode:
     words: Aligned
     channels: int
+    equipment: Equipment
     mac: MacPlan
-    guards: dict[str, Schedule]
     period: int
-    steps: list[Step]
-    write_back: int
-    """Clocks from a word's last instruction until its value is in the write register."""
+    loads: Sequence[Word]
+    placed: list[Placed]
+    written: dict[str, int]
+    """The clock in which each word is in the write register."""
     latency: int
+    """The clock of the outputs, or of the first if they come in turn."""
+    spread: int
+    """Clocks from then until the last output."""
+    area: float
+    """An estimate in LUTs, with DSP blocks at their worth."""
 
     @property
     def overlap(self) -> int:
-        """The most samples that are under way together."""
-        return (self.latency - FETCH) // self.period + 1
+        """The most steps that are under way together."""
+        return (self.latency + self.spread - FETCH) // self.period + 1
 
 
-@dataclass(frozen=True, kw_only=True)
-class _Placer:
-    network: Network
-    channels: int
-    multipliers: int
-    period: int
-    write_back: int
+class _Candidate:
+    def __init__(
+        self, words: Aligned, channels: int, equipment: Equipment, sums: list[Sum], dsp_bits: int
+    ) -> None:
+        self.words, self.channels, self.equipment, self.sums = words, channels, equipment, sums
+        self.mac = plan_mac(words, sums, equipment, dsp_bits)
+        rams = sum(name[0] in "ab" for name in self.mac.stages) + equipment.addend
+        self.area = (
+            CONTROL_LUTS + RAM_LUTS * rams + self.mac.products.area + words.weight_bits + words.result_bits
+        )
 
-    def ready(self, product: Product, known: dict[str, int]) -> int:
-        waits = (known.get(tap.word, 0) - tap.delay * self.channels * self.period for tap in product.taps)
-        return max(waits, default=0)
+    def at(self, period: int, latency: float, *, packed: bool = False) -> Microcode | None:
+        network = self.words.network
+        loads, in_turn = _loads(network), network.outputs if gives_in_turn(network) else ()
+        placer = Placer(
+            loads=loads,
+            sums=self.sums,
+            in_turn=in_turn,
+            channels=self.channels,
+            multipliers=self.equipment.multipliers,
+            period=period,
+            write_back=READ + self.mac.latency + 1,
+        )
+        if not (found := placer.fit(packed=packed)):
+            return None
+        placed, written = found
+        end = max(written.values())
+        first = written[in_turn[0]] if in_turn else end
+        if first > latency:
+            return None
+        return Microcode(
+            words=self.words,
+            channels=self.channels,
+            equipment=self.equipment,
+            mac=self.mac,
+            period=period,
+            loads=loads,
+            placed=placed,
+            written=written,
+            latency=first,
+            spread=end - first,
+            area=self.area + ROW_LUTS * period,
+        )
 
-    def place(self, known: dict[str, int], *, packed: bool) -> list[Step]:
-        """Each word as early as it fits, or nothing. `known` is when words can be read, and is updated.
-
-        If `packed`, a word starts only where another ends. That leaves no gaps, but can cost it a period.
-        """
-        period, width = self.period, self.multipliers
-        free = [True] * period
-        steps = []
-        for word in sorted(self.network.words, key=lambda word: bool(word.products)):
-            # Before a state's time is known, its newest taps are the ones to put last.
-            products = sorted(
-                word.products, key=lambda p: (self.ready(p, known), -p.second.delay if p.second else 0)
-            )
-            products = products or [Product(1.0, Tap(word.name))]
-            rows = [products[max(0, end - width) : end] for end in range(len(products), 0, -width)][::-1]
-            waits = [self.ready(p, known) - index for index, row in enumerate(rows) for p in row]
-            earliest = max([FETCH, *waits]) if word.products else FETCH
-            run = 0
-            for time in range(earliest, earliest + period + len(rows)):
-                may_start = not (packed and steps and free[(time - 1) % period])
-                run = run + 1 if free[time % period] and (run or may_start) else 0
-                if run == len(rows):
-                    break
+    def shortest(self, periods: Sequence[int], latency: float) -> Microcode | None:
+        best = self.at(periods[-1], latency) or self.at(periods[-1], latency, packed=True)
+        low, high, tries = 0, len(periods) - 1, 0
+        while best and low < high:
+            middle, tries = low if tries < CLOSE_PERIODS else (low + high) // 2, tries + 1
+            if found := self.at(periods[middle], latency):
+                best, high = found, middle
             else:
-                return []
-            steps.append(step := Step(word, time + 1 - run, rows))
-            for taken in range(step.time, step.last + 1):
-                free[taken % period] = False
-            known[word.name] = step.last + self.write_back
-        return steps
-
-    def fit(self, *, packed: bool) -> list[Step]:
-        known: dict[str, int] = {}
-        for _ in range(PLACEMENTS):
-            steps = self.place(known, packed=packed)
-            rows = (each for step in steps if step.word.products for each in enumerate(step.rows, step.time))
-            if all(self.ready(product, known) <= time for time, row in rows for product in row):
-                return steps
-        return []
+                low = middle + 1
+        return best
 
 
-def _guards(words: Aligned, mac: MacPlan, channels: int) -> dict[str, Schedule]:
-    guards = {}
-    for word in words.network.words:
-        if word.hold:
-            total = Node(signed_range(mac.result_bits - words.zeros(word.name)), name="unguarded")
-            name_after(word.name, *(outputs := guard(total, word, channels)))
-            # Every period has room for the guard's own short loop.
-            guards[word.name] = schedule(Graph((total,), outputs), 1, channels)
-    return guards
+def _loads(network: Network) -> Sequence[Word]:
+    return network.samples if gathers(network) else inputs_of(network)
+
+
+def _candidates(
+    words: Aligned, channels: int, longest: int, dsp_bits: int
+) -> Iterator[tuple[_Candidate, int]]:
+    """With the clocks that each needs at least; those with the fewest multipliers first, the best first."""
+    network = words.network
+    writes = len(_loads(network)) + sum(bool(word.products) for word in network.words)
+    for multipliers in range(1, max(1, len(network.products) // PRODUCTS_A_MULTIPLIER) + 1):
+        found = []
+        for equipment in equipments(words, multipliers, dsp_bits) if writes <= longest else ():
+            sums = sums_of(words, equipment)
+            clocks = max(FETCH, writes, sum(max(1, -(-len(each.slots) // multipliers)) for each in sums))
+            if clocks <= longest:
+                found.append((_Candidate(words, channels, equipment, sums, dsp_bits), clocks))
+        yield from sorted(found, key=lambda each: each[0].area * each[1] ** CLOCKS_EXPONENT)
 
 
 def plan_microcode(
-    network: Network, channels: int, periods: range, dsp_bits: int, latency: float = math.inf
+    network: Network, channels: int, periods: Sequence[int], dsp_bits: int, latency: float = math.inf
 ) -> Microcode | None:
-    """The fewest multipliers, and then the shortest of the `periods`, within `latency`."""
-    words = align(network)
-    for multipliers in range(1, max(1, len(network.products) // PRODUCTS_A_MULTIPLIER) + 1):
-        slots = max(FETCH, sum(max(1, -(-len(word.products) // multipliers)) for word in network.words))
-        if slots > periods[-1]:
-            continue
-        mac = plan_mac(words, multipliers, dsp_bits)
-        guards = _guards(words, mac, channels)
-        write_back = READ + mac.latency + max((each.latency for each in guards.values()), default=0) + 1
-        period = max(slots, periods[0])
-        while True:
-            period = min(period + -period % periods.step, periods[-1])
-            placer = _Placer(
-                network=network,
-                channels=channels,
-                multipliers=multipliers,
-                period=period,
-                write_back=write_back,
-            )
-            for packed in (False, True) if period == periods[-1] else (False,):
-                steps = placer.fit(packed=packed)
-                if steps and (needed := max(step.last for step in steps) + write_back) <= latency:
-                    return Microcode(
-                        words=words,
-                        channels=channels,
-                        mac=mac,
-                        guards=guards,
-                        period=period,
-                        steps=steps,
-                        write_back=write_back,
-                        latency=needed,
-                    )
-            if period == periods[-1]:
-                break
-            period += 1 + period // PERIOD_RESOLUTION
+    """The smallest datapath that fits one of the ascending `periods` and the `latency`, at its shortest."""
+    for candidate, clocks in _candidates(align(network), channels, periods[-1], dsp_bits):
+        if code := candidate.shortest(periods[bisect_left(periods, clocks) :], latency):
+            return code
     return None

@@ -8,19 +8,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from amaranth import Cat, Mux, Signal, Value
-from amaranth.lib.memory import Memory
 
+from ..memories import ram
 from ..timeline import Timeline, count, select
 
 RAM_DEPTH = 12
 """Lines of at least this many samples go into RAM."""
 RAM_READ = 2
 """Clocks from a RAM's address to its data in a register."""
-
-
-def ram(width: int, depth: int) -> Memory:
-    """A RAM whose user never needs a word in the clock that writes it."""
-    return Memory(shape=width, depth=depth, init=[], attrs={"no_rw_check": 1})
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,8 @@ from ...design.network.words import Range, signed_bits
 # Delays in ns, with routing, on an ECP5 of speed grade 6. Only their ratios matter.
 LOGIC_DELAY = 1.2
 DSP_DELAY = 6.0
+DSP_LUTS, SHARING_LUTS = 300, 45
+"""What a DSP block is worth, and what each product costs around a shared one."""
 CONSTANT_LEVEL = -1000
 """Earlier than any signal."""
 

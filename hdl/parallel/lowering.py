@@ -7,7 +7,20 @@ from ...design.filter.hardware import MultiplierStyle
 from ...design.network.formats import integer_sums
 from ...design.network.words import Network, Product, Tap, Word
 from ...design.quantise.digits import signed_digits
-from .graph import LOGIC_DELAY, Graph, Node, Term, add, add_all, constant, name_after, operation
+from ..datapath import inputs_of
+from .graph import (
+    DSP_LUTS,
+    LOGIC_DELAY,
+    SHARING_LUTS,
+    Graph,
+    Node,
+    Term,
+    add,
+    add_all,
+    constant,
+    name_after,
+    operation,
+)
 from .overflow import BIT, guard, ranges_with_zero
 from .products import Tiling
 from .subexpressions import multiply_matrix
@@ -16,8 +29,8 @@ LEADING_TAPS = 3
 """The newest taps of a loop that join its sums late. Older ones are as early as an input."""
 LOGIC_AREA, HURRIED_LOGIC_AREA = 64, 36
 """The largest remainders of products that stay out of DSP blocks; see `Tiling`."""
-DSP_LUTS, SHARING_LUTS, DIGIT_LUTS = 300, 45, 0.7
-"""What a DSP block is worth, what a tile costs around a shared one, and a signed digit's cost a bit."""
+DIGIT_LUTS = 0.7
+"""What a constant's signed digit costs for each bit that it multiplies."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +52,7 @@ class _Lowering:
         self.early = -choices.lead * LEADING_TAPS
         self.values = {
             word.name: Node(word.format.range, level=self.early, name=word.name)
-            for word in network.words
-            if not word.products
+            for word in inputs_of(network)
         }
         self.pasts: dict[tuple[Tap, bool], Node] = {}
         self.differences: dict[tuple[Term, Term], Term] = {}
@@ -193,5 +205,5 @@ def _scaled(weight: float, bits: int) -> int:
 
 
 def lower(network: Network, choices: Choices) -> Graph:
-    """The graph's inputs are the words with no products. Its outputs end with the overflow flag."""
+    """The graph's inputs are `inputs_of(network)`. Its outputs end with the overflow flag."""
     return _Lowering(network, choices).graph()

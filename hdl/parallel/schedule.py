@@ -11,7 +11,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from .delays import RAM_DEPTH, RAM_READ
-from .graph import DSP_DELAY, LOGIC_DELAY, Graph, Node, ordered, stored_in_turn
+from .graph import DSP_DELAY, DSP_LUTS, LOGIC_DELAY, SHARING_LUTS, Graph, Node, ordered, stored_in_turn
 
 Time = tuple[int, float]
 """A stage, and ns into it."""
@@ -42,10 +42,19 @@ class Schedule:
         return any(len(users) > 1 for users in self.multipliers)
 
     @property
+    def dsps(self) -> int:
+        return sum(node.is_dsp for node in self.stages) - sum(len(users) - 1 for users in self.multipliers)
+
+    @property
     def cost(self) -> float:
         """A longer period is worth it only for as many fewer DSP blocks."""
-        own = sum(node.is_dsp for node in self.stages) - sum(map(len, self.multipliers))
-        return (own + len(self.multipliers) + 0.5) * self.period
+        return (self.dsps + 0.5) * self.period
+
+    @property
+    def area(self) -> float:
+        """An estimate in LUTs, with DSP blocks at their worth."""
+        logic = sum(node.bits for node in self.stages if node.delay and not node.is_dsp)
+        return logic + DSP_LUTS * self.dsps + SHARING_LUTS * sum(map(len, self.multipliers))
 
     @property
     def adder_bits(self) -> int:

@@ -11,6 +11,7 @@ from amaranth.back import rtlil
 from ...design.errors import ToolError
 from ...design.network.core import Core
 from .header import header
+from .memories import rewrite_memories
 from .names import name_wires
 from .ports import AxiFilter, ports
 from .vivado import with_vivado_attributes
@@ -59,7 +60,8 @@ def to_verilog(top: Elaboratable, name: str, signals: list[Signal]) -> str:
     text = run.stdout[run.stdout.index("module ") :]
     text = re.sub(rf"\\({name}(\.\S+)) ", lambda match: re.sub(r"\W", "__", match[1]), text)
     text = re.sub(r"\(.*\);", f"({', '.join(signal.name for signal in signals)});", text, count=1)
-    return re.sub(r"^module .*?(?=^endmodule)", _with_initial_block, name_wires(text), flags=re.M | re.S)
+    text = rewrite_memories(name_wires(text))
+    return re.sub(r"^module .*?(?=^endmodule)", _with_initial_block, text, flags=re.M | re.S)
 
 
 def verilog(core: Core) -> str:

@@ -152,4 +152,4 @@ def test_a_schedule_changes_no_word_length():
     design = design_of([paper_matrix(2)])
     cores = [core_of(design, 12, **hardware) for hardware in SCHEDULES]
     assert len({(core.guard_bits, core.weight_bits, core.state_bits) for core in cores}) == 1
-    assert {isinstance(plan(core).datapath, Microcode) for core in cores} == {False, True}
+    assert {isinstance(plan(core).units[0].datapath, Microcode) for core in cores} == {False, True}

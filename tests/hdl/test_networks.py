@@ -33,7 +33,8 @@ def test_a_random_network_in_parallel(seed):
 def test_a_random_network_folded(seed):
     network = random_network(rng := np.random.default_rng(seed))
     channels = int(rng.choice([1, 1, 2, 3]))
-    code = plan_microcode(network, channels, range(1, 200), 18)
+    code = plan_microcode(network, channels, range(1, int(rng.choice([45, 400]))), int(rng.choice([8, 18])))
+    code = code or plan_microcode(network, channels, range(1, 400), 18)
     assert_equals_interpreter(
         Folded(code), network, period=code.period, latency=code.latency, channels=channels, rng=rng
     )
@@ -47,10 +48,10 @@ def test_a_cascade_has_the_clock_period_of_one_section(style):
     assert_equals_interpreter(Pipeline(plan), cascade(8), period=1, latency=plan.latency, channels=1, rng=rng)
 
 
-def test_folded_cascades_leave_the_multiplier_no_idle_clock():
+def test_a_folded_cascade_takes_about_a_clock_a_section():
     network = cascade(4, branches=2)
-    code = plan_microcode(network, 1, range(1, 200), 18)
-    assert code.mac.multipliers == 1 and code.period <= len(network.products) + 3
+    code = plan_microcode(network, 1, range(1, 11), 18)
+    assert code.equipment.multipliers == 1 and code.period <= 10
     rng = np.random.default_rng(0)
     assert_equals_interpreter(
         Folded(code), network, period=code.period, latency=code.latency, channels=1, rng=rng

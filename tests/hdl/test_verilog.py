@@ -135,7 +135,7 @@ def test_signals_are_named_for_their_words(name):
     assert sum(signal.startswith(("spare", "port")) for _, signal in declared) < 0.05 * len(declared)
     registers = {signal for kind, signal in declared if kind == "reg"}
     if name != "folded":
-        datapath = re.search(r"^module tiny__core__datapath\(.*?^endmodule", text, re.M | re.S)[0]
+        datapath = re.search(r"^module tiny__core__unit0__datapath\(.*?^endmodule", text, re.M | re.S)[0]
         words = "|".join(core_named(name).network.named)
         named = rf"({words})(_\w+)?_(z|stage)\d+\w*|valid_stage\d+|samples_in_\w+|multiplier\d+_operand\d"
         inside = re.findall(r"^  reg (?:signed )?(?:\[\d+:0\] )?(\w+)", datapath, re.M)

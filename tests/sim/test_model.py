@@ -13,7 +13,7 @@ from cores import core_of, design_of, paper_matrix, random_matrix, simulate
 from oracles import by_oracle
 
 from allpass.design import InputError, load_core
-from allpass.hdl.filter import saturate
+from allpass.hdl.unit import saturate
 from allpass.sim import Model
 from allpass.sim.bench import stimuli
 

@@ -1,0 +1,79 @@
+"""Chooses the datapath of one network, before anything is elaborated."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..design.network.core import Core
+from ..design.network.words import Network, Word
+from .datapath import inputs_of
+from .folded.microcode import Microcode, plan_microcode, ports_of
+from .inputs import after_inputs, input_latency
+from .parallel.graph import DSP_DELAY
+from .parallel.lowering import Choices, lower
+from .parallel.schedule import Schedule, schedule
+from .streams.flow import BUFFER_LATENCY, Timing
+from .unit import OUTPUT_STAGES, UnitPlan
+
+LONGEST_PARALLEL_PERIOD = 32
+"""The parallel datapath gains nothing from more clocks than this."""
+LEADS = (0, 4, 2, 3, 6)
+"""The values of `Choices.lead` that are tried, the most useful first."""
+SMALL_NETWORK = 100
+"""With more products than this, only the first two leads are tried."""
+EQUAL_COST = 1.03
+"""Schedules whose costs are within this ratio differ by less than the placer's noise."""
+
+
+def _around(ports: Sequence[Word]) -> int:
+    """The clocks of a unit's latency that are not its datapath's."""
+    return input_latency(ports) + OUTPUT_STAGES + BUFFER_LATENCY
+
+
+def _unit(core: Core, network: Network, ports: list[Word], datapath: Schedule | Microcode) -> UnitPlan:
+    is_folded = isinstance(datapath, Microcode)
+    timing = Timing(
+        channels=core.channels,
+        takes=network.takes,
+        gives=network.gives,
+        lead=network.lead,
+        period=datapath.period if is_folded else datapath.interval,
+        delay=_around(ports) - BUFFER_LATENCY + datapath.latency,
+        spread=datapath.spread if is_folded else 0,
+        aligned=is_folded or datapath.shares,
+    )
+    return UnitPlan(network, ports, datapath, timing)
+
+
+def folded(
+    core: Core, network: Network, periods: Sequence[int], latency: float = math.inf
+) -> UnitPlan | None:
+    """With one of the ascending `periods` and within `latency`, if multipliers are allowed and can do it."""
+    if core.multiplier_style == "shift-add":
+        return None
+    ports = ports_of(inner := after_inputs(network))
+    code = plan_microcode(inner, core.channels, periods, core.dsp_bits, latency - _around(ports))
+    return code and _unit(core, network, ports, code)
+
+
+def parallel(core: Core, network: Network, periods: Sequence[int], latency: float = math.inf) -> UnitPlan:
+    """The smallest of the fastest, among adder trees that favour the newest taps more or less.
+
+    It has one of the ascending `periods`. If it can't be within `latency`, it comes as near as it can.
+    """
+    period = periods[max(0, bisect_right(periods, LONGEST_PARALLEL_PERIOD) - 1)]
+    ports = inputs_of(inner := after_inputs(network))
+    latency -= _around(ports)
+    choices = Choices(
+        interval=period, channels=core.channels, style=core.multiplier_style, dsp_bits=core.dsp_bits, lead=0
+    )
+    tried: list[Schedule] = []
+    for lead in LEADS if len(network.products) <= SMALL_NETWORK else LEADS[:2]:
+        tried.append(schedule(lower(inner, replace(choices, lead=lead)), period, core.channels, latency))
+        if tried[0].period == DSP_DELAY and not tried[0].shares:
+            break
+    tried = [each for each in tried if each.latency <= latency] or tried
+    best = min(each.cost for each in tried)
+    chosen = min((each for each in tried if each.cost <= EQUAL_COST * best), key=lambda each: each.adder_bits)
+    return _unit(core, network, ports, chosen)
