@@ -16,7 +16,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-KINDS = "pair, multiband, hilbert, fractional-delay, equalizer or phase"
+KINDS = "pair, multiband, hilbert, fractional-delay, equalizer, phase, crossover or notch"
+JOBS = "half-band, decimator or splitter"
 TARGETS = "ecp5-25k, ecp5-85k, ice40-up5k, gowin-9k or xilinx7 (an estimate)"
 
 SpecFile = Annotated[Path, typer.Argument(metavar="SPEC", help="The spec, a TOML file.")]
@@ -53,7 +54,8 @@ def _options(
 
 @app.command()
 def new(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help=f"{KINDS}.")], as_json: Json = False
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=f"{KINDS}; or a job: {JOBS}.")],
+    as_json: Json = False,
 ) -> None:
     """Print a commented spec that builds as it is."""
     with session(as_json) as out:

@@ -16,7 +16,7 @@ from .pair import PairKeys
 from .phase import PhaseKeys
 from .prototypes import PrototypeKeys
 
-__all__ = ["KINDS", "FilterKeys", "keys_of", "new_spec"]
+__all__ = ["JOBS", "KINDS", "FilterKeys", "keys_of", "new_spec"]
 
 KINDS: Mapping[str, type[FilterKeys]] = {
     keys.model_fields["kind"].default: keys
@@ -31,6 +31,8 @@ KINDS: Mapping[str, type[FilterKeys]] = {
         NotchKeys,
     )
 }
+JOBS = ("half-band", "decimator", "splitter")
+"""Common uses of the kinds, each with a spec of its own in `jobs/`."""
 
 
 def kind_named(kind: object) -> str:
@@ -44,8 +46,12 @@ def keys_of(design: Design) -> FilterKeys:
 
 
 def new_spec(kind: str) -> str:
-    """A commented spec of this kind, in TOML, that builds as it is."""
-    kind = kind_named(kind)
-    # A closed form takes few of the common keys, so its file is whole.
-    parts = [f"{kind}.toml"] + ["common.toml"] * (not issubclass(KINDS[kind], PrototypeKeys))
+    """A commented spec in TOML that builds as it is, for one of `KINDS` or of `JOBS`."""
+    name = choose("kind", str(kind).lower().replace("equaliser", "equalizer"), [*KINDS, *JOBS])
+    if name in JOBS:
+        parts = [f"jobs/{name}.toml", "jobs/hardware.toml"]
+    elif issubclass(KINDS[name], PrototypeKeys):
+        parts = [f"{name}.toml"]  # A closed form takes few of the common keys.
+    else:
+        parts = [f"{name}.toml", "common.toml"]
     return "".join(files(__name__).joinpath(part).read_text(encoding="utf-8") for part in parts)

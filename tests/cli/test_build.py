@@ -12,6 +12,7 @@ from builds import PAIR, allpass, allpass_json, allpass_process, contents, write
 from allpass.cli import build
 from allpass.cli.builds import folder
 from allpass.design import KINDS, InputError, load_core
+from allpass.design.kinds import JOBS
 from allpass.sim import Model
 
 FIXED = """\
@@ -55,11 +56,17 @@ def test_help_imports_nothing_heavy():
     assert not {"numpy", "scipy", "amaranth", "numba", "pydantic", "matplotlib"} & set(done.stdout.split())
 
 
-@pytest.mark.parametrize("kind", KINDS)
+def test_the_help_of_new_names_every_kind_and_job():
+    named = "".join(allpass("new", "--help").stdout.split())
+    assert [name for name in (*KINDS, *JOBS) if name not in named] == []
+
+
+@pytest.mark.parametrize("kind", [*KINDS, *JOBS])
 def test_every_new_spec_builds_as_it_is(tmp_path, kind):
     spec = write(tmp_path / "spec.toml", allpass("new", kind.upper()).stdout)
     result = allpass_json("build", spec, "-o", tmp_path, "--no-verify")
-    assert result["kind"] == kind and result["verification"] is None
+    assert result["name"] == kind.replace("-", "_") if kind in JOBS else result["kind"] == kind
+    assert result["verification"] is None
     assert {"design.json", "core.json", f"{result['name']}.v", "report.html"} <= set(contents(tmp_path))
     assert load_core(tmp_path).latency == result["latency"]
 
