@@ -110,5 +110,5 @@ class BranchWiring:
     """A branch as a design stores it: how many of the design's all-passes, in turn, are its sections."""
 
     sections: int
-    delay: int = 0
-    sign: int = 1
+    delay: int
+    sign: int

@@ -14,7 +14,7 @@ __all__ = ["branch_phase", "distance", "free_coefficients", "unwrapped_phase"]
 
 def unwrapped_phase(allpass: AllPass, w: Array, mu: float) -> Array:
     """The phase of a stable all-pass. Each pole adds less than half a turn, so nothing needs unwrapping."""
-    factors = 1 - poles(allpass.denominator(mu))[:, None] * np.exp(-1j * w)
+    factors = 1 - np.multiply.outer(poles(allpass.denominator(mu)), np.exp(-1j * w))
     return allpass.rotation - allpass.order * w - 2 * np.angle(factors).sum(axis=0)
 
 

@@ -31,6 +31,8 @@ NOISE = 1e-11
 """Differences of error below this are within the reach of floating-point rounding."""
 NOTHING_TO_GAIN = 2e-5
 """Once rounding adds less than this share to the error, no search is made."""
+MOST_DRIFT = 0.25
+"""The share of the error limit by which a Butterworth or Chebyshev filter may leave its family's curve."""
 
 
 def allowed_error(keys: FilterKeys, exact: float) -> float:
@@ -87,7 +89,7 @@ class SectionWords:
 
     def _found(self, search: Callable[[Beam, SectionTarget], Array]) -> Found | None:
         """The first x that `search` gives for each target. In a chain, each depends on those before."""
-        design = self._design
+        design, in_shape = self._design, True
         for index, beam in enumerate(self._beams):
             target = self._targets[index]
             if design.is_chain and index:
@@ -95,12 +97,14 @@ class SectionWords:
                 beam = self._beam(design, target)
             if not len(rows := search(beam, target)):
                 return None
+            if target.tolerance and design.filter.get("family", "elliptic") != "elliptic":
+                in_shape &= beam.drift(rows[0]) <= MOST_DRIFT * target.tolerance
             design = replace(design, allpasses=beam.errors.allpasses(rows[0], design.allpasses))
         design = self._keys.with_allpasses(self._design, design.allpasses)
         evaluation, limit = evaluate(design), self._keys.max_pole_radius
         if not evaluation.stable or (limit is not None and evaluation.max_pole_radius > limit):
             return None
-        return Found(design, evaluation, evaluation.passed and evaluation.error <= self._allowed)
+        return Found(design, evaluation, in_shape and evaluation.passed and evaluation.error <= self._allowed)
 
     def _level(self, bits: int) -> Found:
         if bits not in self._levels:
