@@ -26,6 +26,9 @@ def phase_error(core, keys, impulse):
     )
     w = np.linspace(*band, 400) * np.pi / nyquist
     taps, wanted = first, -delay * w
+    if not keys.get("linear_phase", True):
+        # Any common phase will do, so the first lane's own is what the lanes are held to.
+        wanted = np.angle(signal.freqz(first, worN=w)[1])
     if keys["kind"] == "hilbert":
         taps, wanted = second[0], wanted - np.pi / 2
     elif keys["kind"] == "fractional-delay":
