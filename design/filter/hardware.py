@@ -21,7 +21,9 @@ class Hardware(BaseModel):
     output_bits: Annotated[int, Field(ge=2, le=48)] | Literal["full"] | None = None
     coefficient_bits: int | None = Field(default=None, ge=1, le=MAX_COEFFICIENT_BITS)
     tune_bits: int = Field(default=12, ge=2, le=MAX_TUNE_BITS)
-    structure: Literal["gathering", "direct", "auto"] = "gathering"
+    structure: Literal["gathering", "direct", "cascade", "auto"] = "gathering"
+    any_speed: bool = False
+    """Size a tunable core's words for any sequence of tuning codes, or fail."""
     channels: int = Field(default=1, ge=1, le=MAX_CHANNELS)
     interval: int = Field(default=1, ge=1)
     multipliers: MultiplierStyle = "auto"

@@ -150,8 +150,11 @@ class PairKeys(MaskKeys, FreePhaseKeys):
                 f"{self.quote('family')} ripples in one band only, so it is never a half-band filter, as "
                 'half_band and rate need; use "elliptic" or "butterworth"'
             )
-        if self.tuning and not self.linear_phase:
-            raise InputError(f"{self.quote('tuning')} needs linear phase; leave out one of the two keys")
+        if self.tuning and self.family != "elliptic":
+            raise InputError(
+                f"{self.quote('family')} is for fixed filters: with tuning the sections are optimised, "
+                "starting from elliptic filters; leave out one of the two keys"
+            )
         self.check_free_order("only a filter of odd order is the sum of two real all-passes")
 
     def _most_flatness(self, order: int) -> int:

@@ -3,7 +3,7 @@
 import logging
 import math
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
@@ -15,6 +15,8 @@ from ..kinds import keys_of
 from ..kinds.prototypes import PrototypeKeys
 from ..limits import MAX_COEFFICIENT_BITS
 from ..progress import Progress, silent
+from .cascades import in_best_structure
+from .result import Quantised
 from .sections import Found, SectionWords
 from .tables import TableSearch, with_tables
 from .word_lengths import ALLOWANCE, Candidate, WordLengths, has_spare_ripple, rounded
@@ -22,14 +24,6 @@ from .word_lengths import ALLOWANCE, Candidate, WordLengths, has_spare_ripple, r
 __all__ = ["Quantised", "quantise", "round_design"]
 
 log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Quantised:
-    """A design whose every c_pn is a multiple of 2^-bits."""
-
-    design: Design
-    bits: int
 
 
 REMEMBERED = 4
@@ -54,12 +48,15 @@ def quantise(
 
     The fewest bits are those that meet the design's requirements; an error that has none may grow by 1%.
     A design in sections with `multipliers = "shift-add"` gets the fewest adders that meet them instead.
+    With `structure = "cascade"`, or "auto" if that is cheaper, a fixed design is factored into sections.
     The result is stable, keeps its zeros and its `max_pole_radius`, and has its metrics measured again.
     Raises `RequirementError` if it misses a requirement, unless `check` is false.
     """
     key = repr((replace(design, metrics={}), hardware or Hardware()))
     if (found := _recent.get(key)) is None:
-        found = _search(design, hardware, check, progress)
+        found = in_best_structure(
+            design, hardware or Hardware(), lambda form: _search(form, hardware, check, progress)
+        )
         if check or evaluate(found.design).passed:
             _recent[key] = found
         for oldest in list(_recent)[:-REMEMBERED]:

@@ -32,7 +32,8 @@ _NOT_MINIMAX = ("least-squares", "reweighted")
 def rounded(allpass: AllPass, bits: int, shrink: float = 1.0) -> AllPass:
     """Each c_pn at its nearest multiple of 2^-bits, after the poles are multiplied by `shrink`."""
     c = allpass.matrix * shrink ** np.arange(1, allpass.order + 1)
-    return AllPass.from_array(np.rint(c * 2.0**bits) / 2.0**bits, rotation=allpass.rotation)
+    nearest = AllPass.from_array(np.rint(c * 2.0**bits) / 2.0**bits, rotation=allpass.rotation)
+    return replace(nearest, form=allpass.form)
 
 
 def has_spare_ripple(keys: FilterKeys) -> bool:

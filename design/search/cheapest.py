@@ -106,8 +106,9 @@ class _Pruning:
         return _trimmed(self._keys, solved) if solved.evaluation.passed else start
 
 
-def _candidates(keys: FilterKeys, sizes: Sizes, progress: Progress) -> list[Solved]:
+def _candidates(spec: Spec, sizes: Sizes, progress: Progress) -> list[Solved]:
     """Filters that meet the requirement, the cheapest first."""
+    keys = spec.filter
     orders = list(keys.orders()) if keys.order is None else [keys.order]
     degrees = keys.degrees() if keys.degree is None else [keys.degree]
     smallest: list[Solved] = []
@@ -120,7 +121,8 @@ def _candidates(keys: FilterKeys, sizes: Sizes, progress: Progress) -> list[Solv
             break
     smallest.sort(key=_cost)
     # A target can forbid a complex coefficient only as a whole, and a zero part is left to quantisation.
-    if keys.method != "minimax" or keys.is_complex or not smallest:
+    # The factors of a pruned polynomial have no zeros left.
+    if keys.method != "minimax" or keys.is_complex or spec.hardware.structure == "cascade" or not smallest:
         return smallest
 
     # A little more order than is needed often frees more coefficients than it adds.
@@ -181,7 +183,7 @@ def _fewest_digits(spec: Spec, candidates: list[Solved], progress: Progress) -> 
 def cheapest(spec: Spec, sizes: Sizes, progress: Progress) -> Solved:
     """The fewest multipliers, then the lowest degree, then the fewest signed digits."""
     keys = spec.filter
-    candidates = first = _candidates(keys, sizes, progress)
+    candidates = first = _candidates(spec, sizes, progress)
     if not first:
         size = sizes.closest()
         reached = sizes.solve(*size) if size else None
@@ -195,6 +197,6 @@ def cheapest(spec: Spec, sizes: Sizes, progress: Progress) -> Solved:
             return chosen
         used = candidates[0].evaluation.error / (candidates[0].problem.targets[0].tolerance or math.inf)
         sizes.share = min(sizes.share, used) / np.clip(overshoot * 1.03, 1.05, 2)
-        if not (used and overshoot < 4 and (candidates := _candidates(keys, sizes, progress))):
+        if not (used and overshoot < 4 and (candidates := _candidates(spec, sizes, progress))):
             break
     return first[0]

@@ -10,6 +10,7 @@ from ..filter.design import Design
 from ..kinds.base import FilterKeys
 from ..kinds.free_phase import FreePhaseKeys
 from ..kinds.hilbert import HilbertKeys
+from ..kinds.pair import PairKeys
 from ..kinds.prototypes import PrototypeKeys
 from ..progress import Progress, silent
 from ..quantise.word_lengths import has_spare_ripple
@@ -18,9 +19,11 @@ from .advice import with_advice
 from .chains import chain_design
 from .cheapest import cheapest, out_of_reach
 from .free_phase import free_phase_design
+from .in_poles import in_best_form
 from .mirrored import cheapest_with_mirror
 from .ripple import spend_ripple
 from .sizes import Sizes
+from .tunable_pairs import tunable_pair
 
 __all__ = ["design_filter"]
 
@@ -45,10 +48,18 @@ def _design(spec: Spec, check: bool = True, progress: Progress = silent) -> Desi
         return _measured(keys.closed_form(spec.name))
     if spec.hardware.factor > 2:
         return _measured(chain_design(spec, _design, progress))
+    if isinstance(keys, PairKeys) and keys.tunable and not keys.linear_phase:
+        return _measured(tunable_pair(keys, spec.name, spec.hardware, check=check, progress=progress))
     if isinstance(keys, FreePhaseKeys) and not keys.linear_phase:
         return _measured(free_phase_design(keys, spec.name, spec.hardware, check=check, progress=progress))
     if keys.coefficients:
         return _given(keys, spec.name, check)
+    return in_best_form(spec, lambda: _polynomial(spec, check, progress), check=check, progress=progress)
+
+
+def _polynomial(spec: Spec, check: bool, progress: Progress) -> Design:
+    """The design whose all-passes are each one polynomial, as in the papers."""
+    keys = spec.filter
     sizes = Sizes(keys, spec.name, progress)
     if isinstance(keys, HilbertKeys) and keys.order is None and keys.delay is None and keys.mirrored_band:
         solved = cheapest_with_mirror(spec, spec.replace(band=keys.mirrored_band), sizes, progress)

@@ -63,7 +63,21 @@ def parse_spec(data: Mapping[str, Any], *, name: str = "filter", base: Path | No
     _check_known(hardware_table, Hardware, "[hardware]")
     keys = _filter_keys(lower_keys(top["filter"], "filter"), base or Path())
     hardware = validated(Hardware, plain_values(hardware_table, Hardware), "hardware")
+    _check_structure(keys, hardware)
     return Spec(check_name(top.get("name", name)), for_rate(keys, hardware), hardware)
+
+
+def _check_structure(keys: FilterKeys, hardware: Hardware) -> None:
+    if hardware.structure != "cascade":
+        return
+    cure = 'use structure = "gathering"'
+    if keys.is_complex:
+        raise InputError(f'structure = "cascade" has real sections, and this filter is complex; {cure}')
+    if keys.tunable and keys.kind in ("pair", "fractional-delay") and getattr(keys, "linear_phase", True):
+        raise InputError(
+            'structure = "cascade" needs a fixed filter, since the factors of this one are no polynomials in '
+            f"its tuning; {cure}{', or set linear_phase = false' * (keys.kind == 'pair')}"
+        )
 
 
 def _filter_keys(table: dict[str, Any], base: Path) -> FilterKeys:

@@ -19,7 +19,15 @@ import scipy
 from ...filter.design import Stage
 from .branches import Poles, branch_of, in_turn, longer_first
 
-__all__ = ["Balance", "Family", "band_pair", "elliptic_order", "half_band_pair", "low_pass_pair"]
+__all__ = [
+    "Balance",
+    "Family",
+    "band_pair",
+    "elliptic_order",
+    "half_band_pair",
+    "low_pass_pair",
+    "low_pass_poles",
+]
 
 Family = Literal["elliptic", "butterworth", "chebyshev1", "chebyshev2"]
 
@@ -118,11 +126,15 @@ _PROTOTYPES: dict[Family, Callable[[int, float, Balance], Poles]] = {
 """The poles of a low-pass whose passband ends at 1, and whose stopband starts at 1 / selectivity."""
 
 
+def low_pass_poles(family: Family, order: int, edges: Sequence[float], balance: Balance) -> Poles:
+    """The analogue poles of the low-pass with these edges."""
+    low, high = np.tan(np.array(edges) / 2)
+    return _PROTOTYPES[family](order, low / high, balance) * low
+
+
 def low_pass_pair(family: Family, order: int, edges: Sequence[float], balance: Balance) -> Stage:
     """Branches of an odd total `order` that are in phase below the edges, and opposed above them."""
-    low, high = np.tan(np.array(edges) / 2)
-    poles = _PROTOTYPES[family](order, low / high, balance) * low
-    return longer_first(*map(branch_of, in_turn(poles)))
+    return longer_first(*map(branch_of, in_turn(low_pass_poles(family, order, edges, balance))))
 
 
 def half_band_pair(family: Family, order: int, passband: float) -> Stage:

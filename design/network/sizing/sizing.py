@@ -20,6 +20,7 @@ from .gains import worst_case_gains
 from .prototypes import size_prototype
 from .ranges import sized_networks
 from .slew import moving_bounds
+from .tunable_sections import tunable_sections
 from .weights import generated_denominators, tune_fraction_bits
 
 MOST_DIRECT_TUNE_BITS = 16
@@ -37,6 +38,10 @@ def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progr
         scaled = allpass.matrix * 2.0**bits
         if np.any(scaled != np.round(scaled)):
             raise InputError(f"the coefficients are not multiples of 2^-{bits}; quantise the design first")
+    if hardware.structure == "cascade" and not design.wiring:
+        raise InputError(
+            'structure = "cascade" needs a design in sections; quantise it with this hardware first'
+        )
 
     progress("bounding the worst-case gains")
     structure = "cascade" if design.wiring else "direct" if _is_direct(design, hardware) else "gathering"
@@ -54,6 +59,11 @@ def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progr
     if network.weights_are_filter:
         design, precision = _checked_by_code(design, precision, progress)
     held = bounds(network, gains, precision)
+    if design.tunable and design.wiring:
+        networks, moving = tunable_sections(design, network, gains, held, precision)
+    else:
+        networks = sized_networks(stages, precision, held.peaks)
+        moving = moving_bounds(design, network, gains, held, precision) if design.tunable else None
     return assemble(
         design,
         bits,
@@ -61,8 +71,8 @@ def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progr
         structure=structure,
         precision=precision,
         held=held,
-        networks=sized_networks(stages, precision, held.peaks),
-        moving=moving_bounds(design, network, gains, held, precision) if design.tunable else None,
+        networks=networks,
+        moving=moving,
         stored=bool(design.wiring),
     )
 

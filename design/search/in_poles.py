@@ -1,0 +1,137 @@
+"""Equalisers and narrow phase tables, designed as cascades by moving their poles."""
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import RequirementError
+from ..evaluate.evaluation import evaluate
+from ..filter.allpass import Branch
+from ..filter.design import Design
+from ..filter.target import Problem, Solution
+from ..kinds.base import FilterKeys, cautious
+from ..kinds.equalizer import EqualizerKeys
+from ..kinds.phase import PhaseKeys
+from ..methods.sections.factor import in_good_order
+from ..methods.sections.placement import place_poles
+from ..progress import Progress
+from ..spec.parse import Spec
+from .cheapest import out_of_reach
+from .sizes import Sizes, Solved
+
+__all__ = ["in_best_form"]
+
+log = logging.getLogger(__name__)
+
+NARROW = 0.5
+"""A table is narrow if its bands cover less than this share of the axis."""
+_SHARE = 0.99
+"""The share of the tolerance that a searched order may use. Less room would take very long coefficients."""
+_POLYNOMIAL_RANGE = 2.0**12
+"""If |C| varies by less than this factor round the circle, its coefficients hold the poles well."""
+_MUCH_BETTER = 2.0
+_AS_GOOD = 1.01
+_CROWDED = "the coefficients of one polynomial cannot hold poles that crowd together"
+
+
+def _can_place_poles(keys: FilterKeys) -> bool:
+    """Whether the spec is of a kind that is designed in its poles where a cascade is allowed."""
+    if keys.coefficients or keys.method != "minimax" or keys.is_complex:
+        return False
+    if isinstance(keys, PhaseKeys):
+        return sum(np.ptp(each.w) for each in keys.unwrapping.stretches) < NARROW * np.pi
+    return isinstance(keys, EqualizerKeys)
+
+
+def _fits_a_polynomial(design: Design) -> bool:
+    """Whether the poles are spread so well that one polynomial's coefficients can hold them."""
+    poles = np.concatenate([np.roots(each.denominator()) for each in design.allpasses])
+    z = np.exp(1j * np.append(np.angle(poles), np.linspace(0, np.pi, 64)))
+    sizes = np.log(np.maximum(np.abs(z[:, None] - poles), 1e-300)).sum(axis=1)
+    return bool(np.ptp(sizes) < np.log(_POLYNOMIAL_RANGE))
+
+
+class _PlacedSizes(Sizes):
+    """Solves one spec in its poles, at any order."""
+
+    def _placed(self, problem: Problem, trial: bool) -> Solved:
+        (target,) = problem.targets
+        enough = 0.9 * _SHARE * (target.tolerance or 0.0) * trial
+        placed = place_poles(target, enough=enough, progress=self._progress)
+        sections = placed.sections if trial else in_good_order(placed.sections)
+        keys = self._keys
+        shell = Design(
+            self._name, keys.kind, (), problem.layout, keys.lanes, problem.delay, filter=keys.as_json()
+        )
+        design = keys.with_allpasses(shell.with_stages([(Branch(sections), Branch(()))]), sections)
+        solutions = tuple(Solution(each, placed.error) for each in sections)
+        return Solved(problem, solutions, design, evaluate(design), None)
+
+    def solve(self, order: int, degree: int, *, trial: bool = False) -> Solved:
+        found = [self._placed(problem, trial) for problem in self._keys.problems(order, 0)]
+        return min(found, key=lambda each: each.evaluation.error)
+
+
+def _in_poles(keys: FilterKeys, name: str, *, check: bool, progress: Progress) -> Design:
+    """The best cascade of the spec's order, or that of the lowest order that meets its requirement."""
+    sizes = _PlacedSizes(keys, name, progress)
+    if keys.order is not None:
+        solved = sizes.solve(keys.order, 0)
+        if check and not solved.evaluation.passed:
+            raise out_of_reach(keys, sizes, solved)
+        return solved.design
+    sizes.share = _SHARE
+    if (lowest := next(sizes.smallest(keys.orders(), (0,)), None)) is None:
+        closest = sizes.closest()
+        raise out_of_reach(keys, sizes, closest and sizes.attempt(*closest))
+    return min(sizes.solve(lowest.design.order, 0), lowest, key=lambda each: each.evaluation.error).design
+
+
+def _advice(keys: FilterKeys, reached: Design, progress: Progress) -> None:
+    """Warns if the same order would do much better as a cascade."""
+    if _fits_a_polynomial(reached) and reached.multipliers == reached.order:
+        return
+    error = _PlacedSizes(keys, reached.name, progress).solve(reached.order, 0).evaluation.error
+    if _MUCH_BETTER * error < (own := evaluate(reached).error):
+        log.warning(
+            'structure = "cascade" would lower the error at this order from %s to %s, since %s',
+            cautious(own, digits=3),
+            cautious(error, digits=3),
+            _CROWDED,
+        )
+
+
+def _as_polynomial(
+    keys: FilterKeys, name: str, polynomial: Callable[[], Design], progress: Progress
+) -> Design:
+    """The design that a structure other than a cascade can have, with advice if a cascade does better."""
+    try:
+        design = polynomial()
+    except RequirementError as error:
+        with suppress(RequirementError):
+            order = _in_poles(keys, name, check=True, progress=progress).order
+            error = RequirementError(f'{error}; or use structure = "cascade", which does it at order {order}')
+        raise error from None
+    _advice(keys, design, progress)
+    return design
+
+
+def in_best_form(spec: Spec, polynomial: Callable[[], Design], *, check: bool, progress: Progress) -> Design:
+    """The design in its poles if the kind and `structure` call for that, and else `polynomial()`."""
+    keys, structure = spec.filter, spec.hardware.structure
+    if not _can_place_poles(keys):
+        return polynomial()
+    if structure not in ("cascade", "auto"):
+        return _as_polynomial(keys, spec.name, polynomial, progress)
+    placed = _in_poles(keys, spec.name, check=check, progress=progress)
+    placed = replace(placed, metrics={**evaluate(placed).metrics, "lower_bound": None})
+    if structure == "auto" and _fits_a_polynomial(placed):
+        with suppress(RequirementError):
+            other = polynomial()
+            as_good = keys.order is None or other.metrics["error"] <= _AS_GOOD * placed.metrics["error"]
+            if as_good and other.multipliers <= placed.multipliers:
+                return other
+    return placed
