@@ -8,6 +8,7 @@ import numpy as np
 
 from ...design.evaluate.evaluation import Evaluation, evaluate
 from ...design.filter.design import Design
+from ...design.kinds import keys_of
 from ...design.kinds.base import MORE_IS_BETTER, cautious
 from ...design.network.core import Core
 from ...design.network.sizing.weights import denominators
@@ -25,7 +26,7 @@ NAMES = {
     "max_delay_error": ("Group-delay error", "samples"),
     "passband_phase_error": ("Passband phase error", "rad"),
     "passband_delay_error": ("Passband delay error", "samples"),
-    "passband_delay": ("Passband group delay", "samples"),
+    "passband_delay": ("Passband group delay, the middle of its range", "samples"),
     "response_error": ("Distance from your own filter", ""),
     "delay_spread": ("Delay spread", "samples"),
     "delay_spread_before": ("Delay spread without the equaliser", "samples"),
@@ -57,6 +58,32 @@ def evaluate_core(core: Core) -> Evaluation:
         return evaluate(core.design)
     codes = np.arange(core.code_range[0], core.code_range[1] + 1)
     return evaluate(core.design, denominators=(codes / 2**core.tune_fraction_bits, denominators(core, codes)))
+
+
+def subject(core: Core) -> str:
+    """What the core is, in a few words."""
+    design, title = core.design, keys_of(core.design).title
+    if design.is_chain:
+        job = "decimator" if core.rate == "decimate" else "interpolator"
+        title = f"{job} by {design.factor}, in {len(design.stages)} half-band stages"
+    return f"{title}, with free phase" if design.filter.get("linear_phase") is False else title
+
+
+def free_phase(core: Core, evaluation: Evaluation) -> str:
+    """What free phase costs in group delay; nothing for any other filter."""
+    if core.design.filter.get("linear_phase") is not False:
+        return ""
+    middle, reach = (evaluation.metrics[key] for key in ("passband_delay", "passband_delay_error"))
+    ends = middle - reach, middle + reach
+    span = "from {:.4g} to {:.4g} samples".format(*ends)
+    if rate := core.design.filter.get("sample_rate"):
+        unit, size = ("ms", 1e-3) if ends[1] / rate >= 1e-3 else ("\N{MICRO SIGN}s", 1e-6)
+        span += " ({:.3g} to {:.3g} {})".format(*(end / rate / size for end in ends), unit)
+    over = " and the tuning range" if core.tunable else ""
+    return (
+        f"The phase is free: across its band{over}, the group delay of the {core.design.lanes[0]} lane runs "
+        f"{span}, so a pulse changes its shape. With linear_phase = true the delay is nearly constant."
+    )
 
 
 def _figure(key: str, value: float | None) -> str:

@@ -10,13 +10,11 @@ from ...design.doubts import doubts
 from ...design.filter.design import Design
 from ...design.mistakes import show
 from ...design.network.core import Core
-from . import facts
+from . import coefficients, facts
 from .charts import SIDE
 from .datapath import draw_datapath
 from .measured import measure
 from .response import Response
-
-MOST_SHOWN_SEGMENTS = 65
 
 
 def render_report(
@@ -43,7 +41,8 @@ def render_report(
         return environment.get_template("report.html.j2").render(
             core=core,
             side=SIDE,
-            subject=response.curves.keys.title,
+            subject=facts.subject(core),
+            free_phase=facts.free_phase(core, evaluation),
             verdicts=list(facts.verdicts(core, evaluation, verification, synthesis)),
             has_requirement=response.curves.keys.has_requirement,
             doubts=doubts(core.design, design),
@@ -57,7 +56,7 @@ def render_report(
             measurement=measure(core, response.curves, verification),
             diagram=draw_datapath(core, response.symbol),
             words=list(facts.words(core)),
-            tables=list(_coefficients(core)),
+            tables=list(coefficients.tables(core)),
             guarantees=list(facts.guarantees(core)),
             synthesis=synthesis,
             resources=facts.resources(synthesis) if synthesis else [],
@@ -71,24 +70,7 @@ def _keys(design: Design) -> Iterator[tuple[str, str]]:
             yield key, "given"
         elif key in ("table", "sos", "b", "a") and len(show(value)) > 40:
             yield key, f"{len(value)} {'values' if key in ('b', 'a') else 'rows'}"
-        elif value and key != "kind":
+        elif key == "method" and design.filter.get("linear_phase") is False:
+            continue  # Free phase takes no method, so this is only the key's default.
+        elif (value or key == "linear_phase") and key != "kind":
             yield key, show(value)
-
-
-def _coefficients(core: Core) -> Iterator[tuple[str, list[list[int]]]]:
-    """Each table's title, and its c_pn as integers."""
-    if core.design.prototype and (tables := core.design.prototype.tables):
-        for name, rows in tables.rows.items():
-            shown = min(max(map(len, rows)), MOST_SHOWN_SEGMENTS)
-            part = f", the first {shown} of {tables.segments} segments" if len(rows[0]) > shown else ""
-            yield f"Weight {name}{part}", [list((row * shown)[:shown]) for row in rows]
-    allpasses = core.design.allpasses
-    for index, allpass in enumerate(allpasses):
-        whole = f"All-pass {index + 1}" if len(allpasses) > 1 else ""
-        parts = (
-            {"Real parts": allpass.c, "Imaginary parts": allpass.c_imag}
-            if allpass.c_imag
-            else {whole: allpass.c}
-        )
-        for title, rows in parts.items():
-            yield title, [[round(value * 2**core.coefficient_bits) for value in row] for row in rows]

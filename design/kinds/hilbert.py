@@ -131,4 +131,4 @@ class HilbertKeys(FreePhaseKeys):
         limits = view.limits(view.bands, size and float(decibels(np.sin(size / 2))))
         yield Panel("Magnitude of the analytic signal", "dB", curves, limits, view.floor)
         yield (view.phase_error if self.linear_phase else view.phase_difference)(size)
-        yield view.group_delay(view.bands, lane=1)
+        yield view.group_delay(view.bands, (1,) if self.linear_phase else (0, 1))

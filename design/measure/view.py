@@ -123,9 +123,10 @@ class View:
         curves = {"between the branches": self.over(self.bands, error)}
         return Panel("Phase error", "rad", curves, self.either_side(limit))
 
-    def group_delay(self, bands: Sequence[Band], lane: int = 0) -> Panel:
-        name = "all-pass" if self.design.layout == "allpass" else self.design.lanes[lane]
-        return Panel("Group delay", "samples", {name: self.over(bands, lambda _, w: self.delay(w, lane))})
+    def group_delay(self, bands: Sequence[Band], lanes: Sequence[int] = (0,)) -> Panel:
+        names = ("all-pass",) if self.design.layout == "allpass" else self.design.lanes
+        curves = {names[n]: self.over(bands, lambda _, w, n=n: self.delay(w, n)) for n in lanes}
+        return Panel("Group delay", "samples", curves)
 
     def delay_error(self, limit: float | None) -> Panel:
         error = self.over(self.bands, lambda band, w: self.delay(w) - band.desired_delay(w, self.mu))

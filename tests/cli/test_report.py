@@ -2,10 +2,15 @@ import re
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
-from builds import EXAMPLES, allpass, small_core
+from builds import EXAMPLES, allpass, core_from, small_core
+from by_scipy import designed
+from scipy.signal import freqz
 
 from allpass.cli.report import render_report
+from allpass.design import design_filter, parse_spec, quantise
+from allpass.design.evaluate.curves import Curves
 
 SECTIONS = (
     "requirements response poles figures measured datapath coefficients guarantees resources verification"
@@ -79,3 +84,59 @@ def test_the_slider_in_a_browser(report, width):
         assert "cut-off 0.22" in seen[0][0] and "cut-off 0.54" in seen[2][0]
         assert errors == [] and requests == [report.as_uri()]
         browser.close()
+
+
+FREE = {
+    "pair": {"passband": 0.2, "stopband": 0.4, "attenuation_db": 30},
+    "splitter": {"kind": "hilbert", "band": [0.01, 0.1], "image_rejection_db": 25},
+    "chain": {"passband": 0.15, "stopband": 0.35, "attenuation_db": 30, "rate": "decimate", "factor": 4},
+}
+
+
+@pytest.fixture(scope="module", params=FREE)
+def free(request):
+    """A core with free phase, its report's text, and the band of its first lane."""
+    keys = {"kind": "pair", "linear_phase": False, **FREE[request.param]}
+    hardware = {key: keys.pop(key) for key in ("rate", "factor") if key in keys}
+    spec = parse_spec({"filter": keys, "hardware": hardware})
+    core = core_from(spec, quantise(design_filter(spec), spec.hardware))
+    return core, render_report(None, core), keys.get("band") or [0, keys["passband"]]
+
+
+def printed_filter(page, core, w):
+    """The first lane's response, from nothing but the tables and equations that the page prints."""
+    response = np.ones_like(w, complex)
+    part = page[page.index('id="coefficients"') : page.index('id="guarantees"')]
+    for stage, table in enumerate(part.split("<h3>")[1:]):
+        branches = {}
+        for name, sign, delay in re.findall("([AR]) = (\u2212?)(z\u207b\u00b9)?", table):
+            branches[name] = (-1 if sign else 1) * np.exp(-1j * w * 2**stage * bool(delay))
+        for name, form, cells in re.findall(r"<th>([AR])\d+: ([ck])</th>(.*?)</tr>", table):
+            a = np.append(1, np.array(re.findall(r">(-?\d+)<", cells), float) / 2**core.coefficient_bits)
+            if form == "k" and len(a) == 3:
+                a[1] *= 1 + a[2]
+            branches[name] *= freqz(a[::-1], a, w * 2**stage)[1]
+        response *= branches["R"] if "lanes are R and A" in page else (branches["R"] + branches["A"]) / 2
+    return response
+
+
+def test_the_printed_sections_are_the_filter(free):
+    core, page, _ = free
+    f = np.linspace(0, 1, 50)
+    expected = core.design.frequency_response(f)
+    np.testing.assert_allclose(printed_filter(page, core, np.pi * f), expected, atol=1e-9)
+
+
+def test_it_gives_the_group_delay_that_free_phase_costs(free):
+    core, page, band = free
+    w = np.pi * np.linspace(*band, 20001)
+    delay = -np.diff(np.unwrap(np.angle(printed_filter(page, core, w)))) / np.diff(w)
+    said = re.search(r"lane runs from ([\d.]+) to ([\d.]+) samples", page).groups()
+    np.testing.assert_allclose(np.array(said, float), [delay.min(), delay.max()], rtol=2e-3)
+    assert "linear_phase = false" in page and "method =" not in page
+
+
+@pytest.mark.parametrize(("band", "logarithmic"), [([0.01, 0.1], True), ([0.2, 0.7], False)])
+def test_a_low_band_gets_a_logarithmic_axis(band, logarithmic):
+    design = designed({"kind": "hilbert", "band": band, "linear_phase": False, "order": 2})
+    assert Curves(design).logarithmic == logarithmic
