@@ -31,6 +31,7 @@ def doubts(design: Design, floating: Design | None = None) -> list[str]:
 
     `floating` is the design that this one was quantised from.
     """
+    design = design.fraction
     keys = keys_of(design)
     slip = _table_slip(keys)
     if not (symptom := _symptom(keys, design.metrics)):

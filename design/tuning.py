@@ -55,7 +55,7 @@ def tuning_map(core: Core) -> TuningMap:
 
 
 def tuning_code(core: Core, value: float) -> int:
-    """The code nearest to mu or p = `value`, clamped to the core's range."""
+    """The code nearest to mu, p or the total delay = `value`, clamped to the core's range."""
     _check_tunable(core)
     return _nearest(value * 2**core.tune_fraction_bits, *core.code_range)
 
@@ -77,5 +77,5 @@ def cutoff_code(core: Core, frequency: float) -> int:
 
 
 def delay_code(core: Core, samples: float) -> int:
-    """The code whose whole delay, order + p, is nearest to `samples`, clamped."""
+    """The code whose total delay, the order and any delay line included, is nearest to `samples`, clamped."""
     return _code(core, "delay", samples)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...design.evaluate.curves import Curves
 from ...design.evaluate.evaluation import Evaluation, evaluate
@@ -37,15 +38,28 @@ def _frame(curves: Curves, mu: float, rows: list[np.ndarray]) -> Frame:
     return Frame(curves.at(mu, rows), roots, evaluation)
 
 
+def _slider_codes(core: Core) -> np.ndarray:
+    codes = np.linspace(*core.code_range, POSITIONS)
+    if (line := core.design.line) and line.moves and line.longest - line.shortest > 1:
+        # Evenly spaced total delays could all be whole, and show no error. These have every fraction.
+        unit = 2**core.tune_fraction_bits
+        fractions = np.linspace(-unit / 2, unit / 2 - 1, POSITIONS - 2)
+        wholes = np.linspace(line.shortest + 1, line.longest - 1, POSITIONS - 2).round() + core.design.order
+        codes[1:-1] = wholes * unit + fractions
+    return np.unique(np.round(codes).astype(int))
+
+
 class Response:
     """The quantised filter beside the floating-point one, at evenly spaced tuning codes."""
 
     def __init__(self, design: Design | None, core: Core) -> None:
         self.core, self.curves = core, Curves(core.design)
-        self.codes = np.unique(np.round(np.linspace(*core.code_range, POSITIONS)).astype(int))
+        self.codes = _slider_codes(core)
         self.mus = (
             self.codes / 2**core.tune_fraction_bits if core.tunable else np.array(core.design.tune_range[:1])
         )
+        self.places = core.design.mu(self.mus)
+        """The all-pass's own tuning at each position."""
         self.start = len(self.codes) // 2
         rows = denominators(core, self.codes)
         self.frames = [_frame(self.curves, mu, [a[i] for a in rows]) for i, mu in enumerate(self.mus)]
@@ -53,9 +67,10 @@ class Response:
         if design:
             curves = Curves(design)
             self.floating = [
-                _frame(curves, mu, [a.denominator(mu) for a in design.allpasses]) for mu in self.mus
+                _frame(curves, mu, [a.denominator(design.mu(mu)) for a in design.allpasses])
+                for mu in self.mus
             ]
-        self.symbol = tuning_map(core).symbol if core.tunable else ""
+        self.symbol = "p" if core.design.line else tuning_map(core).symbol if core.tunable else ""
 
     def readouts(self) -> list[dict[str, str]]:
         """What the slider shows at each position."""
@@ -64,10 +79,10 @@ class Response:
         unit = "of Nyquist" if line.unit == "Nyquist" else line.unit
         return [
             {
-                "setting": f"{name} {line.value(code):.6g} {unit}",
+                "setting": f"{name} {line.value(code):.{8 if self.core.design.line else 6}g} {unit}",
                 "detail": f"{self.symbol} = {mu:.4g}, code {code}: {self._figure(frame)}",
             }
-            for code, mu, frame in zip(self.codes.tolist(), self.mus, self.frames, strict=True)
+            for code, mu, frame in zip(self.codes.tolist(), self.places, self.frames, strict=True)
         ]
 
     def _figure(self, frame: Frame) -> str:
@@ -102,12 +117,17 @@ class Response:
         return chart
 
     def _against_tuning(self, title: str, y: Axis) -> Chart:
-        chart = Chart(title, Axis(self.symbol, *self.core.design.tune_range), y)
-        chart.add("cursor", (chart.line([mu, mu], [y.low, y.high]) for mu in self.mus))
+        chart = Chart(title, Axis(self.symbol, *self.core.design.fraction.tune_range), y)
+        chart.add("cursor", (chart.line([mu, mu], [y.low, y.high]) for mu in self.places))
         return chart
 
+    def _across(self, chart: Chart, values: ArrayLike) -> str:
+        """The line through a value for each position."""
+        rising = np.argsort(self.places)
+        return chart.line(self.places[rising], np.asarray(values)[rising])
+
     def _quality_chart(self) -> Chart:
-        design, keys = self.core.design, self.curves.keys
+        design, keys = self.core.design.fraction, self.curves.keys
         quantised, floating = (
             [_quality(f, design)[0] for f in each] for each in (self.frames, self.floating)
         )
@@ -117,9 +137,9 @@ class Response:
         chart = self._against_tuning(title, Axis.around(unit, [quantised, floating, [level or np.nan]]))
         if level:
             chart.add("limit", [chart.limits([Limit(*design.tune_range, level, is_floor)])], "limit")
-        chart.add("curve c0", [chart.line(self.mus, quantised)], "quantised")
+        chart.add("curve c0", [self._across(chart, quantised)], "quantised")
         if floating:
-            chart.add("floating", [chart.line(self.mus, floating)], "floating point")
+            chart.add("floating", [self._across(chart, floating)], "floating point")
         return chart
 
     def pole_charts(self) -> list[Chart]:
@@ -139,9 +159,12 @@ class Response:
         if not self.core.tunable:
             return [plane]
         radii = self._against_tuning("Pole radii against tuning", Axis("radius", 0.0, 1.04))
-        radii.add("limit", [radii.limits([Limit(*self.core.design.tune_range, limit or 1.0)])], "limit")
-        radii.add("trail c0", [radii.dots(np.repeat(self.mus, every.shape[1]), np.abs(every))], "each pole")
-        radii.add("curve c1", [radii.line(self.mus, np.abs(every).max(axis=1))], "largest")
+        ends = self.core.design.fraction.tune_range
+        radii.add("limit", [radii.limits([Limit(*ends, limit or 1.0)])], "limit")
+        radii.add(
+            "trail c0", [radii.dots(np.repeat(self.places, every.shape[1]), np.abs(every))], "each pole"
+        )
+        radii.add("curve c1", [self._across(radii, np.abs(every).max(axis=1))], "largest")
         return [plane, radii]
 
 

@@ -86,7 +86,7 @@ def _measure(row: Row, spec: Spec, design: Design, target: str | None) -> None:
     core = size_words(quantised.design, bits, spec.hardware)
     row |= {"state_bits": core.state_bits, "weight_bits": core.weight_bits}
     if core.tunable:
-        row["tune_step"] = 2.0**-core.tune_fraction_bits
+        row |= {"tune_bits": core.tune_bits, "tune_step": 2.0**-core.tune_fraction_bits}
     if target is None:
         return
     # Amaranth takes a while to import, and most sweeps never need it.

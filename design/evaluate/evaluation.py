@@ -24,7 +24,10 @@ class Evaluation:
     def __init__(self, design: Design, denominators: Denominators | None = None) -> None:
         self._design = design
         self._keys = keys_of(design)
-        self._meter = Meter(design, denominators)
+        if design.line and denominators:
+            denominators = design.mu(np.asarray(denominators[0])), denominators[1]
+        self._meter = Meter(design.fraction, denominators)
+        self._mu_range = self._meter.design.tune_range
         self._tabulated = denominators is not None
 
     @cached_property
@@ -48,7 +51,7 @@ class Evaluation:
             return self.max_pole_radius < 1
         if self._tabulated:
             return all(rows_within(rows).all() for rows in self._meter.rows)
-        return all(stays_within(allpass, self._design.tune_range) for allpass in self._design.allpasses)
+        return all(stays_within(allpass, self._mu_range) for allpass in self._design.allpasses)
 
     @cached_property
     def max_pole_radius(self) -> float:
@@ -57,7 +60,7 @@ class Evaluation:
             return float(np.nan_to_num(np.abs(poles), nan=1.0).max())
         if self._tabulated:
             return max(rows_radius(rows) for rows in self._meter.rows)
-        return max(pole_radius(allpass, self._design.tune_range) for allpass in self._design.allpasses)
+        return max(pole_radius(allpass, self._mu_range) for allpass in self._design.allpasses)
 
     @cached_property
     def checks(self) -> tuple[Check, ...]:

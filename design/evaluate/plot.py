@@ -23,6 +23,9 @@ def draw(design: Design, figure: "Figure | None") -> "Figure":
     curves = Curves(design)
     low, high = design.tune_range
     mus = low + (high - low) * np.array([0.5, 0, 0.25, 0.75, 1] if design.tunable else [0])
+    if design.line and design.line.moves:
+        # Evenly spaced total delays could all be whole, and show no error.
+        mus = np.clip(np.round(mus) + np.array([0.25, 0.49, 0.1, -0.25, -0.5]), low, high)
     frames = [curves.at(mu) for mu in mus]
     rows = len(frames[0]) // 2 + 1
     if figure is None:
@@ -34,7 +37,7 @@ def draw(design: Design, figure: "Figure | None") -> "Figure":
     axes = figure.add_subplot(rows, 2, len(frames[0]) + 1, title="Poles", aspect="equal")
     circle = np.exp(1j * np.linspace(0, 2 * np.pi, 200))
     axes.plot(np.real(circle), np.imag(circle), color="0.7", linewidth=1)
-    groups = [poles(allpass.denominator(mus)) for allpass in design.allpasses]
+    groups = [poles(allpass.denominator(design.mu(mus))) for allpass in design.allpasses]
     for index, roots in enumerate([design.prototype.poles(mus)] if design.prototype else groups):
         axes.plot(roots[1:].real.ravel(), roots[1:].imag.ravel(), ".", color=f"C{index}", alpha=0.3)
         axes.plot(roots[0].real, roots[0].imag, "x", color=f"C{index}")

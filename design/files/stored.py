@@ -11,6 +11,7 @@ from .. import limits
 from ..errors import InputError
 from ..filter.design import AllPass, Design
 from ..kinds import keys_of
+from ..kinds.fractional_delay import line_fits
 from ..names import check_name
 from ..network.core import Core
 from .documents import CONVENTION, damaged, read_document, stored_allpasses, validated, write_document
@@ -51,7 +52,9 @@ _FORMAT_1_FILTER_KEYS = {
 
 def _fits_format_1(design: Design) -> bool:
     own = _FORMAT_1_FILTER_KEYS.get(design.kind)
-    return own is not None and not design.wiring and set(design.filter) <= {*f"{_COMMON_KEYS} {own}".split()}
+    if design.wiring or design.filter.get("method") == "thiran":
+        return False
+    return own is not None and set(design.filter) <= {*f"{_COMMON_KEYS} {own}".split()}
 
 
 def design_json(design: Design) -> dict[str, Any]:
@@ -69,7 +72,10 @@ def design_json(design: Design) -> dict[str, Any]:
     if any(allpass.form for allpass in design.allpasses):
         convention += "; in form reflection the sums are k_n, and C = 1 + k_1 (1 + k_2) z^-1 + k_2 z^-2"
     head = {"name": design.name, "kind": design.kind, "convention": convention}
-    del data["wiring"], data["prototype"]
+    del data["wiring"], data["prototype"], data["line"]
+    if design.line:
+        data["line"] = asdict(design.line)
+        head["convention"] += "; the tuning is the total delay, and mu is what line and the order leave of it"
     if design.prototype:
         head["convention"], data["prototype"] = TABLE_CONVENTION, asdict(design.prototype)
     if _fits_format_1(design):
@@ -187,6 +193,7 @@ def _design(path: Path, data: dict[str, Any]) -> Design:
             for x in design.allpasses
         ),
         "wiring": _wiring_fits(design),
+        "line": line_fits(design, keys),
     }
     for key, fits in checks.items():
         if not fits:
@@ -239,6 +246,10 @@ def _check_words(path: Path, core: Core) -> None:
         raise damaged(path, "the prototype's tables are missing, or are not those of this core")
     if core.rate != "same" and (core.tunable or not core.design.is_half_band):
         raise damaged(path, f"rate = {core.rate!r} needs a fixed half-band pair")
+    if (line := core.design.line) and not (
+        core.arithmetic and line.step == core.tunable * 2.0**-core.tune_fraction_bits
+    ):
+        raise damaged(path, "the arithmetic or the tuning code is not that of the delay line")
     low, high = core.code_range
     if not -(2 ** (core.tune_bits - 1)) <= low <= high < 2 ** (core.tune_bits - 1):
         raise damaged(path, f"the codes of tune_range do not fit tune_bits = {core.tune_bits}")

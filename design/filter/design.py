@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError
 from .allpass import AllPass, Branch, BranchWiring, Stage
 from .bilinear import Bilinear
+from .line import DelayLine
 from .prototype import Prototype
 from .response import Transfer
 
@@ -48,7 +49,7 @@ class Design:
     delay: float
     """The pure-delay branch, or the nominal delay, in samples. 0 where the phase is free."""
     tune_range: tuple[float, float] = (0.0, 0.0)
-    """The range of mu or p. Equal ends mean a fixed filter, which has degree 0."""
+    """The range of mu, of p or of a total delay. Equal ends mean a fixed filter, which has degree 0."""
     filter: Mapping[str, Any] = field(default_factory=dict)
     """The spec's `[filter]` table as plain JSON values, with the contents of the files that it names."""
     metrics: Mapping[str, Any] = field(default_factory=dict)
@@ -58,6 +59,8 @@ class Design:
     second if there is one, else z^-delay."""
     prototype: Prototype | None = None
     """A crossover or a notch. It stands in place of `allpasses`, which is empty, and of the stages."""
+    line: DelayLine | None = None
+    """The whole samples of a total delay, which is then the tuning. The all-passes are `fraction`'s."""
 
     draw: ClassVar[Callable[["Design", "Figure | None"], "Figure"]]
     """What `plot` calls. Drawing needs the kinds, which build on this module, so the package supplies it."""
@@ -65,6 +68,28 @@ class Design:
     @property
     def tunable(self) -> bool:
         return self.tune_range[0] < self.tune_range[1]
+
+    @property
+    def fraction(self) -> "Design":
+        """Without its delay line: the filter that the all-passes are, whose tuning is p."""
+        if not self.line:
+            return self
+        ends = self.line.fraction_range(self.order, self.tune_range)
+        keys = {key: value for key, value in self.filter.items() if key != "delay"} | {"range": list(ends)}
+        delay = self.order + (0.0 if self.tunable else ends[0])
+        return replace(self, line=None, tune_range=ends, delay=delay, filter=keys)
+
+    def mu(self, tune: Any) -> Any:
+        """What the all-passes' polynomials take at one tuning or an array of them: a total delay's p."""
+        return self.line.fraction(self.order, tune) if self.line else tune
+
+    def held_at(self, tune: float) -> tuple["Design", float]:
+        """The filter at this tuning, with the line's whole samples as a part of A; and its own tuning."""
+        if not self.line:
+            return self, tune
+        (own, reference), whole = self.branches, int(self.line.whole(self.order, tune))
+        delayed = self.fraction.with_stages([(replace(own, delay=own.delay + whole), reference)])
+        return delayed, float(self.mu(tune))
 
     @property
     def stages(self) -> tuple[Stage, ...]:
@@ -142,7 +167,8 @@ class Design:
 
         A complex design has the one lane 0, which takes and gives complex samples. For a decimator or an
         interpolator this is the full-rate pair, and for a chain the one full-rate filter that equals it.
-        A quantised crossover or notch has the weights of the code nearest to `tune`.
+        A quantised crossover or notch has the weights of the code nearest to `tune`. With the key `delay`,
+        `tune` is the total delay.
         """
         low, high = self.tune_range
         if self.tunable and tune is not None and not low <= tune <= high:
@@ -155,13 +181,14 @@ class Design:
         mu = min(max(tune or 0.0, low), high)
         if self.prototype:
             return self.prototype.transfer(mu, int(index))
+        held, mu = self.held_at(mu)
         shares = MIXES[self.layout][int(index)][::-1]
 
         def from_stage(stage: Stage, *later: Stage) -> Transfer:
             terms = tuple(term for term in zip(shares, stage, strict=True) if term[0])
             return Transfer(terms, mu, from_stage(*later) if later else None)
 
-        return from_stage(*self.stages)
+        return from_stage(*held.stages)
 
     def _radians(self, frequencies: ArrayLike) -> NDArray[np.float64]:
         return 2 * np.pi * np.asarray(frequencies, dtype=float) / (self.filter.get("sample_rate") or 2.0)

@@ -23,7 +23,7 @@ from .phases import distance
 
 __all__ = ["Check", "FilterKeys", "Interval", "Measured", "Positive", "cautious"]
 
-Method = Literal["minimax", "two-step", "remez", "socp", "least-squares", "reweighted"]
+Method = Literal["minimax", "two-step", "remez", "socp", "least-squares", "reweighted", "thiran"]
 Interval = tuple[float, float]
 Positive = Annotated[float, Field(gt=0)]
 

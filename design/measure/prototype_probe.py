@@ -100,4 +100,4 @@ class PrototypeProbe(Probe):
 
 def probe_of(design: Design, mu: float) -> Probe:
     """The probe that suits the design."""
-    return PrototypeProbe(design, mu) if design.prototype else Probe(design, mu)
+    return PrototypeProbe(design, mu) if design.prototype else Probe(*design.held_at(mu))

@@ -18,6 +18,7 @@ METHODS: Mapping[str, str] = {
     "socp": "papers.socp",
     "least-squares": "papers.least_squares",
     "reweighted": "papers.reweighted",
+    "thiran": "papers.thiran",
 }
 """The module of each method. It is imported on first use, so that reading a spec loads no solver."""
 

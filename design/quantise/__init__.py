@@ -12,7 +12,9 @@ from ..evaluate.evaluation import Evaluation, evaluate
 from ..filter.design import Design
 from ..filter.hardware import Hardware
 from ..kinds import keys_of
+from ..kinds.fractional_delay import allpass_of, with_allpass
 from ..kinds.prototypes import PrototypeKeys
+from ..kinds.total_delay import noting_the_step
 from ..limits import MAX_COEFFICIENT_BITS
 from ..progress import Progress, silent
 from .cascades import in_best_structure
@@ -52,6 +54,10 @@ def quantise(
     The result is stable, keeps its zeros and its `max_pole_radius`, and has its metrics measured again.
     Raises `RequirementError` if it misses a requirement, unless `check` is false.
     """
+    if design.line:
+        with noting_the_step(design.line.step if keys_of(design).has_requirement else 0):
+            allpass = quantise(allpass_of(design), hardware, check=check, progress=progress)
+        return replace(allpass, design=with_allpass(design, allpass.design))
     key = repr((replace(design, metrics={}), hardware or Hardware()))
     if (found := _recent.get(key)) is None:
         found = in_best_structure(

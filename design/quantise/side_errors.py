@@ -21,10 +21,12 @@ INCIDENTAL_ALLOWANCE = 0.1
 """The same for an error that the method did not look at."""
 NOISE = 1e-11
 """Differences of error below this are within the reach of floating-point rounding."""
+THIRAN_DRIFT = 1e-4
+"""Samples by which quantisation may move Thiran's delay at frequency 0, where it is meant to be exact."""
 
 
 class SideErrors:
-    """The other one of phase and group delay, and a least-squares design's RMS error.
+    """The other one of phase and group delay, a least-squares design's RMS error, and Thiran's at DC.
 
     Where a requirement leaves the peak error room to grow by the factor `growth`, they may grow alike. Only
     the phase error that a method has weighed against the group delay does not.
@@ -42,6 +44,7 @@ class SideErrors:
             factor = 1 + ALLOWANCE if weighed else growth * (1 + INCIDENTAL_ALLOWANCE)
             self.other_limit = factor * before.figures[self._other] + NOISE
         self._grids = [_even_grid(target) for target in targets if method == "least-squares"]
+        self._flat_delay = targets[0].bands[0].delay if method == "thiran" else None
         self._rms_limit = growth * (1 + ALLOWANCE) * self._rms(design) + NOISE
 
     def _rms(self, design: Design) -> float:
@@ -56,6 +59,8 @@ class SideErrors:
     def load(self, design: Design, evaluation: Evaluation) -> float:
         """The largest of these errors as a share of its limit."""
         other = evaluation.figures[self._other] / self.other_limit if self.other_limit else 0.0
+        if self._flat_delay is not None:
+            other = max(other, abs(float(design.group_delay([0.0])[0]) - self._flat_delay) / THIRAN_DRIFT)
         return max(other, self._rms(design) / self._rms_limit)
 
     def limited(self, target: PhaseTarget) -> PhaseTarget:

@@ -26,7 +26,7 @@ _FLATNESS_PRICE = 2.0
 """At a given word length, exact flatness is kept unless it takes more than this times the error."""
 _FLATNESS_BITS = 16
 """The most bits that are added to keep it."""
-_NOT_MINIMAX = ("least-squares", "reweighted")
+_NOT_MINIMAX = ("least-squares", "reweighted", "thiran")
 
 
 def rounded(allpass: AllPass, bits: int, shrink: float = 1.0) -> AllPass:

@@ -8,6 +8,7 @@ from ..errors import RequirementError
 from ..evaluate.evaluation import evaluate
 from ..filter.design import Design
 from ..kinds.base import FilterKeys
+from ..kinds.fractional_delay import FractionalDelayKeys
 from ..kinds.free_phase import FreePhaseKeys
 from ..kinds.hilbert import HilbertKeys
 from ..kinds.pair import PairKeys
@@ -23,6 +24,7 @@ from .in_poles import in_best_form
 from .mirrored import cheapest_with_mirror
 from .ripple import spend_ripple
 from .sizes import Sizes
+from .total_delay import delay_design
 from .tunable_pairs import tunable_pair
 
 __all__ = ["design_filter"]
@@ -43,6 +45,12 @@ def design_filter(spec: Spec, *, check: bool = True, progress: Progress = silent
 
 
 def _design(spec: Spec, check: bool = True, progress: Progress = silent) -> Design:
+    if isinstance(spec.filter, FractionalDelayKeys):
+        return delay_design(spec, lambda own, check: _without_line(own, check, progress), check)
+    return _without_line(spec, check, progress)
+
+
+def _without_line(spec: Spec, check: bool, progress: Progress) -> Design:
     keys = spec.filter
     if isinstance(keys, PrototypeKeys):
         return _measured(keys.closed_form(spec.name))

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..files.coefficients import inline_coefficients, read_coefficients
 from ..filter.design import AllPass
 from ..kinds import FilterKeys
+from ..kinds.fractional_delay import FractionalDelayKeys
 from ..kinds.pair import PairKeys
 from ..kinds.phases import unwrapped_phase
 from ..mistakes import show
@@ -76,8 +77,7 @@ def _holds_two(value: Any, keys: FilterKeys, base: Path) -> bool:
 
 
 def _matrices(value: Any, keys: FilterKeys, base: Path, count: int) -> list[NDArray[Any]]:
-    low, high = keys.tune_range
-    zero_row = keys.kind == "fractional-delay" and keys.tunable and low <= 0 <= high
+    zero_row = isinstance(keys, FractionalDelayKeys) and keys.has_zero_row
     parts, matrices = _parts(value, count), []
     for index, part in enumerate(parts):
         order = matrices[0].shape[1] - index if matrices and keys.order is None else None

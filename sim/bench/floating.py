@@ -46,7 +46,9 @@ def probe_at(core: Core, code: int) -> Probe:
         return np.array([1, *(np.longdouble(a.numerator) / a.denominator for a in map(rounded, sums))])
 
     if core.tunable and core.structure == "direct":
-        return Probe(core.design, float(mu), generated)
+        held, own = core.design.held_at(float(mu))
+        mu = Fraction(own)
+        return Probe(held, own, generated)
     return probe_of(core.design, float(mu) if core.tunable else core.design.tune_range[0])
 
 

@@ -75,8 +75,8 @@ class _Audit:
 @np.errstate(all="ignore")  # A pole on the unit circle is reported as such.
 def audit(core: Core) -> tuple[dict[str, float], Failure | None]:
     """The worst figures that SciPy finds over the tuning range, and what is wrong with them."""
-    design = core.design
-    found = _Audit(keys_of(design))
+    # A total delay's errors repeat with every whole sample, so the grid is over its fraction.
+    design, found = core.design.fraction, _Audit(keys_of(core.design))
     degree = TABLE_DEGREE if design.prototype else design.degree
     count = TUNINGS_A_DEGREE * (degree + 2) + 1 if design.tunable else 1
     shares = np.sin(np.linspace(0, np.pi / 2, count)) ** 2
@@ -84,8 +84,8 @@ def audit(core: Core) -> tuple[dict[str, float], Failure | None]:
     for worst in found.add([probe_of(design, mu) for mu in mus]) if design.tunable else ():
         around = np.linspace(mus[max(worst - 1, 0)], mus[min(worst + 1, count - 1)], 8)[1:-1]
         found.add([probe_of(design, mu) for mu in around])
-    if not design.tunable:
-        found.add([probe_at(core, 0)])
+    if not design.tunable or core.design.line:
+        found.add([probe_at(core, code) for code in set(core.code_range)])
     # The metrics are those of the polynomials. A direct core rounds their values once more.
     wrong = list(found.disagreements(design.metrics))
     if design.tunable and core.structure == "direct":

@@ -93,11 +93,33 @@ def out_of_range(core: Core, length: int, *, seed: int = 0) -> Integers:
     return codes
 
 
+def attack_codes(core: Core, count: int) -> Integers:
+    """Codes spread over the all-pass's tuning, from one end to the other.
+
+    A total delay has both ends where its line first steps, on two neighbouring codes.
+    """
+    (low, high), line = core.code_range, core.design.line
+    if not (line and line.moves):
+        return np.unique(np.rint(np.linspace(low, high, count)).astype(np.int64))
+    unit = 2**core.tune_fraction_bits
+    step = (core.design.order + line.shortest) * unit + unit // 2
+    fractions = np.rint(np.linspace(0, unit - 1, count)).astype(np.int64)
+    return np.clip(step + fractions - unit * (fractions >= unit // 2), low, high)
+
+
+def crossings(core: Core, length: int, *, seed: int = 0) -> Integers:
+    """A total delay's codes, which dither about one step of its line after another."""
+    rng, unit = np.random.default_rng(seed), 2**core.tune_fraction_bits
+    low, high = core.code_range
+    steps = rng.integers(low, high, length // 8 + 1) // unit * unit + unit // 2
+    return np.clip(np.repeat(steps, 8)[:length] - rng.integers(0, 2, length), low, high)
+
+
 def overflow_attack(core: Core, length: int, state: str | None = None) -> Stimulus:
     """A moving tuning, and the input under it, that drive a state word as high as can be found at the end.
 
     The word is by default the first. Whether it does overflow depends on the core.
     """
-    codes = np.array(core.code_range)
+    codes = attack_codes(core, 2)
     shares, choices = Attack(core.network, state or states(core)[0], codes).search(length)
     return Stimulus(_full_scale(core, shares), codes[choices])

@@ -12,7 +12,7 @@ import numpy as np
 from ...design.errors import InputError
 from ...design.network.core import Core
 from ..model.runner import Runner
-from .stimuli import Integers, Stimulus, sample_range
+from .stimuli import Stimulus, attack_codes, sample_range
 from .verdict import Failure
 from .worst_inputs import Attack
 
@@ -34,7 +34,7 @@ class Found(NamedTuple):
 def worst_sequences(core: Core, length: int) -> list[Found]:
     """For each state and each output, what drives it highest. The most dangerous comes first."""
     network, (low, high) = core.network, sample_range(core)
-    codes: Integers = np.unique(np.rint(np.linspace(*core.code_range, CODES)).astype(np.int64))
+    codes = attack_codes(core, CODES)
     found = []
     for word in (each for each in network.words if each.role in ("state", "output")):
         shares, choices = Attack(network, word.name, codes).search(length)

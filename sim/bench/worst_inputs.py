@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...design.compiled import compiled
 from ...design.network.linear import Array, Linear
+from ...design.network.sources import Line
 from ...design.network.weights import filter_weights
 from ...design.network.words import Network
 
@@ -58,18 +59,31 @@ class Attack:
     def __init__(self, network: Network, word: str, codes: ArrayLike) -> None:
         self.linear, self.word = Linear(network), word
         self.table = np.atleast_2d(self.linear.coefficients(filter_weights(network, np.atleast_1d(codes))))
+        line = next((each.source for each in network.words if isinstance(each.source, Line)), None)
+        self.lags = line.delay(np.atleast_1d(codes)) if line else np.zeros(np.size(codes), np.int64)
+        """For each code, the delay that `Linear` leaves out of a tuned delay line."""
 
     def shares(self, choices: Choices, x: Array | None = None) -> Array:
         """[step, sample]: what each adds to the word's last value. With `x`, it improves `choices`."""
         linear = self.linear
         shares, values = np.zeros((2, len(choices), len(linear.index)))
-        shares[-1, linear.index[self.word]], values[:, linear.samples] = 1.0, 0.0 if x is None else x
+        shares[-1, linear.index[self.word]] = 1.0
+        if x is not None:
+            values[:, linear.samples] = x[np.maximum(np.arange(len(x)) - self.lags[choices], 0)]
         _backwards(linear.edges, self.table, choices, values[: 0 if x is None else None], shares)
-        return shares[:, linear.samples]
+        if not self.lags.any():
+            return shares[:, linear.samples]
+        # The line's sample at step k is the input's at k - lag, and two steps may read the same one.
+        read, gathered = np.arange(len(choices)) - self.lags[choices], np.zeros((len(choices), 1))
+        np.add.at(gathered, read[read >= 0], shares[read >= 0][:, linear.samples])
+        return gathered
 
     def search(self, steps: int) -> tuple[Array, Choices]:
-        """From the best of a few square waves, it improves the tunings and the input in turn."""
-        last = len(self.table) - 1
+        """From the best of a few square waves, it improves the tunings and the input in turn.
+
+        A tuned delay line adds its length to the steps.
+        """
+        last, steps = len(self.table) - 1, steps + int(self.lags.max())
         waves = [(np.arange(steps) // half + phase) % 2 * last for half in (1, 2, 3, 5) for phase in (0, 1)]
         choices = max(waves, key=lambda wave: np.abs(self.shares(wave)).sum())
         for _ in range(ROUNDS):

@@ -47,6 +47,9 @@ def denominators(core: Core, codes: ArrayLike) -> list[NDArray[np.float64]]:
     This is the exact filter from which, with the tuning held, no output is more than 1 LSB away.
     """
     clamped = np.clip(np.atleast_1d(codes), *core.code_range)
+    if core.design.line and core.tunable:
+        unit = 2**core.tune_fraction_bits
+        clamped = np.rint(core.design.mu(clamped / unit) * unit).astype(np.int64)
     if core.tunable and core.structure == "direct":
         return [
             generated_denominators(allpass, clamped, core.tune_fraction_bits, core.weight_bits)

@@ -1,0 +1,49 @@
+"""The delay line ahead of an all-pass, which together make a total delay D = whole + N + p."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+__all__ = ["DelayLine"]
+
+Interval = tuple[float, float]
+
+LEAST_P = -0.75
+"""Down to this p, a short range needs no moving line. Towards -1, a pole nears the unit circle."""
+
+
+@dataclass(frozen=True)
+class DelayLine:
+    """The line gives from `shortest` to `longest` whole samples: as near to D - N as it can, ties upwards."""
+
+    shortest: int
+    longest: int
+    step: float = 0.0
+    """The samples of delay from one tuning code to the next, a power of two. 0 if the delay is fixed."""
+
+    @classmethod
+    def beside(cls, order: int, delay: Interval, step: float = 0.0) -> "DelayLine":
+        """The line for this range of D. `shortest` is negative if the range starts too low for the order."""
+        low, high = delay
+        centre = math.floor(high + 0.5) if low == high else math.ceil(high - 0.5)
+        if low - centre >= LEAST_P or centre <= order:
+            return cls(max(0, centre - order), max(0, centre - order), step)
+        return cls(math.floor(low + 0.5) - order, math.floor(high + 0.5) - order, step)
+
+    @property
+    def moves(self) -> bool:
+        return self.shortest < self.longest
+
+    def whole(self, order: int, delay: Any) -> Any:
+        """The line's share of one total delay, or of an array of them."""
+        return np.clip(np.floor(np.add(delay, 0.5)) - order, self.shortest, self.longest).astype(int)
+
+    def fraction(self, order: int, delay: Any) -> Any:
+        """p, for one total delay or an array of them."""
+        return delay - (self.whole(order, delay) + order)
+
+    def fraction_range(self, order: int, delay: Interval) -> Interval:
+        low, high = (float(self.fraction(order, end)) for end in delay)
+        return (-0.5, 0.5) if self.moves else (low, high)

@@ -1,0 +1,90 @@
+"""The core of a total delay, from that of its all-pass."""
+
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from ...evaluate.evaluation import evaluate
+from ...filter.design import Design
+from ...filter.hardware import Hardware
+from ...kinds.fractional_delay import allpass_of, delay_keys, with_allpass
+from ...kinds.total_delay import code_step, too_few_bits
+from ...limits import MAX_TUNE_BITS
+from ..core import Core, code_range
+from ..transforms.delay_line import with_fixed_line, with_total_code
+from ..words import Format
+from .weights import tune_fraction_bits
+
+log = logging.getLogger(__name__)
+
+
+def size_total_delay(design: Design, hardware: Hardware, size: Callable[[Design, Hardware], Core]) -> Core:
+    """`size` makes the core of the all-pass alone."""
+    assert design.line
+    if not design.tunable:
+        core = size(allpass_of(design), hardware)
+        network = with_fixed_line(core.network, design.line.shortest)
+        return replace(core, design=with_allpass(design, core.design), arithmetic=(network,))
+
+    tune_bits = hardware.tune_bits if "tune_bits" in hardware.model_fields_set else None
+    design = _with_step(design, tune_bits) if tune_bits else design
+    assert design.line
+    line, allpass = design.line, allpass_of(design)
+    fraction_bits = round(-math.log2(line.step))
+    # Each bit of a code adds one fraction bit.
+    own_bits = MAX_TUNE_BITS + fraction_bits - tune_fraction_bits(allpass, MAX_TUNE_BITS)
+    own = hardware.model_copy(update={"tune_bits": max(2, own_bits)})
+    core = size(allpass, own)
+    assert core.tune_fraction_bits == fraction_bits
+
+    code = Format(fraction_bits, *code_range(design, fraction_bits))
+    total = replace(
+        core,
+        design=with_allpass(design, core.design),
+        tune_bits=tune_bits or code.bits,
+        arithmetic=(with_total_code(core.network, code, line, design.order),),
+    )
+    return _with_guarantees(total, core.safe_at_any_speed)
+
+
+def _with_step(design: Design, tune_bits: int) -> Design:
+    """The design with the step of a code of this width, which may not be the one that it was made for."""
+    assert design.line
+    keys, before = delay_keys(design), evaluate(design)
+    step = code_step(design.tune_range, keys.allowed_samples, tune_bits)
+    stepped = replace(design, line=replace(design.line, step=step))
+    if step > design.line.step and before.passed and not evaluate(stepped).passed:
+        raise too_few_bits(design.tune_range, tune_bits, round(-math.log2(design.line.step)))
+    if (
+        not keys.has_requirement
+        and step / 2 * keys.radians(keys.passband) > before.figures["max_phase_error"]
+    ):
+        log.warning(
+            "tune_bits = %d is too small for this filter: rounding a delay to a step of %g samples adds more "
+            "error than the filter has; raise tune_bits",
+            tune_bits,
+            step,
+        )
+    return stepped
+
+
+def _with_guarantees(core: Core, safe_at_any_speed: bool) -> Core:
+    """`core` still has the guarantees of its all-pass, which hold for any input, and so for the line's.
+
+    But where the line steps, p jumps from one end of its range to the other, although the code moves by 1. A
+    code that dithers there makes that jump on every sample, so no slew limit is true unless there is none.
+    """
+    given = core.guarantees
+    if safe_at_any_speed:
+        given = replace(given, max_slew_codes=2.0**core.tune_bits)
+    if core.design.line and core.design.line.moves:
+        given = replace(
+            given,
+            max_slew_codes=given.max_slew_codes if safe_at_any_speed else 0.0,
+            # The all-pass remembers this many samples that the line gave at an earlier delay.
+            settling_samples=given.settling_samples + max(core.network.memory.values()),
+            # After a jump the state belongs to another part of the signal, so only its size is known.
+            jump_transient=(given.moving_output_gain or given.state_capacity) + given.output_gain,
+        )
+    return replace(core, guarantees=given)
