@@ -1,15 +1,19 @@
 """Cores with arbitrary stable coefficients, and a run of one in Amaranth's simulator."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from amaranth import ClockDomain, Module
 from amaranth.sim import Simulator
 
-from allpass.design.filter.design import AllPass, Design
+from allpass.design.filter.design import AllPass, Branch, Design
 from allpass.design.filter.hardware import Hardware
+from allpass.design.network.formats import Precision, with_fractions, with_ranges
+from allpass.design.network.sources import Line, Lookup, Remainder
+from allpass.design.network.words import Format, Product, Tap, Words
 from allpass.hdl import Filter, make_core
+from allpass.hdl.plan import plan
 from allpass.sim import expected_stream
 
 LANES = {"allpass": ("out",)}
@@ -120,3 +124,38 @@ def assert_matches_model(core, frames=24, seed=0):
     assert set(np.diff(flat_out.taken_at)) == {core.interval}
     idle = 1 - 0.5 / core.interval
     assert [trace.outputs for trace in simulate(core, runs, idle=idle, stall=0.3, seed=seed)] == answers
+
+
+def random_chain(rng, stages, rate, **hardware):
+    """Half-band stages of first-order sections. Some start with a linear-phase one."""
+
+    def branch(fewest, delay):
+        values = rng.integers(1, 115, rng.integers(fewest, 3)) / 128
+        return Branch(tuple(AllPass.from_array(np.array([[0, a]])) for a in values), delay)
+
+    branches = [(branch(1, 0), branch(0, 1)) for _ in range(stages)]
+    if rng.random() < 0.4:
+        branches[0] = Branch((AllPass.from_array(np.array([[0, 0.5, 0, -0.125]])),)), Branch((), 3)
+    design = replace(design_of([np.zeros((1, 1))], delay=0.0), lanes=("low",))
+    return core_of(design.with_stages(branches), 7, rate=rate, **hardware)
+
+
+def with_sources(rng, segment_bits, offset, **hardware):
+    """A core whose code, from -32 to 32, picks a delay, two weights from tables, and a remainder."""
+    core = core_of(design_of([np.array([[0.25], [0.25]])]), 4, data_bits=8, tune_bits=7, **hardware)
+    words, last = Words(), 32 >> segment_bits
+    words.add("x", "sample"), words.add("mu", "code")
+    late = words.add("late", "signal", source=Line("x", segment_bits, last + offset))
+    for name in ("first", "second"):
+        words.add(name, "weight", source=Lookup(segment_bits, -last, tuple(rng.uniform(-1, 1, 2 * last + 1))))
+    words.add("rest", "weight", source=Remainder(segment_bits))
+    low = words.add("out_low", "output", [Product("first", late), Product("rest", late.older(2))])
+    high = words.add("out_high", "output", [Product("second", late, Tap("x"))])
+    formats = {"sample": Format(0, -128, 127), "code": Format(core.tune_fraction_bits, *core.code_range)}
+    network = with_fractions(words.network([low, high]), Precision(**formats, guard_bits=0, weight_bits=8))
+    return planned(replace(core, arithmetic=(with_ranges(network, {}),)))
+
+
+def planned(core):
+    found = plan(core := replace(core, interval=0, latency=0))
+    return replace(core, interval=found.interval, latency=found.latency)

@@ -165,7 +165,7 @@ class _Intervals:
 def worst_case_gains(network: Network, code: Format) -> Gains:
     """Bounds that hold at every code in the format's range, and that prove the network stable there."""
     intervals = _Intervals(network, code)
-    cuts = np.linspace(code.low, code.high + 1, intervals.count() + 1).astype(int).tolist()
+    cuts = np.unique(np.linspace(code.low, code.high + 1, intervals.count() + 1).astype(int)).tolist()
     worst, *others = (gains for low, end in pairwise(cuts) for gains in intervals.cover(low, end - 1))
     for other in others:
         np.maximum(worst.l1, other.l1, out=worst.l1)
