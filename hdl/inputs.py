@@ -10,9 +10,10 @@ from amaranth.lib.wiring import In, Out
 from ..design.network.formats import integer_sums
 from ..design.network.sources import Line, Lookup, Remainder
 from ..design.network.words import CODE, Network, Word
-from .memories import ROM_LATENCY, Rom, ram
+from .memories import ram
 from .parallel.delays import RAM_READ, DelayLines
 from .parallel.graph import low_bits, shape_of
+from .rom import ROM_LATENCY, Rom
 from .timeline import Timeline, count, register
 
 PORTS, CLAMPED, SEGMENT = 1, 2, 3

@@ -13,8 +13,9 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value, signed, unsigned
 from amaranth.lib.memory import Memory
 
 from ..datapath import Datapath
-from ..memories import Rom, ram
+from ..memories import ram
 from ..parallel.graph import low_bits, shape_of
+from ..rom import Rom
 from ..timeline import Timeline, count, register, select
 from .guard import EARLY, Guard
 from .instructions import encode, lay_out_banks, read_delay

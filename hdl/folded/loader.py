@@ -8,8 +8,9 @@ from amaranth.lib.wiring import In, Out
 
 from ...design.network.words import CODE
 from ..inputs import segment, tables
-from ..memories import Rom, ram
+from ..memories import ram
 from ..parallel.graph import low_bits
+from ..rom import Rom
 from ..timeline import count, register
 from .microcode import Microcode, gathers
 from .placement import FETCH
