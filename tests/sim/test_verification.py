@@ -54,7 +54,8 @@ def test_each_example_passes_and_has_the_phase_of_its_spec(name, tmp_path):
     keys, metrics = core.design.filter, core.design.metrics
     ripple = 1 - 10 ** (-metrics.get("ripple_db", 0.1 * (keys["kind"] == "equalizer")) / 20)
     allowed = metrics.get("passband_phase_error", metrics.get("max_phase_error", 0.01)) + ripple + 2e-3
-    assert result.impulse_responses
+    # A decimation chain would take a run for each phase; test_sharp_filters.py has its response.
+    assert bool(result.impulse_responses) == (core.growth.denominator <= 2)
     for impulse in result.impulse_responses:
         assert not impulse.complete or phase_error(core, keys, impulse) <= allowed
 
