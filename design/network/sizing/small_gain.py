@@ -6,43 +6,58 @@ the peaks obey p <= H (e + D p), where e holds the samples and the roundings. If
 equality, it is a bound, by induction on the steps: the small-gain theorem.
 """
 
-import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from ...errors import RequirementError
-from ..linear import Linear
+from ..linear import Array, Linear
 from ..state_space import added_peaks
-from ..weights import MOST_LISTED_CODES, weight_values
-from ..words import CODE, Format, Network, Word
+from ..weights import weight_values
+from ..words import CODE, Format, Network, Product
 from .gains import worst_case_gains
 
+MOST_CODES = 2**19
+"""Between the lowest and the highest. The proofs go through them one by one."""
 MARGIN = 1.001
 """Covers the floating-point error, and lets the bounds be strict."""
 
 
-def small_gain_peaks(network: Network) -> dict[str, float] | None:
-    """For each word that is linear in the samples, in LSBs of the input. None if the weights move too far."""
-    linear, (low, high) = Linear(network), network.named[CODE].format.range
-    if high - low > MOST_LISTED_CODES:
+def listed_weights(network: Network) -> dict[str, Array] | None:
+    """Each weight at every code, as the core rounds it. None if the codes are too many."""
+    low, high = network.named[CODE].format.range
+    if high - low > MOST_CODES:
         return None
-    ends = {
-        name: [math.ldexp(end, -network.named[name].format.fraction_bits) for end in (each.min(), each.max())]
+    return {
+        name: np.ldexp(each.astype(float), -network.named[name].format.fraction_bits)
         for name, each in weight_values(network, np.arange(low, high + 1)).items()
     }
 
-    def frozen(word: Word) -> Word:
-        weights = (sum(ends[p.weight]) / 2 if isinstance(p.weight, str) else p.weight for p in word.products)
-        products = (replace(p, weight=weight) for p, weight in zip(word.products, weights, strict=True))
-        return replace(word, products=tuple(products))
 
-    words = tuple(frozen(word) for word in network.words if word.name in linear.index)
+def frozen(network: Network, weights: Mapping[str, float]) -> Network:
+    """The fixed network that has these values in place of its weight words."""
+
+    def fixed(product: Product) -> Product:
+        return (
+            replace(product, weight=weights[product.weight]) if isinstance(product.weight, str) else product
+        )
+
+    kept = (word for word in network.words if word.role != "weight")
+    return replace(network, words=tuple(replace(w, products=tuple(map(fixed, w.products))) for w in kept))
+
+
+def small_gain_peaks(network: Network) -> dict[str, float] | None:
+    """For each word that is linear in the samples, in LSBs of the input. None if the weights move too far."""
+    linear, weights = Linear(network), listed_weights(network)
+    if weights is None:
+        return None
+    middle = {name: float(each.min() + each.max()) / 2 for name, each in weights.items()}
     try:
-        gains = worst_case_gains(replace(network, words=words), Format(0, 0, 0)).l1
+        gains = worst_case_gains(frozen(network, middle), Format(0, 0, 0)).l1
     except RequirementError:
         return None
-    distances = linear.matrix(linear.per_edge({name: (b - a) / 2 for name, (a, b) in ends.items()}))
+    distances = linear.matrix(linear.per_edge({name: np.ptp(each) / 2 for name, each in weights.items()}))
     growth = np.linalg.inv(np.eye(len(gains)) - MARGIN * gains @ distances)
     # A positive x with H D x < x shows that the spectral radius is below 1.
     if not (growth.sum(axis=1) > 0).all():

@@ -11,17 +11,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..linear import Array, Linear
+from ..sources import Line
 from ..state_space import added_peaks, every_code, state_space
 from ..words import CODE, Network, Range
 from .ellipsoid import invariant_radius, small_ellipsoid
-from .small_gain import small_gain_peaks
+from .lifting import lifted_peaks
+from .small_gain import MARGIN, MOST_CODES, small_gain_peaks
 
 MOST_STATES = 20
 """The search's time grows with the sixth power of this."""
-MOST_CODES = 2**19
 SEARCHED_CODES = 257
-MARGIN = 1.001
-"""Covers the floating-point error in the radii, and lets the bounds be strict."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,19 +61,26 @@ class SwitchingBounds:
 
 
 def any_sequence_peaks(network: Network, *, search: bool = True) -> dict[str, float] | None:
-    """The best bound on each word by either method, as in `SwitchingBounds.peaks`; or None if both fail.
+    """The best bound on each word by any method, as in `SwitchingBounds.peaks`; or None if all fail.
 
     Without `search` it tries only the small-gain theorem, which takes milliseconds.
     """
-    if _remembers_codes(network):
+    if not _has_a_system_for_each_code(network):
         return None
-    bounds = any_sequence_bounds(network) if search else None
-    found = [each for each in (bounds and bounds.peaks, small_gain_peaks(network)) if each]
+    found = [small_gain_peaks(network)]
+    if search:
+        found.append(lifted_peaks(network) or ((bounds := any_sequence_bounds(network)) and bounds.peaks))
+    found = list(filter(None, found))
     return {name: min(each[name] for each in found) for name in found[0]} if found else None
 
 
-def _remembers_codes(network: Network) -> bool:
-    return any(network.memory[word.name] for word in network.words if word.role in ("code", "weight"))
+def _has_a_system_for_each_code(network: Network) -> bool:
+    """No weight is read late. A tuned delay line gives some earlier sample, so it can stand for the input."""
+    lines = [word.source.word for word in network.words if isinstance(word.source, Line)]
+    readers = [tap.word for word in network.words for tap in word.taps]
+    if any(readers.count(name) > 1 or network.named[name].role != "sample" for name in lines):
+        return False
+    return not any(network.memory[word.name] for word in network.words if word.role in ("code", "weight"))
 
 
 def any_sequence_bounds(network: Network) -> SwitchingBounds | None:
@@ -83,9 +89,9 @@ def any_sequence_bounds(network: Network) -> SwitchingBounds | None:
     states = sum(network.memory[name] for name in linear.index)
     if (
         len(linear.samples) != 1
-        or _remembers_codes(network)
+        or not _has_a_system_for_each_code(network)
         or states > MOST_STATES
-        or high - low >= MOST_CODES
+        or high - low > MOST_CODES
     ):
         return None
     (sample,) = linear.samples
