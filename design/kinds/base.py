@@ -224,10 +224,13 @@ class FilterKeys(BaseModel):
 
     def section_targets(self, design: Design) -> tuple[SectionTarget, ...]:
         """What the branches of a design in sections must do, in the order in which they are quantised."""
-        keep_shape = self.coefficients is not None or self.method != "minimax"
+        targets = self.problem_for(design).targets
+        keep_shape = (
+            self.coefficients is not None or self.method != "minimax" or targets[0].equalities is not None
+        )
         return tuple(
             SectionTarget(each.bands, signs, each.tolerance, 0, each.criterion, each.free_delay, keep_shape)
-            for each, signs in zip(self.problem_for(design).targets, ((1, 0), (0, 1)), strict=False)
+            for each, signs in zip(targets, ((1, 0), (0, 1)), strict=False)
         )
 
     def as_json(self) -> dict[str, Any]:

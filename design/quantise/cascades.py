@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..errors import RequirementError
 from ..evaluate.evaluation import evaluate
@@ -12,6 +14,7 @@ from ..filter.hardware import Hardware
 from ..methods.sections.factor import factored, stride
 from ..network.sizing import size_words
 from .result import Quantised
+from .word_lengths import rounded
 
 __all__ = ["as_cascade", "in_best_structure"]
 
@@ -35,6 +38,26 @@ def as_cascade(design: Design) -> Design:
     return design.with_stages([(_in_sections(own), _in_sections(other)) for own, other in design.stages])
 
 
+def _area(found: Quantised, hardware: Hardware) -> float:
+    """That of the multipliers, in bits times bits."""
+    state_bits = size_words(found.design, found.bits, hardware).state_bits
+    return found.design.multipliers * (found.bits + 1) * state_bits
+
+
+class _Priced(NamedTuple):
+    area: float
+    """Infinite if the structure cannot meet the spec."""
+    result: Quantised | RequirementError
+
+
+def _priced(design: Design, hardware: Hardware, quantised: Callable[[Design], Quantised]) -> _Priced:
+    try:
+        found = quantised(design)
+        return _Priced(_area(found, hardware) if evaluate(found.design).passed else math.inf, found)
+    except RequirementError as error:
+        return _Priced(math.inf, error)
+
+
 def in_best_structure(
     design: Design, hardware: Hardware, quantised: Callable[[Design], Quantised]
 ) -> Quantised:
@@ -52,17 +75,15 @@ def in_best_structure(
     if design.filter.get("flatness") or not any(_is_long(each) for stage in design.stages for each in stage):
         return quantised(design)
 
-    def priced(form: Design) -> tuple[float, Quantised | RequirementError]:
-        """The area of the multipliers, in bits times bits."""
-        try:
-            found = quantised(form)
-            state_bits = size_words(found.design, found.bits, hardware).state_bits
-        except RequirementError as error:
-            return math.inf, error
-        area = found.design.multipliers * (found.bits + 1) * state_bits
-        return area if evaluate(found.design).passed else math.inf, found
-
-    (plain_area, plain), (area, cascade) = priced(design), priced(as_cascade(design))
-    if isinstance(chosen := cascade if area < CHEAPER * plain_area else plain, RequirementError):
+    plain, cascade = _priced(design, hardware, quantised), as_cascade(design)
+    if isinstance(plain.result, Quantised) and plain.area < math.inf:
+        # The search for a cascade's coefficients takes seconds, and plain rounding shows its width at once.
+        bits = plain.result.bits
+        rough = replace(cascade, allpasses=tuple(rounded(each, bits) for each in cascade.allpasses))
+        with suppress(RequirementError):
+            if _area(Quantised(rough, bits), hardware) > plain.area:
+                return plain.result
+    other = _priced(cascade, hardware, quantised)
+    if isinstance(chosen := (other if other.area < CHEAPER * plain.area else plain).result, RequirementError):
         raise chosen
     return chosen

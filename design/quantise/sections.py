@@ -19,7 +19,7 @@ from ..methods.sections.placement import negligible
 from ..progress import Progress
 from .beam import Beam
 from .digits import count_digits
-from .word_lengths import ALLOWANCE
+from .side_errors import ALLOWANCE, NOISE, SideErrors
 
 __all__ = ["Found", "SectionWords", "allowed_error", "count_section_adders"]
 
@@ -27,8 +27,6 @@ MARGINS = (0.002, 0.03)
 """Shares of the error limit that the search for few digits leaves for the peaks that its grid misses."""
 MORE_BITS = (0, 1, 2, 4)
 """With shift-and-add multipliers, these many bits above the fewest are tried for fewer digits."""
-NOISE = 1e-11
-"""Differences of error below this are within the reach of floating-point rounding."""
 NOTHING_TO_GAIN = 2e-5
 """Once rounding adds less than this share to the error, no search is made."""
 MOST_DRIFT = 0.25
@@ -63,7 +61,12 @@ class SectionWords:
 
     def __init__(self, design: Design, progress: Progress) -> None:
         self._design, self._progress, self._keys = design, progress, keys_of(design)
-        self._error = evaluate(design).error
+        before = evaluate(design)
+        self._error, self._sides = before.error, None
+        if getattr(self._keys, "linear_phase", True) and not design.is_chain:
+            self._sides = SideErrors(
+                design, before, self._keys.problem_for(design).targets, self._keys.method
+            )
         self._allowed = allowed_error(self._keys, self._error)
         self._targets = self._keys.section_targets(design)
         if self._targets[0].free_delay and not self._targets[0].keep_shape:
@@ -104,6 +107,7 @@ class SectionWords:
         evaluation, limit = evaluate(design), self._keys.max_pole_radius
         if not evaluation.stable or (limit is not None and evaluation.max_pole_radius > limit):
             return None
+        in_shape &= not self._sides or self._sides.load(design, evaluation) <= 1
         return Found(design, evaluation, in_shape and evaluation.passed and evaluation.error <= self._allowed)
 
     def _level(self, bits: int) -> Found:

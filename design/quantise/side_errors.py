@@ -28,13 +28,14 @@ THIRAN_DRIFT = 1e-4
 class SideErrors:
     """The other one of phase and group delay, a least-squares design's RMS error, and Thiran's at DC.
 
-    Where a requirement leaves the peak error room to grow by the factor `growth`, they may grow alike. Only
+    Where a requirement leaves the peak error room to grow by some factor, they may grow alike. Only
     the phase error that a method has weighed against the group delay does not.
     """
 
     def __init__(
-        self, design: Design, before: Evaluation, targets: Sequence[PhaseTarget], method: str, growth: float
+        self, design: Design, before: Evaluation, targets: Sequence[PhaseTarget], method: str
     ) -> None:
+        growth = max((targets[0].tolerance or 0) / (before.error + NOISE), 1.0)
         by_delay = targets[0].criterion == "group-delay"
         self._error = delay_error if by_delay else phase_error
         self._other = "max_phase_error" if by_delay else "max_delay_error"
@@ -49,8 +50,8 @@ class SideErrors:
 
     def _rms(self, design: Design) -> float:
         squares = 0.0
-        for allpass, (points, widths) in zip(design.allpasses, self._grids, strict=False):
-            error = self._error(allpass, points)
+        for branch, (points, widths) in zip(design.branches, self._grids, strict=False):
+            error = self._error(branch.multiplied_out(), points)
             if self._error is phase_error:
                 error = np.angle(np.exp(1j * error))
             squares += float(np.average((points.weight * error) ** 2, weights=widths))

@@ -77,8 +77,7 @@ class WordLengths:
         self._allowance = (1 + ALLOWANCE) * self._error + NOISE
         self._tolerance = self._targets[0].tolerance
         self._goal = max(self._tolerance, self._error) if self._tolerance else self._allowance
-        growth = max((self._tolerance or 0) / (self._error + NOISE), 1.0)
-        self._sides = SideErrors(design, before, self._targets, keys.method, growth)
+        self._sides = SideErrors(design, before, self._targets, keys.method)
         self._targets = list(map(self._sides.limited, self._targets))
         self._levels: dict[int, list[Candidate]] = {}
 

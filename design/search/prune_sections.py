@@ -38,7 +38,7 @@ def _removals(pair: TunablePair, at: Tuned) -> Iterator[tuple[Array, Array]]:
 def thinned(pair: TunablePair, start: Tuned, tolerance: float) -> list[Tuned]:
     """`start`, and then filters within `tolerance` that each have one coefficient less."""
     trail = [start]
-    while True:
+    while trail[-1].count > 1:
         at, found = trail[-1], []
         for (c, free), _ in zip(_removals(pair, at), range(_TRIES), strict=False):
             easy = at.error + _EASY * (tolerance - at.error)
@@ -47,5 +47,6 @@ def thinned(pair: TunablePair, start: Tuned, tolerance: float) -> list[Tuned]:
                 break
         best = min(found, key=lambda each: each.error, default=None)
         if best is None or best.error > tolerance:
-            return trail
+            break
         trail.append(best)
+    return trail

@@ -14,8 +14,8 @@ _LONGEST = 2**17
 
 
 def stride(allpass: AllPass) -> int:
-    """2 if the all-pass is a function of z^2, else 1."""
-    return 2 if allpass.order % 2 == 0 and not allpass.matrix[:, ::2].any() else 1
+    """2 if the denominator is a function of z^2, else 1."""
+    return 2 if allpass.order > 1 and not allpass.matrix[:, ::2].any() else 1
 
 
 def factored(allpass: AllPass) -> Branch:
