@@ -78,6 +78,7 @@ def build_board(
     """
     board = find_board(board)
     _check_names(core.name, board.name)
+    check_transfers(core.samples_per_clock)
     family_of(board)
     oscillator = oscillator_mhz(board)
     alone = synthesise(folder, core, board.target, seed=seed, progress=progress) if board.target else None
@@ -157,6 +158,14 @@ def build_bitstream(
     for bulky in ("top.asc", "top.config", "top.svf", "top.pnr.json"):
         (work / bulky).unlink(missing_ok=True)
     return Bitstream(board=board, file=file, clock_mhz=clock_mhz, whole=whole, synthesis=whole)
+
+
+def check_transfers(samples_per_clock: int) -> None:
+    if samples_per_clock > 1:
+        raise InputError(
+            f"samples_per_clock = {samples_per_clock}: a board's link carries one sample at a time; "
+            "use --target in place of --board, or leave that key out"
+        )
 
 
 def _check_names(*names: str) -> None:

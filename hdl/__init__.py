@@ -1,7 +1,7 @@
 """From a quantised design to an Amaranth component and Verilog."""
 
+from .choices import make_core
 from .filter import Filter
-from .plan import make_core
 from .verilog.emit import verilog
 from .verilog.ports import Port, ports
 

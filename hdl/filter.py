@@ -16,7 +16,8 @@ class Filter(wiring.Component):
     """A core with two streams, in the `sync` domain.
 
     It takes a sample every `core.interval` clocks, and gives its output `core.latency` clocks later if the
-    output is ready. Channels take turns, channel 0 first after a reset.
+    output is ready. Channels take turns, channel 0 first after a reset. With `core.samples_per_clock`,
+    the lanes of each of a transfer's samples follow those of the one before.
 
     Members
     -------
@@ -32,7 +33,7 @@ class Filter(wiring.Component):
     o: stream.Interface
 
     def __init__(self, core: Core) -> None:
-        self.core = core
+        self.core, core = core, core.in_transfers
         self._plan = plan(core)
         taken = {"data": data.ArrayLayout(signed(core.data_bits), len(core.input_lanes))}
         tune = {"tune": signed(core.tune_bits)} if core.tunable else {}
@@ -61,7 +62,7 @@ class Filter(wiring.Component):
         return units[0].i, units[-1].o
 
     def _framer(self, tlast: Tlast) -> Framer:
-        core = self.core
+        core = self.core.in_transfers
         framing = Framing(
             tlast=tlast,
             channels=core.channels,

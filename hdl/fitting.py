@@ -20,6 +20,8 @@ LONGEST_PARALLEL_PERIOD = 32
 """The parallel datapath gains nothing from more clocks than this."""
 LEADS = (0, 4, 2, 3, 6)
 """The values of `Choices.lead` that are tried, the most useful first."""
+AHEAD_LEADS = (2, 1, 3, 4)
+"""The same for a core with look-ahead."""
 SMALL_NETWORK = 100
 """With more products than this, only the first two leads are tried."""
 EQUAL_COST = 1.03
@@ -68,8 +70,11 @@ def parallel(core: Core, network: Network, periods: Sequence[int], latency: floa
     choices = Choices(
         interval=period, channels=core.channels, style=core.multiplier_style, dsp_bits=core.dsp_bits, lead=0
     )
+    leads = LEADS if len(network.products) <= SMALL_NETWORK else LEADS[:2]
+    if core.look_ahead > 1:
+        choices, leads = replace(choices, looks_ahead=True), AHEAD_LEADS[: len(leads)]
     tried: list[Schedule] = []
-    for lead in LEADS if len(network.products) <= SMALL_NETWORK else LEADS[:2]:
+    for lead in leads:
         tried.append(schedule(lower(inner, replace(choices, lead=lead)), period, core.channels, latency))
         if tried[0].period == DSP_DELAY and not tried[0].shares:
             break

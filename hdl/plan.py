@@ -4,12 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 from ..design.errors import InputError
-from ..design.filter.design import Design
-from ..design.filter.hardware import Hardware
 from ..design.network.core import Core
-from ..design.network.sizing import size_words
 from ..design.network.words import Network
-from ..design.progress import Progress, silent
 from .chain import plan_chain
 from .fitting import folded, parallel
 from .unit import UnitPlan
@@ -51,6 +47,7 @@ def _chain(core: Core) -> Plan:
 
 def plan(core: Core, network: Network | None = None) -> Plan:
     """A core that has an interval and a latency gets exactly those. `network` replaces the core's own."""
+    core = core.in_transfers
     found = _single(core, network or core.networks[0]) if network or len(core.networks) == 1 else _chain(core)
     if not core.latency:
         return found
@@ -63,11 +60,3 @@ def plan(core: Core, network: Network | None = None) -> Plan:
     datapath = replace(last.datapath, latency=last.datapath.latency + padding)
     timing = replace(last.timing, delay=last.timing.delay + padding)
     return Plan((*others, replace(last, datapath=datapath, timing=timing)))
-
-
-def make_core(design: Design, bits: int, hardware: Hardware, *, progress: Progress = silent) -> Core:
-    """Word lengths, interval and latency for a design whose coefficients are multiples of 2^-bits."""
-    core = size_words(design, bits, hardware, progress=progress)
-    progress("scheduling the datapath")
-    found = plan(core)
-    return replace(core, interval=found.interval, latency=found.latency)

@@ -33,6 +33,7 @@ def handover_files(core: Core) -> dict[str, str]:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    core = core.in_transfers
     values = {
         "core": core,
         "name": core.name,

@@ -24,6 +24,8 @@ NAMES = {
     "max_phase_error": ("Phase error", "rad"),
     "unweighted_phase_error": ("Phase error without weights", "rad"),
     "max_delay_error": ("Group-delay error", "samples"),
+    "phase_error_between_codes": ("Phase error, with the step of the code", "rad"),
+    "delay_error_between_codes": ("Group-delay error, with the step of the code", "samples"),
     "passband_phase_error": ("Passband phase error", "rad"),
     "passband_delay_error": ("Passband delay error", "samples"),
     "passband_delay": ("Passband group delay, the middle of its range", "samples"),
@@ -161,7 +163,11 @@ def words(core: Core) -> Iterator[tuple[str, str]]:
     yield "Non-zero coefficients", str(core.design.multipliers)
     yield "Their adders, before sharing", str(count_adders(core.design, core.coefficient_bits))
     yield "Channels", str(core.channels)
-    yield "Clocks an input sample", str(core.interval)
+    if core.samples_per_clock > 1:
+        yield "Samples a transfer", str(core.samples_per_clock)
+    if core.look_ahead > 1:
+        yield "Look-ahead", f"no loop is shorter than {core.look_ahead} transfers"
+    yield f"Clocks an input {'transfer' if core.samples_per_clock > 1 else 'sample'}", str(core.interval)
     yield "Latency in clocks", str(core.latency)
 
 
@@ -185,6 +191,13 @@ def guarantees(core: Core) -> Iterator[tuple[str, str]]:
     )
     radius = f"No pole lies beyond radius {cautious(given.max_pole_radius)}"
     yield "Stable", radius + (" at any tuning code. Codes out of range are clamped." if core.tunable else ".")
+    if given.cancelling_error is not None:
+        yield (
+            "Added poles",
+            "The loops were lengthened by adding poles, and zeros that cancel them. Those poles are proven "
+            f"stable too. Rounding leaves a lane's response within {given.cancelling_error:.1e} of the one "
+            "shown, and the requirements are met with that counted.",
+        )
     if core.safe_at_any_speed:
         gains = (
             f" The state stays within {_at_most(given.moving_state_gain)} times full scale, and the outputs "

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from ..network.core import Core
@@ -54,9 +54,16 @@ def _word_faults(word: Word, network: Network, earlier: set[str]) -> Iterator[st
             yield "its source does not cover the tuning codes"
 
 
+def _widest_transfer(core: Core) -> int:
+    """The samples that the first network takes at once. A decimator's step of two may come in turn."""
+    first = core.arithmetic[0]
+    return 1 if first.lead else first.takes
+
+
 def network_faults(core: Core) -> Iterator[str]:
     """Why the core's stored networks cannot be built, or do not fit its ports."""
-    lanes, sample = len(core.input_lanes), Format(0, *signed_range(core.data_bits))
+    narrow = replace(core, samples_per_clock=1)
+    lanes, sample = len(narrow.input_lanes), Format(0, *signed_range(core.data_bits))
     if not core.arithmetic and (core.design.wiring or core.structure not in ("gathering", "direct")):
         yield "arithmetic is empty"
     for number, network in enumerate(core.arithmetic):
@@ -76,7 +83,9 @@ def network_faults(core: Core) -> Iterator[str]:
         if code != (Format(core.tune_fraction_bits, *core.code_range) if core.tunable else None):
             yield "the network's tuning code is not that of tune_range and tune_fraction_bits"
         lanes = len(network.outputs) // network.gives
-    if core.arithmetic and lanes != len(core.output_lanes):
+    if core.arithmetic and core.samples_per_clock != _widest_transfer(core):
+        yield f"the networks do not have samples_per_clock = {core.samples_per_clock}"
+    if core.arithmetic and lanes != len(narrow.output_lanes):
         yield "the network's outputs are not the core's lanes"
     if core.arithmetic and (core.growth > 1, core.growth < 1) != (
         core.rate == "interpolate",

@@ -39,6 +39,8 @@ _FORMAT_1_KEYS = {
 }
 _FORMAT_2_CORE_KEYS: dict[str, Any] = {"arithmetic": (), "tlast": None}
 """Each with the value that it has in every core of format 1."""
+_SPEED_KEYS = "samples_per_clock", "look_ahead"
+"""These belong to format 2, and are left out where they are 1."""
 _COMMON_KEYS = "kind sample_rate order degree method max_pole_radius coefficients"
 _FORMAT_1_FILTER_KEYS = {
     "pair": "attenuation_db ripple_db passband stopband tuning flatness delay half_band",
@@ -93,7 +95,11 @@ def core_json(core: Core) -> dict[str, Any]:
         del data["guarantees"]["moving_state_gain"], data["guarantees"]["moving_output_gain"]
     else:
         data["format"] = 2
+    if core.guarantees.cancelling_error is None:
+        del data["guarantees"]["cancelling_error"]
+    data = {key: value for key, value in data.items() if key not in _SPEED_KEYS or value != 1}
     newer = [key for key, default in _FORMAT_2_CORE_KEYS.items() if data[key] != default]
+    newer += [key for key in _SPEED_KEYS if key in data]
     if "format" not in data and not newer:
         return {key: value for key, value in data.items() if key not in _FORMAT_2_CORE_KEYS}
     # The networks are long, so they come last.
@@ -231,6 +237,8 @@ def _check_words(path: Path, core: Core) -> None:
         "channels": (1, limits.MAX_CHANNELS),
         "max_interval": (1, 2**63),
         "dsp_bits": (8, 32),
+        "samples_per_clock": (1, limits.MAX_SAMPLES_PER_CLOCK if core.arithmetic else 1),
+        "look_ahead": (1, limits.MAX_LOOK_AHEAD),
         "interval": (0, 2**24),
         "latency": (0, 2**24),
     }

@@ -4,7 +4,15 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ..limits import MAX_CHANNELS, MAX_COEFFICIENT_BITS, MAX_DATA_BITS, MAX_FACTOR, MAX_TUNE_BITS
+from ..limits import (
+    MAX_CHANNELS,
+    MAX_COEFFICIENT_BITS,
+    MAX_DATA_BITS,
+    MAX_FACTOR,
+    MAX_LOOK_AHEAD,
+    MAX_SAMPLES_PER_CLOCK,
+    MAX_TUNE_BITS,
+)
 
 __all__ = ["Hardware"]
 
@@ -35,3 +43,7 @@ class Hardware(BaseModel):
     dsp_bits: int | None = Field(default=None, ge=8, le=32)
     """The signed operand width of the device's multiplier. Default: the target's, or 18."""
     clock_mhz: float | None = Field(default=None, gt=0)
+    samples_per_clock: int = Field(default=1, ge=1, le=MAX_SAMPLES_PER_CLOCK)
+    """The samples of one channel in each input transfer: a power of two."""
+    look_ahead: int | None = Field(default=None, ge=1, le=MAX_LOOK_AHEAD)
+    """The shortest loop, in transfers. Default: 1, or what `structure = "auto"` needs for `clock_mhz`."""

@@ -1,7 +1,7 @@
 """A quantised filter with every word length fixed: all that the model and the hardware need."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Literal
@@ -51,6 +51,9 @@ class Guarantees:
     """With "any-sequence": bound on the state for any input and any sequence of codes, rounding included."""
     moving_output_gain: float | None = None
     """The same for any output, before it saturates."""
+    cancelling_error: float | None = None
+    """With look-ahead or several samples a clock, the rounded zeros do not quite cancel the added poles. This
+    bounds a lane's distance from the quantised filter's response, at any frequency and held tuning."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,11 +86,15 @@ class Core:
     clock_mhz: float | None = None
     tlast: Tlast | None = None
     """What `s_axis_tlast` means, if the core has it."""
+    samples_per_clock: int = 1
+    """The samples of one channel in each input transfer."""
+    look_ahead: int = 1
+    """No loop is shorter than this many transfers of its channel."""
     guarantees: Guarantees
     arithmetic: tuple[Network, ...] = field(default=(), repr=False)
     """The sized networks, unless they follow from the design and the word lengths above."""
     interval: int = 0
-    """Clocks an input sample that the hardware takes. Set by `allpass.hdl.make_core`."""
+    """Clocks an input transfer that the hardware takes. Set by `allpass.hdl.make_core`."""
     latency: int = 0
     """Clocks from an input's transfer to its output's, with the output ready. Set with `interval`."""
 
@@ -156,12 +163,31 @@ class Core:
         """The Verilog has the port `m_axis_tlast`."""
         return self.channels > 1 or self.tlast is not None
 
+    @cached_property
+    def in_transfers(self) -> "Core":
+        """The core as its ports see it, where a transfer's samples are the lanes of one: earliest first."""
+        if self.samples_per_clock == 1:
+            return self
+        first, *others = self.networks
+        return replace(self, arithmetic=(replace(first, takes=1, gives=1), *others))
+
     @property
     def input_lanes(self) -> tuple[str, ...]:
-        if self.design.is_complex:
-            return ("real", "imaginary")
-        return self.design.lanes if self.input_bands == 2 else ("sample",)
+        lanes = self.design.lanes if self.input_bands == 2 else ("sample",)
+        lanes = ("real", "imaginary") if self.design.is_complex else lanes
+        if self.samples_per_clock == 1:
+            return lanes
+        return _numbered(lanes, len(self.networks[0].samples) // self.networks[0].takes)
 
     @property
     def output_lanes(self) -> tuple[str, ...]:
-        return ("interpolated",) if self.rate == "interpolate" else self.design.lanes
+        lanes = ("interpolated",) if self.rate == "interpolate" else self.design.lanes
+        if self.samples_per_clock == 1:
+            return lanes
+        return _numbered(lanes, len(self.networks[-1].outputs) // self.networks[-1].gives)
+
+
+def _numbered(lanes: tuple[str, ...], count: int) -> tuple[str, ...]:
+    """Names for `count` lanes, which hold one or more samples of these."""
+    samples = count // len(lanes)
+    return tuple(f"{lane}{index}" for index in range(samples) for lane in lanes) if samples > 1 else lanes

@@ -43,13 +43,15 @@ def weight_values(network: Network, codes: ArrayLike) -> dict[str, NDArray[Any]]
 
 
 def weight_ranges(network: Network) -> dict[str, Range]:
-    """The exact range of each weight word, with 0 in it; or nothing, if the codes are too many to list."""
+    """The exact range of each weight word of one code, with 0 in it; nothing if the codes are too many."""
     low, high = network.named[CODE].format.range if CODE in network.named else (0, 0)
-    # A weight that is read delayed mixes several codes while the tuning moves.
-    mixes = any(tap.delay for word in _weights(network) for tap in word.taps)
-    if mixes or not 0 < high - low < MOST_LISTED_CODES:
+    if not 0 < high - low < MOST_LISTED_CODES:
         return {}
     values = weight_values(network, np.arange(low, high + 1))
+    # A weight that reads another one delayed mixes several codes while the tuning moves.
+    for word in _weights(network):
+        if any(tap.delay or tap.word not in values for tap in word.taps):
+            del values[word.name]
     return {name: (min(0, each.min()), max(0, each.max())) for name, each in values.items()}
 
 

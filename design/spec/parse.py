@@ -12,6 +12,8 @@ from ..filter.hardware import Hardware
 from ..kinds import KINDS, FilterKeys, kind_named
 from ..mistakes import show, suggestion, validated
 from ..names import check_name
+from ..network.transforms.speed import check_samples_per_clock
+from .clocks import asks_for_auto, auto_interval
 from .given import given_keys
 from .rates import for_rate
 from .values import lower_keys, plain_values, with_files, with_units
@@ -28,6 +30,8 @@ class Spec:
     name: str
     filter: FilterKeys
     hardware: Hardware
+    interval_is_auto: bool = False
+    """`hardware.interval` was worked out from other keys, and `replace` works it out again."""
 
     def replace(self, **keys: Any) -> "Spec":
         """A checked copy with other values for `name` or any `[filter]` or `[hardware]` keys.
@@ -36,7 +40,7 @@ class Spec:
         """
         tables: dict[str, Any] = {
             "filter": _written(self.filter),
-            "hardware": _written(self.hardware),
+            "hardware": _written(self.hardware) | ({"interval": "auto"} if self.interval_is_auto else {}),
             "name": keys.pop("name", self.name),
         }
         for key, value in keys.items():
@@ -62,9 +66,14 @@ def parse_spec(data: Mapping[str, Any], *, name: str = "filter", base: Path | No
     hardware_table = lower_keys(top.get("hardware", {}), "hardware")
     _check_known(hardware_table, Hardware, "[hardware]")
     keys = _filter_keys(lower_keys(top["filter"], "filter"), base or Path())
+    is_auto = asks_for_auto(hardware_table.get("interval"))
+    hardware_table |= {"interval": None} if is_auto else {}
     hardware = validated(Hardware, plain_values(hardware_table, Hardware), "hardware")
+    check_samples_per_clock(hardware, tunable=keys.tunable)
+    if is_auto:
+        hardware = hardware.model_copy(update={"interval": auto_interval(keys, hardware)})
     _check_structure(keys, hardware)
-    return Spec(check_name(top.get("name", name)), for_rate(keys, hardware), hardware)
+    return Spec(check_name(top.get("name", name)), for_rate(keys, hardware), hardware, is_auto)
 
 
 def _check_structure(keys: FilterKeys, hardware: Hardware) -> None:

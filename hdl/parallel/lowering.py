@@ -27,6 +27,8 @@ from .subexpressions import multiply_matrix
 
 LEADING_TAPS = 3
 """The newest taps of a loop that join its sums late. Older ones are as early as an input."""
+TIMED_TAPS = 10
+"""The same with look-ahead, counted from the present."""
 LOGIC_AREA, HURRIED_LOGIC_AREA = 64, 36
 """The largest remainders of products that stay out of DSP blocks; see `Tiling`."""
 DIGIT_LUTS = 0.7
@@ -41,6 +43,8 @@ class Choices:
     dsp_bits: int
     lead: int
     """Each of the newest taps is taken to be ready this many adders after the next, so it is added later."""
+    looks_ahead: bool = False
+    """Every loop has several clocks. `lead` is then the adders that fit one, and all taps are timed by it."""
 
 
 class _Lowering:
@@ -49,7 +53,7 @@ class _Lowering:
     def __init__(self, network: Network, choices: Choices) -> None:
         self.network, self.choices, self.sums = network, choices, integer_sums(network)
         self.loops = {name: loop for loop in network.loops for name in loop}
-        self.early = -choices.lead * LEADING_TAPS
+        self.early = -choices.lead * (TIMED_TAPS if choices.looks_ahead else LEADING_TAPS)
         self.values = {
             word.name: Node(word.format.range, level=self.early, name=word.name)
             for word in inputs_of(network)
@@ -63,14 +67,21 @@ class _Lowering:
     def is_feedback(self, tap: Tap, reader: Word) -> bool:
         return tap.delay > 0 and tap.word in self.loops.get(reader.name, ())
 
+    def feedback_level(self, tap: Tap) -> int:
+        """When a loop's own past is ready, in adders, if its state is ready at 0."""
+        lead = self.choices.lead
+        if self.choices.looks_ahead:
+            if self.network.named[tap.word].role == "state":
+                return -lead * tap.delay
+            return (self.values[tap.word].level if tap.word in self.values else -lead) - lead * tap.delay
+        loop = (self.network.named[name] for name in self.loops[tap.word])
+        newest = min(t.delay for each in loop for t in each.taps if self.is_feedback(t, each))
+        return -lead * ((tap.delay - 1) // newest)
+
     def tap(self, tap: Tap, reader: Word) -> Term:
         word, feedback = self.network.named[tap.word], self.is_feedback(tap, reader)
         if tap.delay and (tap, feedback) not in self.pasts:
-            level = self.early
-            if feedback:
-                loop = (self.network.named[name] for name in self.loops[tap.word])
-                newest = min(t.delay for each in loop for t in each.taps if self.is_feedback(t, each))
-                level = max(level, -self.choices.lead * ((tap.delay - 1) // newest))
+            level = max(self.early, self.feedback_level(tap)) if feedback else self.early
             span = min(word.format.low, 0), max(word.format.high, 0)
             self.pasts[tap, feedback] = Node(span, level=level, age=tap.delay * self.choices.channels)
         node = self.pasts[tap, feedback] if tap.delay else self.values[tap.word]
@@ -96,9 +107,8 @@ class _Lowering:
         # Rows in logic can't be shared, and are slower than a DSP block where the loop has no registers.
         choices = self.choices
         hurried = choices.interval > 1 or (choices.channels == 1 and operand in self.urgent)
-        return Tiling(choices.dsp_bits, HURRIED_LOGIC_AREA if hurried else LOGIC_AREA).multiply(
-            operand, weight
-        )
+        area = HURRIED_LOGIC_AREA if hurried else LOGIC_AREA
+        return Tiling(choices.dsp_bits, area, joins_corners=choices.looks_ahead).multiply(operand, weight)
 
     def on_dsp(self, node: Node, weight: int) -> list[Term] | None:
         """node * weight on DSP blocks, if that is asked for or cheaper."""

@@ -6,10 +6,11 @@ from amaranth import Mux, Value
 
 from ...design.network.words import product_range
 from ...design.quantise.digits import signed_digits
-from .graph import DSP_DELAY, Node, Term, operation, split
+from .graph import DSP_DELAY, Node, Term, add, add_all, operation, split
 
 ROW_DELAY = 2.6
 """More than a gate's, so that a fast pipeline registers the row: the register's reset is then the gate."""
+CORNER_BITS = 5
 
 
 @dataclass(frozen=True)
@@ -17,18 +18,37 @@ class Tiling:
     dsp_bits: int
     logic_area: int
     """A remainder of at most this many bit products is not worth a DSP block."""
+    joins_corners: bool = False
+    """Where both operands are a little too wide, their low parts' product goes below their high parts', at
+    no cost. That leaves three terms, which shortens a loop."""
 
     def multiply(self, a: Node, b: Node) -> list[Term]:
         """Terms whose sum is a * b."""
         excess = [(self._excess(node), index) for index, node in enumerate((a, b)) if self._excess(node)]
         if not excess:
             return _in_logic(a, b) if min(a.shape.width, b.shape.width) <= 2 else [_in_dsp(a, b)]
+        if self.joins_corners and all(
+            0 < n.bits - self.dsp_bits <= CORNER_BITS and not n.is_constant for n in (a, b)
+        ):
+            return self._in_quarters(a, b)
         bits, index = min(excess)
         wide, other = (a, b) if index == 0 else (b, a)
         low, high = split(wide, bits)
+        return self._remainder(low, bits, other) + [term.scaled(bits) for term in self.multiply(high, other)]
+
+    def _remainder(self, low: Node, bits: int, other: Node) -> list[Term]:
         thin = bits * other.shape.width <= self.logic_area
-        rest = _in_logic(low, other) if thin else self.multiply(low, other)
-        return rest + [term.scaled(bits) for term in self.multiply(high, other)]
+        return _in_logic(low, other) if thin else self.multiply(low, other)
+
+    def _in_quarters(self, a: Node, b: Node) -> list[Term]:
+        a_bits, b_bits = self._excess(a), self._excess(b)
+        (a_low, a_high), (b_low, b_high) = split(a, a_bits), split(b, b_bits)
+        corners = add(add_all(_in_logic(a_low, b_low)), _in_dsp(a_high, b_high).scaled(a_bits + b_bits))
+        return [
+            corners,
+            *(term.scaled(b_bits) for term in self._remainder(a_low, a_bits, b_high)),
+            *(term.scaled(a_bits) for term in self._remainder(b_low, b_bits, a_high)),
+        ]
 
     def _excess(self, node: Node) -> int:
         """The low bits that are left when a signed tile and whole unsigned ones are taken from the top."""

@@ -25,14 +25,15 @@ def _padded(bits: int) -> int:
 
 def _lanes(names: tuple[str, ...], bits: int) -> tuple[int, str]:
     size = _padded(bits)
-    places = ", ".join(f"[{(i + 1) * size - 1}:{i * size}] {name}" for i, name in enumerate(names))
+    each = [f"[{(i + 1) * size - 1}:{i * size}] {name}" for i, name in enumerate(names)]
+    places = ", ".join(each if len(each) <= 4 else [*each[:3], "...", each[-1]])
     return size * len(names), f"{places}; {bits}-bit signed"
 
 
 def ports(core: Core) -> tuple[Port, ...]:
     """The ports of `verilog(core)`, in order."""
-    taken, taken_meaning = _lanes(core.input_lanes, core.data_bits)
-    given, given_meaning = _lanes(core.output_lanes, core.output_bits)
+    taken, taken_meaning = _lanes(core.in_transfers.input_lanes, core.data_bits)
+    given, given_meaning = _lanes(core.in_transfers.output_lanes, core.output_bits)
     tune = Port("s_axis_tuser", core.tune_bits, True, "signed tuning code of this sample")
     ends = "this ends a packet" if core.tlast == "packet" else "this is the last channel"
     misplaced = ", or a tlast was misplaced" if core.tlast == "channel" else ""

@@ -52,7 +52,7 @@ def probe_at(core: Core, code: int) -> Probe:
     return probe_of(core.design, float(mu) if core.tunable else core.design.tune_range[0])
 
 
-def _exact(core: Core, probe: Probe, x: Values) -> Values:
+def exact_outputs(core: Core, probe: Probe, x: Values) -> Values:
     """A row for each output, and a column for each of its lanes."""
     if core.design.is_complex:
         (y,) = probe.outputs(x[:, 0] + 1j * x[:, 1])
@@ -72,7 +72,7 @@ def _distances(core: Core, recording: Recording) -> tuple[Values, Values, Values
     x = recording.x[: np.argmax(np.append(codes != codes[0], True))].astype(np.longdouble)
     probe, limit = probe_at(core, int(codes[0])), 2 ** (core.output_bits - 1)
     # A second run, whose roundings fall differently, shows how exact the first one is.
-    exact, again = (_exact(core, probe, k * x)[: len(recording.outputs)] / k for k in (1, 3))
+    exact, again = (exact_outputs(core, probe, k * x)[: len(recording.outputs)] / k for k in (1, 3))
     allowed = ALLOWED_LSB + 4 * np.abs(exact - again).max(initial=0)
     exact = np.clip(exact, -limit, limit - 1)
     return exact, np.abs(recording.outputs[: len(exact)] - exact).max(axis=1, initial=0), allowed

@@ -32,10 +32,15 @@ def held_scenarios(core: Core) -> list[Scenario]:
 
 
 def recordings(core: Core, played: Sequence[Scenario], runs: Sequence[dict[str, Any]]) -> Iterator[Recording]:
-    """Each channel of each run that gave it an output."""
+    """Each channel of each run that gave it an output, sample by sample."""
+    wide, count = len(core.in_transfers.output_lanes), core.samples_per_clock
     for scenario, run in zip(played, runs, strict=True):
         words = [output[0] for output in run["outputs"]]
         for channel in range(min(core.channels, len(words))):
             own = slice(channel, None, core.channels)
-            outputs = unpack_lanes(words[own], core.output_bits, len(core.output_lanes))
-            yield Recording(channel, scenario.x[own], scenario.codes[own], scenario.names[own], outputs)
+            outputs = unpack_lanes(words[own], core.output_bits, wide).reshape(-1, len(core.output_lanes))
+            x, codes = (
+                scenario.x[own].reshape(-1, len(core.input_lanes)),
+                np.repeat(scenario.codes[own], count),
+            )
+            yield Recording(channel, x, codes, np.repeat(scenario.names[own], count).tolist(), outputs)

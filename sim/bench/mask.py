@@ -7,11 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from ...design.evaluate.margins import response_span, worsened
 from ...design.kinds import keys_of
 from ...design.kinds.base import MORE_IS_BETTER, FilterKeys
 from ...design.measure.probe import Probe
 from ...design.measure.prototype_probe import probe_of
 from ...design.network.core import Core
+from .cancelling import FLOAT_ERROR, cancelling_error
 from .floating import probe_at
 from .verdict import Failure
 
@@ -91,6 +93,13 @@ def audit(core: Core) -> tuple[dict[str, float], Failure | None]:
     if design.tunable and core.structure == "direct":
         codes = np.unique(np.rint(np.interp(shares, (0, 1), core.code_range)))
         found.add([probe_at(core, int(code)) for code in codes])
+    if (bound := core.guarantees.cancelling_error) is not None:
+        distance = cancelling_error(core, np.unique(np.rint(np.interp(shares, (0, 1), core.code_range))))
+        if distance > bound + FLOAT_ERROR:
+            wrong.append(f"the added poles leave an error of {distance:.3g}, but core.json says {bound:.3g}")
+        span = response_span(design.order * design.factor, found.worst["max_pole_radius"])
+        found.worst = {name: worsened(name, value, distance, span) for name, value in found.worst.items()}
+        found.worst["cancelling_error"] = distance
     reasons = "; ".join([*found.misses(), *wrong])
     reason = f"in SciPy's response of the stored coefficients, {reasons}"
     return found.worst, Failure(reason=reason) if reasons else None

@@ -29,8 +29,9 @@ def expected_stream(
     `x` and `codes` are as for `Model.process`, but with the channels in turn. They may end on any channel.
     An interpolator then still owes that round's later outputs, which are left out.
     `last` is each input's `s_axis_tlast`. By default no packet ends, and the last channel is rightly marked.
+    With `samples_per_clock`, a row has the lanes of all the transfer's samples, the earliest first.
     """
-    samples = np.asarray(x)
+    core, samples = core.in_transfers, np.asarray(x)
     turns = Turns(core, len(samples), last)
     tuning = np.broadcast_to(0 if codes is None else codes, len(samples))
     data, flags = _in_turn(core, turns.padded(samples), np.repeat(tuning, turns.lengths))

@@ -70,6 +70,8 @@ def assemble(
         multiplier_style=hardware.multipliers,
         dsp_bits=hardware.dsp_bits or 18,
         clock_mhz=hardware.clock_mhz,
+        samples_per_clock=hardware.samples_per_clock,
+        look_ahead=hardware.look_ahead or 1,
         guarantees=Guarantees(
             state_gain=max((held.signal[word.name] for word in states), default=0.0) / scale,
             state_capacity=(2 ** (state_bits - 1) - 1) / 2**precision.guard_bits / scale,
@@ -82,6 +84,7 @@ def assemble(
             jump_transient=moving and moving.jump_transient,
             moving_state_gain=moving_state,
             moving_output_gain=moving_output,
+            cancelling_error=held.cancelling_error,
         ),
         arithmetic=networks if stored else (),
     )

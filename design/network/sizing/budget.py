@@ -32,6 +32,8 @@ class Bounds:
     """An output's distance from the exact filter, before its own rounding."""
     leak: float
     """The share by which the rounding of weights and constants can raise a word's size."""
+    cancelling_error: float | None = None
+    """As in `Guarantees`."""
 
     @property
     def peaks(self) -> dict[str, float]:

@@ -22,6 +22,7 @@ from ..weights import exact_weights, weight_errors
 from ..words import Format, Network, Product, Tap, Word
 from .budget import Bounds
 from .gains import Gains, worst_case_gains
+from .lagging import added_factors, swings
 from .motion import motion_bounds
 
 SETTLED = 0.01
@@ -47,7 +48,7 @@ def _undamped(network: Network, radius: float) -> Network:
         products = (replace(p, first=present(p.first), second=present(p.second)) for p in word.products)
         return replace(word, products=tuple(products))
 
-    words = [rewired(word) for word in network.words]
+    words = [word if word.role == "weight" else rewired(word) for word in network.words]
     return replace(network, words=(*older.values(), *words))
 
 
@@ -83,21 +84,32 @@ class MovingCascade:
         self._rows = [linear.index[name] for name in self._states]
         self._scale = -precision.sample.low
         self._steady = np.array([held.signal[name] + held.noise[name] for name in names])
-        self._errors = errors = weight_errors(network, with_fractions(network, precision), gains.weight_peaks)
+        self._factors = added_factors(network, design.tune_range, precision)
+        self._lag = max((q.lag for q in self._factors.values()), default=0)
+        mixed = {name: each for name, each in swings(network, design.tune_range).items() if each.lag}
+        weight_peaks = gains.weight_peaks | {name: each.peak for name, each in mixed.items()}
+        self._errors = errors = weight_errors(network, with_fractions(network, precision), weight_peaks)
 
-        slowest = max(pole_radius(each, design.tune_range) for each in design.allpasses)
+        factors = (*design.allpasses, *(q.polynomials for q in self._factors.values()))
+        slowest = max(pole_radius(each, design.tune_range) for each in factors)
         self._rate = min(-math.log((1 + slowest) / 2), 1 / sum(each.order for each in design.allpasses))
         undamped = worst_case_gains(_undamped(network, math.exp(-self._rate)), precision.code)
         self._envelopes = _with_weight_errors(undamped, errors, names)
 
         # Two codes i samples apart differ by at most s i + 1 steps, and each weight has its rounding besides.
-        steps, rounding = (
-            linear.matrix(linear.per_edge(each)) for each in (_weight_steps(network, precision.code), errors)
-        )
-        self._still = _with_weight_errors(gains, errors, names) @ (steps + 2 * rounding)
-        self._moving = self._envelopes / (math.e * self._rate) @ steps
-        peaks = {name: peak + errors[name] for name, peak in gains.weight_peaks.items()}
-        self._memory = linear.matrix(linear.coefficients(peaks) * linear.delays)[:, self._rows]
+        changes = _weight_steps(network, precision.code)
+        changes |= {name: math.ldexp(w.slope, -precision.code.fraction_bits) for name, w in mixed.items()}
+        steps, rounding = (linear.matrix(linear.per_edge(each)) for each in (changes, errors))
+        l1 = _with_weight_errors(gains, errors, names)
+        self._still = l1 @ (steps + 2 * rounding)
+        self._moving = (self._envelopes / (math.e * self._rate) + self._lag * l1) @ steps
+        coefficients = linear.coefficients({name: peak + errors[name] for name, peak in weight_peaks.items()})
+        # Look-ahead also stores sums of the states and the sample, which no state's capacity exceeds.
+        sums = linear.matrix(coefficients)
+        sums[self._rows] = 0
+        sizes = np.linalg.inv(np.eye(len(names)) - sums)
+        sizes = sizes[:, self._rows] + sizes[:, linear.samples] * (sums.any(axis=1)[:, None])
+        self._memory = linear.matrix(coefficients * linear.delays) @ sizes
         """[word, state]: how much of an error in the state's delay line is added to the word in all."""
 
     def _branches(self) -> Iterator[range]:
@@ -114,7 +126,10 @@ class MovingCascade:
         for branch in self._branches():
             for index in branch:
                 section, name = self._design.allpasses[index].expanded(), self._states[index]
-                gain = motion_bounds(section, self._design.tune_range, distance).restart_gain
+                added = self._factors.get(name)
+                # The |a_n| of a stable section add up to less than 4, with a_0.
+                error = added.norm * distance + added.weight_error * (4 + distance) if added else distance
+                gain = motion_bounds(section, self._design.tune_range, error, added).restart_gain
                 before = self._scale if index == branch.start else peaks[index - 1]
                 restarts[index] = gain * before + self._held.noise[name]
         return np.maximum(peaks, restarts)
@@ -138,8 +153,8 @@ class MovingCascade:
         free = (self._envelopes @ self._memory @ (2 * capacities))[self._rows]
 
         def until(size: float, limit: float) -> int:
-            # The delay lines add their errors during two samples.
-            return math.ceil(math.log(max(size / limit, 1.0)) / self._rate) + 2
+            # The delay lines add their errors during two samples, and for longer with look-ahead.
+            return math.ceil(math.log(max(size / limit, 1.0)) / self._rate) + 2 + 2 * self._lag
 
         # Once its input has settled, a section may run a whole transient, overflow, and run another.
         waits = [2 * (until(size, SETTLED * self._scale) + 3) for size in free]

@@ -21,6 +21,7 @@ from ...errors import RequirementError
 from ...filter.design import AllPass
 from ..linear import Array
 from .gains import LONGEST, MOST_SPLITS, WORST_LEAK
+from .lagging import AddedFactor
 
 LEAK, MOST_INTERVALS = 0.015, 256
 RESIDUE = 1e-9
@@ -81,8 +82,8 @@ def _recent(h: Array, order: int) -> Array:
     return sliding_window_view(np.concatenate([np.zeros(order - 1), h]), order)[:, ::-1]
 
 
-def _motion(a: Array, distance: float) -> Motion | None:
-    """For every denominator within `distance` of `a`, or None if that is too far."""
+def _motion(b: Array, a: Array, distance: float) -> Motion | None:
+    """For every numerator and denominator within `distance` of `b` and `a`, or None if that is too far."""
     h, order = _reciprocal(a), len(a) - 1
     residue, steps = np.convolve(a, h), np.arange(len(h) + order)
     residue[0] -= 1
@@ -92,9 +93,9 @@ def _motion(a: Array, distance: float) -> Motion | None:
     error_gain = _norm(h) / (1 - leak)
 
     # j samples after the restart, the state is the input through the numerator times h[0..j].
-    ends = np.abs(_recent(h, order) @ hankel(a[-2::-1])).sum(axis=1)
-    restart = (np.cumsum(np.abs(np.convolve(a[::-1], h)[: len(h)])) + ends).max()
-    restart += (_norm(a) * leak + distance) * error_gain
+    ends = np.abs(_recent(h, order) @ hankel(b[1:])).sum(axis=1)
+    restart = (np.cumsum(np.abs(np.convolve(b, h)[: len(h)])) + ends).max()
+    restart += (_norm(b) * leak + distance) * error_gain
 
     # The same argument holds in the norm sum_i |h_i| radius^-i, which bounds the decay.
     rate = 12 / len(h)
@@ -110,21 +111,38 @@ def _motion(a: Array, distance: float) -> Motion | None:
     return Motion(error_gain, moment, float(restart), math.exp(-rate), envelope)
 
 
-def slope_bound(allpass: AllPass, tune_range: tuple[float, float]) -> float:
-    """Bound on sum_n |d a_n / d mu|."""
+def norm_bound(allpass: AllPass, tune_range: tuple[float, float]) -> float:
+    """Bound on 1 + sum_n |a_n|."""
+    mu, step = np.linspace(*tune_range, 2049, retstep=True)
+    return float(np.abs(allpass.denominator(mu)).sum(axis=1).max() + slope_bound(allpass, tune_range) * step)
+
+
+def slope_bound(allpass: AllPass, tune_range: tuple[float, float], added: AddedFactor | None = None) -> float:
+    """Bound on sum_n |d a_n / d mu|, or on that of the denominator's product with `added`."""
+    if added:
+        return added.slope * norm_bound(allpass, tune_range) + added.norm * slope_bound(allpass, tune_range)
     mu, step = np.linspace(*tune_range, 2049, retstep=True)
     first = polynomial.polyval(mu, polynomial.polyder(allpass.matrix))
     second = polynomial.polyval(np.abs(mu).max(), polynomial.polyder(np.abs(allpass.matrix), 2))
     return float(np.abs(first).sum(axis=0).max() + second.sum() * step / 2)
 
 
-def motion_bounds(allpass: AllPass, tune_range: tuple[float, float], weight_error: float) -> Motion:
-    """The worst over the tuning range, while rounding moves the denominator by at most `weight_error`."""
-    slope = slope_bound(allpass, tune_range)
+def motion_bounds(
+    allpass: AllPass, tune_range: tuple[float, float], weight_error: float, added: AddedFactor | None = None
+) -> Motion:
+    """The worst over the tuning range, while rounding moves the denominator by at most `weight_error`.
+
+    With look-ahead, that is the denominator times the `added` factor.
+    """
+    slope = slope_bound(allpass, tune_range, added)
+
+    def recursion(mu: float) -> tuple[Array, Array]:
+        a, q = allpass.denominator(mu), added.polynomials.denominator(mu) if added else np.ones(1)
+        return np.convolve(q, a[::-1]), np.convolve(q, a)
 
     def cover(low: float, high: float, depth: int) -> Iterator[Motion]:
         middle = (low + high) / 2
-        if found := _motion(allpass.denominator(middle), slope * (high - middle) + weight_error):
+        if found := _motion(*recursion(middle), slope * (high - middle) + weight_error):
             yield found
         elif depth < MOST_SPLITS + 2:
             yield from cover(low, middle, depth + 1)
@@ -135,7 +153,7 @@ def motion_bounds(allpass: AllPass, tune_range: tuple[float, float], weight_erro
                 "use a lower order, or set max_pole_radius further below 1"
             )
 
-    rough = max(_norm(_reciprocal(a)) for a in allpass.denominator(np.linspace(*tune_range, 9)))
+    rough = max(_norm(_reciprocal(recursion(mu)[1])) for mu in np.linspace(*tune_range, 9))
     wanted = math.ceil(slope * (tune_range[1] - tune_range[0]) / 2 * rough / LEAK)
     cuts = np.linspace(
         *tune_range, max(1, min(wanted, MOST_INTERVALS, 64 * MOST_INTERVALS // allpass.order)) + 1

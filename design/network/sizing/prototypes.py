@@ -14,9 +14,11 @@ from ..formats import Precision, with_fractions
 from ..linear import Linear
 from ..state_space import added_peaks
 from ..structures.state_variable import state_variable
+from ..transforms.speed import for_speed
 from ..words import Format, Network, signed_range
 from .assembly import Moving, assemble
 from .budget import LANE_ERROR, Bounds, bounds, cheapest_precision
+from .cancelling import with_cancelling_counted
 from .gains import worst_case_gains
 from .ranges import sized_networks
 from .resonant import held_gains
@@ -37,13 +39,14 @@ def size_prototype(design: Design, bits: int, hardware: Hardware, progress: Prog
         )
     if not evaluate(design).max_pole_radius < LARGEST_RADIUS:
         raise RequirementError("the rounded weights put a pole on the unit circle; raise coefficient_bits")
-    network = state_variable(design.prototype, design.lanes)
+    plain = state_variable(design.prototype, design.lanes)
     least = Precision(
         sample=Format(0, *signed_range(hardware.data_bits)),
         code=Format(code_bits, *code_range(design, code_bits)),
         guard_bits=1,
         weight_bits=bits,
     )
+    (network,) = for_speed([plain], hardware, least.code)
     progress("bounding the worst-case gains")
     if design.tunable:
         precision, held = _held(network, least)
@@ -53,8 +56,12 @@ def size_prototype(design: Design, bits: int, hardware: Hardware, progress: Prog
         held = replace(held, signal={name: min(x, peaks.get(name, x)) for name, x in held.signal.items()})
     else:
         gains = worst_case_gains(network, least.code)
-        precision = replace(cheapest_precision(network, gains, least), weight_bits=bits)
-        held = bounds(network, gains, precision)
+        precision = cheapest_precision(network, gains, least)
+        if network == plain:
+            precision = replace(precision, weight_bits=bits)
+            held = bounds(network, gains, precision)
+        else:
+            precision, held = with_cancelling_counted(design, network, gains, precision)
         peaks, moving = held.peaks, None
     networks = sized_networks([network], precision, peaks)
     return assemble(

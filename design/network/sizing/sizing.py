@@ -12,14 +12,17 @@ from ...progress import Progress, silent
 from ..core import Core, code_range
 from ..formats import Precision
 from ..structures.branches import networks_of
+from ..transforms.speed import for_speed
 from ..transforms.unfolding import merged
-from ..words import Format, signed_range
-from .assembly import assemble
+from ..words import Format, Network, signed_range
+from .assembly import Moving, assemble
 from .budget import bounds, cheapest_precision
+from .cancelling import with_cancelling_counted
 from .gains import worst_case_gains
 from .prototypes import size_prototype
 from .ranges import sized_networks
 from .slew import moving_bounds
+from .total_delay import size_total_delay
 from .tunable_sections import tunable_sections
 from .weights import generated_denominators, tune_fraction_bits
 
@@ -32,6 +35,10 @@ DIRECT_ALLOWANCE = 1.002
 
 def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progress = silent) -> Core:
     """The core for a design whose coefficients are multiples of 2^-bits."""
+    if design.line:
+        return size_total_delay(
+            design, hardware, lambda own, keys: size_words(own, bits, keys, progress=progress)
+        )
     if design.prototype:
         return size_prototype(design, bits, hardware, progress)
     for allpass in design.allpasses:
@@ -45,12 +52,14 @@ def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progr
 
     progress("bounding the worst-case gains")
     structure = "cascade" if design.wiring else "direct" if _is_direct(design, hardware) else "gathering"
-    stages = networks_of(design, structure, hardware.rate, hardware.input_bands)
-    network = merged(stages)
     tune_fraction = tune_fraction_bits(design, hardware.tune_bits)
+    code = Format(tune_fraction, *code_range(design, tune_fraction))
+    plain = networks_of(design, structure, hardware.rate, hardware.input_bands)
+    stages = for_speed(plain, hardware, code)
+    network = merged(stages)
     least = Precision(
         sample=Format(0, *signed_range(hardware.data_bits)),
-        code=Format(tune_fraction, *code_range(design, tune_fraction)),
+        code=code,
         guard_bits=1,
         weight_bits=max(bits, tune_fraction, hardware.data_bits if network.weights_are_filter else 0),
     )
@@ -58,12 +67,15 @@ def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progr
     precision = cheapest_precision(network, gains, least)
     if network.weights_are_filter:
         design, precision = _checked_by_code(design, precision, progress)
-    held = bounds(network, gains, precision)
+    if stages == plain:
+        held = bounds(network, gains, precision)
+    else:
+        precision, held = with_cancelling_counted(design, network, gains, precision)
     if design.tunable and design.wiring:
         networks, moving = tunable_sections(design, network, gains, held, precision)
     else:
-        networks = sized_networks(stages, precision, held.peaks)
         moving = moving_bounds(design, network, gains, held, precision) if design.tunable else None
+        networks = sized_networks(stages, precision, held.peaks | _capacities(network, moving, precision))
     return assemble(
         design,
         bits,
@@ -73,8 +85,16 @@ def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progr
         held=held,
         networks=networks,
         moving=moving,
-        stored=bool(design.wiring),
+        stored=bool(design.wiring) or stages != plain,
     )
+
+
+def _capacities(network: Network, moving: Moving | None, precision: Precision) -> dict[str, float]:
+    """What each state of a tunable network can hold, in LSBs of the input."""
+    if moving is None:
+        return {}
+    states = (word.name for word in network.words if word.role == "state")
+    return dict.fromkeys(states, (2 ** (moving.state_bits - 1) - 1) / 2**precision.guard_bits)
 
 
 def _is_direct(design: Design, hardware: Hardware) -> bool:
@@ -88,7 +108,7 @@ def _is_direct(design: Design, hardware: Hardware) -> bool:
         return hardware.structure == "direct"
     # The direct loop is shorter, which pays only where the loop has one clock, and costs a multiplier a tap.
     taps = sum(allpass.order for allpass in design.allpasses)
-    tight = hardware.channels * hardware.interval == 1
+    tight = hardware.channels * hardware.interval * (hardware.look_ahead or 1) == 1
     return design.tunable and tight and checkable and taps <= MOST_AUTO_DIRECT_TAPS
 
 

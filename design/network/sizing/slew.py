@@ -11,7 +11,8 @@ from ..words import CODE, Network
 from .assembly import Moving
 from .budget import Bounds
 from .gains import Gains
-from .motion import jump_transient, motion_bounds, slope_bound
+from .lagging import added_factors
+from .motion import jump_transient, motion_bounds, norm_bound, slope_bound
 
 
 def moving_bounds(
@@ -26,8 +27,14 @@ def moving_bounds(
     else:
         powers = [0.0, errors[CODE], *(errors.get(f"m{p}", 0.0) for p in range(2, design.degree + 1))]
         rounding = max(float(powers @ np.abs(each.matrix).sum(axis=1)) for each in design.allpasses)
-    motions = [motion_bounds(each, design.tune_range, rounding) for each in design.allpasses]
-    steps = [max(slope_bound(each, design.tune_range), 1e-9) for each in design.allpasses]
+    factors = added_factors(network, design.tune_range, precision)
+    if factors:
+        norm = max(norm_bound(each, design.tune_range) for each in design.allpasses) + rounding
+        rounding = max(rounding, *(q.norm * rounding + q.weight_error * norm for q in factors.values()))
+    recursions = [(each, factors.get(state)) for each, state in zip(design.allpasses, states, strict=True)]
+    motions = [motion_bounds(each, design.tune_range, rounding, q) for each, q in recursions]
+    steps = [max(slope_bound(each, design.tune_range, q), 1e-9) for each, q in recursions]
+    lag = max((q.lag for q in factors.values()), default=0)
 
     def capacity(bits: int) -> float:
         return (2 ** (bits - 1) - 1) * unit / scale
@@ -37,7 +44,8 @@ def moving_bounds(
         for state, motion, slope in zip(states, motions, steps, strict=True):
             step = slope * 2.0**-precision.code.fraction_bits
             room = (capacity(bits) - (held.signal[state] + held.noise[state]) / scale) / (1 + capacity(bits))
-            limits.append((room - (step + 2 * rounding) * motion.error_gain) / (step * motion.moment))
+            moment = motion.moment + lag * motion.error_gain
+            limits.append((room - (step + 2 * rounding) * motion.error_gain) / (step * moment))
         return max(0.0, min(*limits, 2.0**precision.code.bits))
 
     peak = max(
@@ -50,6 +58,5 @@ def moving_bounds(
     jump = share * sum(jump_transient(each, design.tune_range) for each in design.allpasses)
     shrink = 2 * capacity(bits) * scale * len(states) / (0.5 - held.error)
     # At worst one transient runs, overflows at its end, and a second follows the clearing.
-    return Moving(
-        bits, slew(bits), jump, 2 * max(each.settling_samples(shrink) for each in motions) + design.order
-    )
+    settling = 2 * max(each.settling_samples(shrink) for each in motions) + design.order + 3 * lag
+    return Moving(bits, slew(bits), jump, settling)
