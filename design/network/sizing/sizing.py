@@ -15,6 +15,7 @@ from ..structures.branches import networks_of
 from ..transforms.speed import for_speed
 from ..transforms.unfolding import merged
 from ..words import Format, Network, signed_range
+from .any_speed import at_any_speed
 from .assembly import Moving, assemble
 from .budget import bounds, cheapest_precision
 from .cancelling import with_cancelling_counted
@@ -76,7 +77,7 @@ def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progr
     else:
         moving = moving_bounds(design, network, gains, held, precision) if design.tunable else None
         networks = sized_networks(stages, precision, held.peaks | _capacities(network, moving, precision))
-    return assemble(
+    core = assemble(
         design,
         bits,
         hardware,
@@ -87,6 +88,7 @@ def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progr
         moving=moving,
         stored=bool(design.wiring) or stages != plain,
     )
+    return at_any_speed(core, hardware)
 
 
 def _capacities(network: Network, moving: Moving | None, precision: Precision) -> dict[str, float]:
