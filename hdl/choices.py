@@ -10,7 +10,8 @@ from ..design.filter.hardware import Hardware
 from ..design.network.core import Core
 from ..design.network.sizing import size_words
 from ..design.progress import Progress, silent
-from .clock import ECP5_DELAYS, Delays, estimated_mhz
+from .clock import estimated_mhz
+from .parallel.timing import ECP5_DELAYS, Delays
 from .plan import plan
 
 log = logging.getLogger(__name__)

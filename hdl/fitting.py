@@ -13,6 +13,7 @@ from .inputs import after_inputs, input_latency
 from .parallel.graph import DSP_DELAY
 from .parallel.lowering import Choices, lower
 from .parallel.schedule import Schedule, schedule
+from .parallel.timing import ECP5_DELAYS, period_on
 from .streams.flow import BUFFER_LATENCY, Timing
 from .unit import OUTPUT_STAGES, UnitPlan
 
@@ -20,8 +21,8 @@ LONGEST_PARALLEL_PERIOD = 32
 """The parallel datapath gains nothing from more clocks than this."""
 LEADS = (0, 4, 2, 3, 6)
 """The values of `Choices.lead` that are tried, the most useful first."""
-AHEAD_LEADS = (2, 1, 3, 4)
-"""The same for a core with look-ahead."""
+AHEAD = (2, False), (2, True), (3, True), (1, False)
+"""The same for a core with look-ahead, each with `Choices.packs_adders`."""
 SMALL_NETWORK = 100
 """With more products than this, only the first two leads are tried."""
 EQUAL_COST = 1.03
@@ -70,15 +71,22 @@ def parallel(core: Core, network: Network, periods: Sequence[int], latency: floa
     choices = Choices(
         interval=period, channels=core.channels, style=core.multiplier_style, dsp_bits=core.dsp_bits, lead=0
     )
-    leads = LEADS if len(network.products) <= SMALL_NETWORK else LEADS[:2]
+    options = [replace(choices, lead=lead) for lead in LEADS]
     if core.look_ahead > 1:
-        choices, leads = replace(choices, looks_ahead=True), AHEAD_LEADS[: len(leads)]
+        options = [replace(choices, looks_ahead=True, lead=lead, packs_adders=packs) for lead, packs in AHEAD]
+
+    def cost(each: Schedule) -> float:
+        # Schedules that pack their adders count time in another way than those that do not.
+        return each.cost * (period_on(each, ECP5_DELAYS) / each.period if core.look_ahead > 1 else 1)
+
     tried: list[Schedule] = []
-    for lead in leads:
-        tried.append(schedule(lower(inner, replace(choices, lead=lead)), period, core.channels, latency))
+    for option in options if len(network.products) <= SMALL_NETWORK else options[:2]:
+        tried.append(schedule(lower(inner, option), period, core.channels, latency))
         if tried[0].period == DSP_DELAY and not tried[0].shares:
             break
     tried = [each for each in tried if each.latency <= latency] or tried
-    best = min(each.cost for each in tried)
-    chosen = min((each for each in tried if each.cost <= EQUAL_COST * best), key=lambda each: each.adder_bits)
+    best = min(map(cost, tried))
+    chosen = min(
+        (each for each in tried if cost(each) <= EQUAL_COST * best), key=lambda each: each.adder_bits
+    )
     return _unit(core, network, ports, chosen)

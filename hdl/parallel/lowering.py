@@ -20,6 +20,7 @@ from .graph import (
     constant,
     name_after,
     operation,
+    ordered,
 )
 from .overflow import BIT, guard, ranges_with_zero
 from .products import Tiling
@@ -31,6 +32,7 @@ TIMED_TAPS = 10
 """The same with look-ahead, counted from the present."""
 LOGIC_AREA, HURRIED_LOGIC_AREA = 64, 36
 """The largest remainders of products that stay out of DSP blocks; see `Tiling`."""
+PACKED_ADDER_DELAY = 2.39
 DIGIT_LUTS = 0.7
 """What a constant's signed digit costs for each bit that it multiplies."""
 
@@ -45,6 +47,8 @@ class Choices:
     """Each of the newest taps is taken to be ready this many adders after the next, so it is added later."""
     looks_ahead: bool = False
     """Every loop has several clocks. `lead` is then the adders that fit one, and all taps are timed by it."""
+    packs_adders: bool = False
+    """Adders in a row count as little as they really add, so that a third fits beside a DSP block's stage."""
 
 
 class _Lowering:
@@ -108,7 +112,7 @@ class _Lowering:
         choices = self.choices
         hurried = choices.interval > 1 or (choices.channels == 1 and operand in self.urgent)
         area = HURRIED_LOGIC_AREA if hurried else LOGIC_AREA
-        return Tiling(choices.dsp_bits, area, joins_corners=choices.looks_ahead).multiply(operand, weight)
+        return Tiling(choices.dsp_bits, area, choices.lead * choices.looks_ahead).multiply(operand, weight)
 
     def on_dsp(self, node: Node, weight: int) -> list[Term] | None:
         """node * weight on DSP blocks, if that is asked for or cheaper."""
@@ -207,7 +211,10 @@ class _Lowering:
             flag = operation(BIT, lambda a, b: a | b, flag, other, delay=LOGIC_DELAY, name="any")
         if len(self.flags) > 1:
             name_after("overflow", flag)
-        return Graph(inputs, (*(self.values[name] for name in self.network.outputs), flag))
+        outputs = (*(self.values[name] for name in self.network.outputs), flag)
+        for node in ordered(outputs) if self.choices.packs_adders else ():
+            node.delay = min(node.delay, PACKED_ADDER_DELAY) if node.form else node.delay
+        return Graph(inputs, outputs)
 
 
 def _scaled(weight: float, bits: int) -> int:

@@ -18,16 +18,15 @@ class Tiling:
     dsp_bits: int
     logic_area: int
     """A remainder of at most this many bit products is not worth a DSP block."""
-    joins_corners: bool = False
-    """Where both operands are a little too wide, their low parts' product goes below their high parts', at
-    no cost. That leaves three terms, which shortens a loop."""
+    clock_levels: int = 0
+    """In a loop with look-ahead: the adders that fit one clock. A DSP block then takes a whole clock."""
 
     def multiply(self, a: Node, b: Node) -> list[Term]:
         """Terms whose sum is a * b."""
         excess = [(self._excess(node), index) for index, node in enumerate((a, b)) if self._excess(node)]
         if not excess:
-            return _in_logic(a, b) if min(a.shape.width, b.shape.width) <= 2 else [_in_dsp(a, b)]
-        if self.joins_corners and all(
+            return _in_logic(a, b) if min(a.shape.width, b.shape.width) <= 2 else [self._tile(a, b)]
+        if self.clock_levels and all(
             0 < n.bits - self.dsp_bits <= CORNER_BITS and not n.is_constant for n in (a, b)
         ):
             return self._in_quarters(a, b)
@@ -40,10 +39,17 @@ class Tiling:
         thin = bits * other.shape.width <= self.logic_area
         return _in_logic(low, other) if thin else self.multiply(low, other)
 
+    def _tile(self, a: Node, b: Node) -> Term:
+        term, levels = _in_dsp(a, b), self.clock_levels
+        if levels and term.node.is_dsp:
+            term.node.level = (1 - -max(a.level, b.level) // levels) * levels
+        return term
+
     def _in_quarters(self, a: Node, b: Node) -> list[Term]:
+        """The low parts' product fits below the high parts', at no cost. That leaves three terms to add."""
         a_bits, b_bits = self._excess(a), self._excess(b)
         (a_low, a_high), (b_low, b_high) = split(a, a_bits), split(b, b_bits)
-        corners = add(add_all(_in_logic(a_low, b_low)), _in_dsp(a_high, b_high).scaled(a_bits + b_bits))
+        corners = add(add_all(_in_logic(a_low, b_low)), self._tile(a_high, b_high).scaled(a_bits + b_bits))
         return [
             corners,
             *(term.scaled(b_bits) for term in self._remainder(a_low, a_bits, b_high)),

@@ -21,8 +21,9 @@ Weight = dict[tuple[str, ...], Fraction]
 """A sum of products of weight words, each with a constant factor."""
 Coefficient = Fraction | str
 """A constant, or the name of a weight word."""
-EXTRA_TAPS = 2
-"""L is M plus this. An older tap passes two products on its way round the loop, and needs that time."""
+EXTRA_TAPS, FEWEST_TUNED_TAPS = 2, 5
+"""L is M plus the first, or in a tuned loop at least the second. An older tap passes two products on its way
+round the loop, and needs that time."""
 
 
 @dataclass(frozen=True)
@@ -125,7 +126,9 @@ def clustered(network: Network, loop: Sequence[str], steps: int, q_last: float =
     for word in network.words:
         if any(tap.word in loop[:-1] and (tap.delay or word.name not in loop) for tap in word.taps):
             return None
-    newest, weights = [Tap(state.name, n) for n in range(1, steps + EXTRA_TAPS + 1)], _Weights(state.name)
+    is_tuned = any(isinstance(each.weight, str) for word in words for each in word.products)
+    count = max(steps + EXTRA_TAPS, FEWEST_TUNED_TAPS * is_tuned)
+    newest, weights = [Tap(state.name, n) for n in range(1, count + 1)], _Weights(state.name)
     p = [weights.of_tap(f"p{tap.delay}", _tap_weight(words, tap)) for tap in newest]
     q: list[Coefficient] = [Fraction(1)]
     while len(q) < steps:
