@@ -46,7 +46,9 @@ class Timeline:
 
     def offer(self, value: Signal, stage: int, kept: Signal) -> None:
         """Lets `carry` use a register that takes the value in this stage anyway."""
-        self._carried.setdefault((id(value), stage), (value, [value, kept]))
+        _, chain = self._carried.setdefault((id(value), stage), (value, [value]))
+        if len(chain) == 1:
+            chain.append(kept)
 
     def carry(self, value: Signal, stage: int, to: int) -> Signal:
         """A value of one stage, in a later one. Each register keeps it for a whole interval."""
