@@ -1,31 +1,55 @@
-"""The crossover's cores on an ECP5, beside the device's limits, the plain equations and a Farrow FIR."""
+"""Cores on an ECP5, each beside the best FIR for its mask; and the device's limits.
 
+python benchmarks/hardware.py [NAME...] [--seeds N] [--only ours|fir] [--keep FOLDER]
+"""
+
+import argparse
+import re
 import statistics
 import tempfile
 import warnings
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from amaranth.hdl import UnusedElaboratable
 from common import core_of, example, table, timed
-from farrow import DELAY, design_farrow, farrow_verilog
+from fir_cores import best_fir
 
 from allpass.boards import TARGETS, place_and_route
 from allpass.boards.toolchain.routing import count_cells
 from allpass.boards.toolchain.synthesis import map_to_cells
-from allpass.design import Core, design_filter, quantise, silent
+from allpass.design import Core, silent
 from allpass.hdl import make_core, verilog
 
-TARGET, SEEDS = "ecp5-85k", (1, 2, 3)
-CORES = {
-    "gathering, 16 channels": {"channels": 16},
-    "gathering, one channel": {},
-    "`auto`, one channel": {"structure": "auto"},
-    "`interval = 64`": {"interval": 64},
+TARGET = "ecp5-85k"
+FAST = {"structure": "auto", "multipliers": "auto"}
+CORES: dict[str, tuple[str, dict[str, Any]]] = {
+    "decimator": ("sharp_half_band", {}),
+    "low-pass": (
+        "sharp_half_band",
+        {"passband": 0.3, "stopband": 0.38, "ripple_db": 0.1, "attenuation_db": 60, "rate": "same"}
+        | FAST
+        | {"clock_mhz": 125},
+    ),
+    "crossover-fast": ("crossover", FAST | {"clock_mhz": 110}),
+    "gigasample": (
+        "sharp_half_band",
+        {"passband": 0.4, "stopband": 0.6, "attenuation_db": 70, "samples_per_clock": 8}
+        | FAST
+        | {"clock_mhz": 125},
+    ),
+    "decimator-folded": ("sharp_half_band", {"multipliers": "auto", "channels": 2, "interval": 13}),
+    "crossover-folded": ("crossover", {"interval": 64}),
+    "crossover-16": ("crossover", {"channels": 16}),
+    "crossover": ("crossover", {}),
+    "crossover-auto": ("crossover", {"structure": "auto"}),
 }
+"""For each row, an example and the keys that replace its own."""
+WITHOUT_FIR = ("crossover", "crossover-auto")
+"""Their FIR is that of `crossover-fast`."""
 LIMITS = {
     "Limit of any DSP: register, multiply, register": "reg signed [17:0] b, c; "
     "always @(posedge clk) begin b <= a; c <= x; y <= b * c; end",
@@ -35,12 +59,50 @@ LIMITS = {
 PORTS = "input clk, input signed [17:0] a, x, output reg signed [35:0] y"
 
 
-class Circuit(NamedTuple):
-    name: str
-    text: str
-    interval: int = 1
-    delay: float | None = None
-    target: str = "ecp5-25k"
+class Routed(NamedTuple):
+    mhz: float
+    dsps: int
+    luts: int
+    flip_flops: int
+    brams: int
+
+    def cells(self) -> list[object]:
+        return [f"{self.mhz:.1f}", *self[1:]]
+
+
+def route(name: str, text: str, top: str, options: argparse.Namespace, target: str = "ecp5-25k") -> Routed:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(options.keep or scratch) / re.sub(r"\W+", "-", name)
+        results = place_and_route(text, top, target, folder, seeds=range(1, options.seeds + 1))
+    first = results[0]
+    mhz = statistics.median(each.fmax_mhz for each in results)
+    return Routed(mhz, first.dsps, first.luts, first.flip_flops, first.brams)
+
+
+@cache
+def our_core(name: str) -> Core:
+    spec, keys = CORES[name]
+    return core_of(example(spec, **keys))
+
+
+def compared(names: list[str], options: argparse.Namespace, notes: list[str]) -> Iterator[list[object]]:
+    for name in names:
+        ours = our_core(name)
+        cores = {} if options.only == "fir" else {name: (ours, ours.design.delay or delay_range(ours))}
+        if options.only != "ours" and name not in WITHOUT_FIR:
+            core, fir, description = best_fir(ours)
+            cores[f"{name}, FIR"] = core, fir.delay
+            notes.append(f"- {name}, FIR: {description}")
+        for label, (core, delay) in cores.items():
+            routed = route(label, verilog(core), core.name, options)
+            rate = routed.mhz * core.samples_per_clock / core.interval
+            clocks = f"{core.interval / core.samples_per_clock:g}"
+            yield [label, clocks, *routed.cells(), f"{rate * 1e3 / routed.luts:.1f}", delay]
+
+
+def delay_range(core: Core) -> str:
+    middle, error = (core.design.metrics[key] for key in ("passband_delay", "passband_delay_error"))
+    return f"{middle - error:.0f} to {middle + error:.0f}"
 
 
 def as_typed(core: Core) -> str:
@@ -67,52 +129,11 @@ def as_typed(core: Core) -> str:
     return "\n".join([f"module crossover({ports});", *lines, "endmodule"])
 
 
-def circuits() -> Iterator[Circuit]:
+def limits(options: argparse.Namespace) -> Iterator[list[object]]:
     for name, body in LIMITS.items():
-        yield Circuit(name, f"module crossover({PORTS}); {body} endmodule")
-    spec = example("crossover")
-    found = quantise(design_filter(spec))
-    cores = {
-        name: make_core(found.design, found.bits, spec.replace(**keys).hardware)
-        for name, keys in CORES.items()
-    }
-    plain = cores["gathering, one channel"]
-    yield Circuit("The equations as they stand", as_typed(plain), 1, plain.design.delay, "ecp5-85k")
-    for name, core in cores.items():
-        yield Circuit(f"Ours: {name}", verilog(core), core.interval, core.design.delay)
-    fir = design_farrow(plain)
-    print(f"The FIR has {np.count_nonzero(fir.h)} non-zero coefficients of {fir.bits} fraction bits", end="")
-    print(f", and {fir.attenuation_db:.2f} dB.", flush=True)
-    for name, core in cores.items():
-        if core.structure == "gathering":
-            yield Circuit(
-                f"Farrow FIR: {name.removeprefix('gathering, ')}", *farrow_verilog(fir, core), DELAY
-            )
-
-
-def route(circuit: Circuit) -> tuple[float, int, int, int]:
-    with tempfile.TemporaryDirectory() as folder:
-        results = place_and_route(circuit.text, "crossover", circuit.target, folder, seeds=SEEDS)
-    return (
-        statistics.median(each.fmax_mhz for each in results),
-        results[0].dsps,
-        results[0].luts,
-        results[0].brams,
-    )
-
-
-def compared(every: list[Circuit]) -> Iterator[list[object]]:
-    with ThreadPoolExecutor(2) as pool:
-        results = list(pool.map(route, every))
-    limit, loop, typed = (mhz for mhz, *_ in results[:3])
-    for circuit, (mhz, dsps, luts, brams) in zip(every, results, strict=True):
-        rate, ratios = mhz / circuit.interval, (f"{mhz / each:.2f}" for each in (limit, loop, typed))
-        filters = (
-            [f"{rate * 1e3 / luts:.1f}", f"{rate / dsps:.1f}", f"{circuit.delay:g}"]
-            if circuit.delay
-            else [""] * 3
-        )
-        yield [circuit.name, circuit.interval, f"{mhz:.1f}", dsps, luts, brams, *ratios, *filters]
+        yield [name, *route(name, f"module limit({PORTS}); {body} endmodule", "limit", options).cells()]
+    name = "The crossover's equations as they stand"
+    yield [name, *route(name, as_typed(our_core("crossover")), "crossover", options, TARGET).cells()]
 
 
 def growth() -> Iterator[list[object]]:
@@ -144,11 +165,27 @@ def growth() -> Iterator[list[object]]:
         ]
 
 
+def main() -> None:
+    every = [*CORES, "limits", "growth"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(every)}; default: all")
+    parser.add_argument("--seeds", type=int, default=3, help="MHz is the median of this many placements")
+    parser.add_argument("--only", choices=("ours", "fir"))
+    parser.add_argument("--keep", metavar="FOLDER", help="for the Verilog, the logs and the critical paths")
+    options = parser.parse_args()
+    names, notes = options.names or every, []
+    if unknown := set(names) - set(every):
+        parser.error(f"no row is called {unknown.pop()}; choose from {', '.join(every)}")
+    area = "MHz | DSPs | LUTs | Flip-flops | Block RAMs"
+    if cores := [name for name in names if name in CORES]:
+        table(f"Core | Clocks a sample | {area} | ksamples/s a LUT | Delay", compared(cores, options, notes))
+        print("", *notes, sep="\n")
+    if "limits" in names:
+        table(f"Circuit | {area}", limits(options))
+    if "growth" in names:
+        table("Fractional delay, P 3 | LUTs | Flip-flops | DSPs | Block RAMs | Generation, CPU s", growth())
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UnusedElaboratable)
-    table(
-        "Circuit | Clocks a sample | MHz | DSPs | LUTs | Block RAMs | MHz over the DSP limit"
-        " | Over the loop limit | Over the equations | ksamples/s a LUT | Msamples/s a DSP | Delay",
-        compared(list(circuits())),
-    )
-    table("Fractional delay, P 3 | LUTs | Flip-flops | DSPs | Block RAMs | Generation, CPU s", growth())
+    main()

@@ -28,7 +28,7 @@ CHOICES = 8
 class Beam:
     """Each search gives rows of x for `errors`, the best first. `keep_shape` only rounds up or down."""
 
-    def __init__(self, errors: SectionErrors, *, keep_shape: bool) -> None:
+    def __init__(self, errors: SectionErrors, *, keep_shape: bool, least_width: int = 2) -> None:
         self.errors = errors
         self._keep_shape = keep_shape or errors.count > MOST_UNKNOWNS
         values, slopes = errors(errors.start[None])
@@ -37,7 +37,7 @@ class Beam:
         """Before quantisation."""
         self.noise = float(np.linalg.norm(self._slopes[:, : errors.count], axis=1).max()) / np.sqrt(12)
         """About what plain rounding to whole numbers would add to it, if the errors were linear."""
-        self._width = int(np.clip(WORK // max(slopes.size * errors.count, 1), 2, WIDEST))
+        self._width = int(np.clip(WORK // max(slopes.size * errors.count, 1), least_width, WIDEST))
 
     def rounded(self, bits: int, shrink: float = 1.0) -> Array:
         """Plain rounding, after the poles are multiplied by `shrink`."""
@@ -62,15 +62,18 @@ class Beam:
                 found[np.argsort(self.errors.peaks(found, fine=True), kind="stable")] if len(found) else found
             )
 
-    def fewest_digits(self, bits: int, limit: float) -> Array:
-        """Coefficients of `bits` fraction bits with the fewest signed digits and no error above `limit`."""
+    def fewest_digits(self, bits: int, limit: float, allowed: float | None = None) -> Array:
+        """Coefficients of `bits` fraction bits with the fewest signed digits and no error above `limit`.
+
+        Between the points of the search's grid, the error may reach `allowed` instead.
+        """
         with np.errstate(all="ignore"):
             found = self._up_or_down(bits) if self._keep_shape else self._cheapest(bits, limit)
             if not len(found):
                 return found
             peaks = self.errors.peaks(found, fine=True)
         digits = _digits(found[:, : self.errors.count], bits).sum(axis=1)
-        return found[[index for index in np.lexsort((peaks, digits)) if peaks[index] <= limit]]
+        return found[[index for index in np.lexsort((peaks, digits)) if peaks[index] <= (allowed or limit)]]
 
     def _up_or_down(self, bits: int) -> Array:
         """The linear model's best corners of the cell around the design, the most sensitive side first."""
