@@ -29,6 +29,12 @@ Board = Annotated[
     str | None, typer.Option(metavar="B", help="Make a bitstream for icebreaker, ulx3s-85f or tang-nano-9k.")
 ]
 Seed = Annotated[int, typer.Option(min=0, max=2**31 - 1, metavar="N", help="The placer's seed.")]
+Samples = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", help="Compare at least N outputs. Default: 25,000, and twice the settling time."
+    ),
+]
 Values = Annotated[str | None, typer.Option(metavar="FROM:TO", help="Sweep this key of the spec.")]
 
 
@@ -83,6 +89,7 @@ def build(
     spec: SpecFile,
     output: Output,
     verify: Annotated[bool, typer.Option(help="Compare the Verilog with the golden model in cocotb.")] = True,
+    samples: Samples = None,
     target: Target = None,
     board: Board = None,
     seed: Seed = 1,
@@ -93,7 +100,14 @@ def build(
         from .builds import steps
 
         result = steps.build(
-            spec, output, verify=verify, target=target, board=board, seed=seed, progress=out.progress
+            spec,
+            output,
+            verify=verify,
+            samples=samples,
+            target=target,
+            board=board,
+            seed=seed,
+            progress=out.progress,
         )
         out.result(result.as_json(), result.summary())
 
@@ -105,13 +119,14 @@ def verify(
     target: Annotated[
         str | None, typer.Option(metavar="T", help="The netlist's target. Default: the build's, or ecp5-25k.")
     ] = None,
+    samples: Samples = None,
     as_json: Json = False,
 ) -> None:
     """Compare the Verilog in DIR with the golden model, bit for bit."""
     with session(as_json) as out:
         from .builds.steps import verify_build
 
-        result = verify_build(folder, netlist=netlist, target=target, progress=out.progress)
+        result = verify_build(folder, netlist=netlist, target=target, samples=samples, progress=out.progress)
         out.result(result.verification or {}, "\n".join(result.notes))
 
 

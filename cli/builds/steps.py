@@ -23,6 +23,7 @@ from ...design.quantise import quantise
 from ...design.search.optimise import design_filter
 from ...design.spec.load import spec_inputs
 from ...design.spec.parse import Spec
+from ...sim.bench.long_run import check_samples
 from ..handover import handover_files
 from ..report import render_report
 from .designing import describe, for_target, open_spec, warn_of_doubts
@@ -70,6 +71,7 @@ def build(
     folder: FilePath,
     *,
     verify: bool = True,
+    samples: int | None = None,
     target: str | Target | None = None,
     board: str | boards.Board | None = None,
     seed: int = 1,
@@ -86,6 +88,9 @@ def build(
     refuse_foreign(folder, [f"{spec.name}.v", "report.html"])
     if verify:
         sim.check_simulator()
+        check_samples(samples)
+    elif samples is not None:
+        raise InputError("--samples sets the verification's length, so it can't go with --no-verify")
     design = design_filter(spec, progress=progress)
     quantised = quantise(design, spec.hardware, progress=progress)
     warn_of_doubts(quantised.design, design)
@@ -102,7 +107,7 @@ def build(
         work = _Work(Build(folder=folder, core=core, design=design), stage, progress)
         try:
             if verify:
-                work.verify(None)
+                work.verify(None, samples)
             if target or board:
                 work.synthesise(target, board, seed)
         except AllpassError as error:
@@ -120,6 +125,7 @@ def verify_build(
     *,
     netlist: bool = False,
     target: str | Target | None = None,
+    samples: int | None = None,
     progress: Progress = silent,
 ) -> Build:
     """Verify the `NAME.v` in a build's folder, or its netlist, and refresh the report.
@@ -131,7 +137,7 @@ def verify_build(
     earlier = _open(Path(folder))
     chosen = find_target(target or str((earlier.synthesis or {}).get("target", NETLIST_TARGET)))
     sim.check_simulator()
-    return _redo(earlier, lambda work: work.verify(chosen if netlist else None), progress)
+    return _redo(earlier, lambda work: work.verify(chosen if netlist else None, samples), progress)
 
 
 def synthesise_build(
@@ -219,10 +225,10 @@ class _Work:
         self.renewed: list[str] = []
         """The beginnings of the names whose earlier files these steps outdate."""
 
-    def verify(self, target: Target | None) -> None:
+    def verify(self, target: Target | None, samples: int | None) -> None:
         core, earlier = self.build.core, self.verification_file
         netlist = boards.netlist(self.stage, core, target, progress=self.progress) if target else None
-        run = sim.verify(self.stage, core, netlist=netlist, progress=self.progress)
+        run = sim.verify(self.stage, core, netlist=netlist, samples=samples, progress=self.progress)
         self.renewed.append("verification/")
         self.verification_file = latest = {"format": 1, **run.as_json(), **self.stamp}
         if earlier and run.passed:

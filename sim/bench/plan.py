@@ -8,6 +8,7 @@ from ...design.network.core import Core
 from ..model.framing import Turns
 from ..model.streams import expected_stream, lane_width, pack_lanes
 from .framing import last_of
+from .long_run import Streamed
 from .scenarios import Scenario, fill_clocks
 
 INPUT_PORTS = ("s_axis_tdata", "s_axis_tuser", "s_axis_tlast")
@@ -75,6 +76,7 @@ def bench_run(core: Core, scenario: Scenario) -> dict[str, Any]:
         "gaps": _pauses(core, idle, rng),
         "stalls": _pauses(core, np.isin(sources, scenario.stalled), rng),
         "cut": scenario.cut,
+        "streamed": isinstance(scenario, Streamed),
     }
 
 

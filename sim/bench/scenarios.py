@@ -78,7 +78,7 @@ def _noise(core: Core, name: str, length: int, seed: int) -> Segment:
     return Segment(name, stimuli.noise(core, length, seed=seed, level=0.3), np.clip(codes, low, high))
 
 
-def _interleave(core: Core, tracks: list[list[Segment]], frames: int, name: str, seed: int) -> Scenario:
+def interleave(core: Core, tracks: list[list[Segment]], frames: int, name: str, seed: int) -> Scenario:
     """A track for each of the first channels, filled up to `frames` samples with noise of this name."""
     columns = []
     for channel in range(core.channels):
@@ -100,7 +100,7 @@ def _impulse_scenarios(core: Core) -> list[Scenario]:
     # A decimator shows the odd samples of its response only for an impulse that comes a sample late.
     # A chain would need one for each sample of its step, so its response is played but not recorded.
     jobs = [(code, start) for code in _tunings(core) for start in range(1 + (core.rate == "decimate"))]
-    whole = core.growth.denominator <= 2
+    whole = core.rate != "decimate" or not core.design.is_chain
     batches = [jobs[i : i + core.channels] for i in range(0, len(jobs), core.channels)]
     most = int(IMPULSE_EFFORT / (_effort(core) * core.channels * len(batches) * (1 if whole else 4)))
     most = max(most, 2 * core.span + 8)
@@ -109,10 +109,10 @@ def _impulse_scenarios(core: Core) -> list[Scenario]:
         lengths = [_response_length(core, code, most) for code, _ in batch]
         frames = min(max(lengths), most) // 2 * 2 + 2
         x = stimuli.impulse(core, frames)
-        tracks = [[_held("impulse", np.roll(x, start, axis=0), code)] for code, start in batch]
+        tracks = [[_held("impulse", np.roll(x, start), code)] for code, start in batch]
         impulses = tuple(Impulse(i, *job, lengths[i] <= most) for i, job in enumerate(batch) if whole)
         scenarios.append(
-            replace(_interleave(core, tracks, frames, "noise", len(scenarios)), impulses=impulses)
+            replace(interleave(core, tracks, frames, "noise", len(scenarios)), impulses=impulses)
         )
     return scenarios
 
@@ -184,7 +184,7 @@ def main_scenario(core: Core, attacks: list[Segment]) -> Scenario:
         min(tracks, key=lambda track: sum(len(segment.x) for segment in track)).extend(group)
     frames = max(sum(len(segment.x) for segment in track) for track in tracks)
     flow_frames = max(3, -(-length // channels), 3 * _step(core) // 2)
-    whole = _interleave(core, tracks, frames + 3 * flow_frames + 1, "noise", 10)
+    whole = interleave(core, tracks, frames + 3 * flow_frames + 1, "noise", 10)
 
     start, step = frames * channels, flow_frames * channels
     # It ends in the middle of a round of channels, which must flush all the same.
@@ -217,12 +217,12 @@ def _reset_scenarios(core: Core, attacks: list[Segment]) -> list[Scenario]:
     name = "reset in mid-stream"
     cuts = (outputs, fill_clocks(core)), (outputs + 1, 0), (0, 3), (1, core.interval // 2)
     scenarios = [
-        replace(_interleave(core, [], frames + spare, name, seed), cut=cut)
+        replace(interleave(core, [], frames + spare, name, seed), cut=cut)
         for seed, cut in enumerate(cuts, 20)
     ]
     for attack in attacks if core.channels <= MOST_ATTACKED_CHANNELS else ():
-        scenarios.append(_interleave(core, [[attack]] * core.channels, len(attack.x), name, 30))
-    last = _interleave(core, [], frames, name, 31)
+        scenarios.append(interleave(core, [[attack]] * core.channels, len(attack.x), name, 30))
+    last = interleave(core, [], frames, name, 31)
     return [*scenarios, last, Scenario(last.x[-1:], last.codes[-1:], ["a single sample"])]
 
 

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,10 @@ from .verilator import Verilator
 TESTBENCH = Path(__file__).with_name("testbench.py")
 SILENCE = 120.0
 """Seconds without a clock after which the simulator itself is taken to hang."""
+ICARUS_SECONDS = 2.5e-9
+"""For a clock of each byte of Verilog. This and the next are fitted to the examples' CPU times."""
+VERILATOR_SECONDS = 1.5, 1e-5
+"""To compile: for any core, and for each byte. Its clocks cost little beside that."""
 _WAVES = 'module allpass_waves; initial begin $dumpfile("dump.vcd"); $dumpvars(0, {top}); end endmodule\n'
 
 
@@ -69,8 +74,20 @@ def find_simulator(name: str | None = None) -> Simulator:
     return Icarus.find() if chosen.lower() == "icarus" else Verilator.find()
 
 
+def quickest_first(name: str | None, design: Netlist, clocks: int) -> list[Simulator]:
+    """The simulators to try for this many clocks. One that is named is the only one."""
+    found = find_simulator(name)
+    if name or os.environ.get("ALLPASS_SIMULATOR") or isinstance(found, Verilator):
+        return [found]
+    size = sum(Path(source).stat().st_size for source in design.sources)
+    if clocks * size * ICARUS_SECONDS > VERILATOR_SECONDS[0] + size * VERILATOR_SECONDS[1]:
+        with suppress(ToolError):
+            return [Verilator.find(), found]
+    return [found]
+
+
 def check_simulator(simulator: str | None = None) -> str:
-    """The name of the simulator that `verify` would use. Raises `ToolError` at once if a tool is missing."""
+    """The name of a simulator that `verify` can use. Raises `ToolError` at once if a tool is missing."""
     return find_simulator(simulator).name
 
 

@@ -1,6 +1,7 @@
 """The cocotb test. It runs inside the simulator, plays `plan.json`, and writes what it saw to `seen.json`.
 
 It is copied beside the plan and imports nothing of `allpass`, so that a simulator starts at once.
+Its `dut` is the core inside `player.v.j2`.
 """
 
 import json
@@ -18,6 +19,8 @@ PERIOD = 10
 """Nanoseconds."""
 LONGEST_SLEEP = 256
 CLOCKS_CHECKED_FOR_X = 8
+STREAMED_CLOCKS = 512
+"""Between two looks at a run that the player plays."""
 
 
 class Fault(AssertionError):
@@ -52,7 +55,7 @@ class Bench:
 
     def __init__(self, dut: Any, plan: dict[str, Any]) -> None:
         for name, width in plan["ports"].items():
-            if not hasattr(dut, name) or len(getattr(dut, name)) != width:
+            if read(getattr(dut, f"{name}_bits")) != width:
                 raise Fault(f"the module has no port {name} of {width} bits, which core.json calls for")
         self.plan, self.dut, self.edge = plan, dut, RisingEdge(dut.clk)
         self.rst, self.valid, self.ready = Port(dut.rst), Port(dut.s_axis_tvalid), Port(dut.m_axis_tready)
@@ -60,7 +63,7 @@ class Bench:
         self.outputs = [getattr(dut, name) for name in plan["outputs"]]
         self.handshake = dut.s_axis_tready, dut.m_axis_tvalid
         self.junk = random.Random(0)
-        self.clock, self.reported = -1, 0.0
+        self.clock, self.reported = 0, 0.0
 
     def offer(self, words: list[int] | None) -> None:
         """A sample, or junk that the core must ignore."""
@@ -90,6 +93,56 @@ class Bench:
         if time.monotonic() > self.reported + 0.5:
             self.reported = time.monotonic()
             Path("progress.txt").write_text(f"{done} {self.clock}")
+
+    def write_words(self, path: str, rows: list[list[int]], ports: list[str]) -> None:
+        """A line of hexadecimal digits for each transfer, with the first port highest."""
+        words = [0] * len(rows)
+        for i, width in enumerate(self.plan["ports"][name] for name in ports):
+            words = [word << width | row[i] for word, row in zip(words, rows, strict=True)]
+        Path(path).write_text("".join(f"{word:x}\n" for word in words))
+
+    def output_words(self, line: str) -> list[int]:
+        try:
+            word, words = int(line, 16), []
+        except ValueError:
+            raise Fault(f"the output is {line}, with X or Z in it") from None
+        for name in reversed(self.plan["outputs"]):
+            word, low = divmod(word, 1 << self.plan["ports"][name])
+            words.append(low)
+        return words[::-1]
+
+    async def stream(self, run: dict[str, Any], seen: dict[str, Any], done: int) -> None:
+        """Has the player play a run at the full rate, and then compares all that it recorded."""
+        dut, samples, expected = self.dut, run["inputs"], run["outputs"]
+        self.write_words("inputs.hex", samples, self.plan["inputs"])
+        self.write_words("outputs.hex", expected, self.plan["outputs"])
+        dut.input_count.value, dut.output_count.value = len(samples), len(expected)
+        await self.reset([word ^ 1 for word in samples[0]])
+        self.offer(None)
+        self.ready.set(1)
+        dut.streaming.value = 1
+        counts, moved, wait = (0, 0), self.clock, self.plan["patience"]
+        while self.clock < moved + wait:
+            await First(Timer(min(STREAMED_CLOCKS, wait) * PERIOD + 1, "ns"), RisingEdge(dut.differs))
+            self.clock = int(get_sim_time("ns") - PERIOD // 2) // PERIOD
+            if counts != (counts := (read(dut.taken), read(dut.given))):
+                moved = self.clock
+            if read(dut.differs):
+                break
+            wait = self.plan["linger"] if counts == (len(samples), len(expected)) else wait
+            self.report(done + counts[1])
+        seen["taken"] = counts[0]
+        if not read(dut.differs) and counts != (len(samples), len(expected)):
+            seen["outputs"] += expected[: counts[1]]
+            raise Fault(f"the core hangs: no transfer came in {wait} clocks")
+        for index, line in enumerate(Path("seen.hex").read_text().split()):
+            got = self.output_words(line)
+            if index == len(expected):
+                raise Fault("an output came that no input accounts for", got)
+            if got != expected[index]:
+                raise Fault("the output differs from the golden model", got)
+            seen["outputs"].append(got)
+        dut.streaming.value = 0
 
     async def play(self, run: dict[str, Any], seen: dict[str, Any], done: int) -> None:
         samples, gaps, expected, stalls = run["inputs"], run["gaps"], run["outputs"], run["stalls"]
@@ -137,6 +190,7 @@ class Bench:
 
             if offering and has_room:
                 taken.append(self.clock)
+                seen["taken"] += 1
                 moved, offering = self.clock, False
                 offer_at = moved + 1 + (gaps[len(taken)] if len(taken) < len(samples) else 0)
                 if len(taken) == len(samples) or offer_at > moved + 1:
@@ -164,13 +218,15 @@ async def equals_the_golden_model(dut: Any) -> None:
     seen: dict[str, Any] = {"runs": [], "fault": None, "clocks": 0}
     bench = None
     try:
+        dut.streaming.value = 0
+        await Timer(PERIOD, "ns")
         bench = Bench(dut, plan)
         bench.ready.set(0)
         Clock(dut.clk, PERIOD, "ns", impl="gpi").start(start_high=False)
         for run in plan["runs"]:
             done = sum(len(each["outputs"]) for each in seen["runs"])
-            seen["runs"].append({"input_clocks": [], "outputs": [], "first_output_clock": []})
-            await bench.play(run, seen["runs"][-1], done)
+            seen["runs"].append({"taken": 0, "input_clocks": [], "outputs": [], "first_output_clock": []})
+            await (bench.stream if run["streamed"] else bench.play)(run, seen["runs"][-1], done)
     except Fault as fault:
         seen["fault"] = {"reason": fault.reason, "got": fault.got, "time_ns": get_sim_time("ns")}
         # So that the waveform shows the faulty clock whole.
@@ -178,5 +234,5 @@ async def equals_the_golden_model(dut: Any) -> None:
         seen["clocks"] = bench.clock if bench else 0
         Path("seen.json").write_text(json.dumps(seen))
         raise
-    seen["clocks"] = bench.clock + 1
+    seen["clocks"] = bench.clock
     Path("seen.json").write_text(json.dumps(seen))

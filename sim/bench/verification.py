@@ -1,5 +1,6 @@
 """Shows that a build's Verilog gives the golden model's bits, and that those are the spec's filter."""
 
+import logging
 import math
 import shutil
 import tempfile
@@ -8,23 +9,28 @@ from typing import Any
 
 import numpy as np
 
-from ...design.errors import InputError
+from ...design.errors import InputError, ToolError
 from ...design.network.core import Core
 from ...design.progress import Progress, silent
 from ..model.streams import unpack_lanes
 from .floating import compare_with_scipy
-from .framing import misplaced_scenarios
+from .framing import Misplaced, misplaced_scenarios
 from .held import held_scenarios, recordings
+from .long_run import check_samples, long_runs
 from .mask import audit
-from .plan import bench_plan, outputs_due
+from .plan import bench_plan, bench_run, outputs_due
+from .player import with_player
 from .scenarios import Scenario, scenarios
-from .simulators import find_simulator, run_bench
+from .simulators import find_simulator, quickest_first, run_bench
 from .stimuli import sample_range
 from .switching import attack_model
 from .tools import Netlist
 from .verdict import Failure, ImpulseResponse, Verification
 
+log = logging.getLogger(__name__)
+
 Run = dict[str, Any]
+COMPARING = "comparing with the golden model"
 
 
 def verify(
@@ -33,46 +39,63 @@ def verify(
     *,
     netlist: Netlist | None = None,
     simulator: str | None = None,
+    samples: int | None = None,
     progress: Progress = silent,
 ) -> Verification:
     """Runs the cocotb bench on the `NAME.v` in `folder`, or on a netlist of it, against the golden model.
 
     Then it compares those outputs with SciPy's response of the coefficients, and that with the spec.
     A core that fails is returned with `passed` false. A wrong bit leaves a waveform in `folder/verification`.
-    `simulator` is "icarus" or "verilator"; the default is that of `ALLPASS_SIMULATOR`, else Icarus if it is
-    installed. Raises `ToolError` if a tool is missing, and `InputError` if the Verilog does not compile.
+    `simulator` is "icarus" or "verilator"; the default is that of `ALLPASS_SIMULATOR`, else the quicker one.
+    `samples` is the least count of outputs to compare. The default is 25,000 and twice the settling time, but
+    for a netlist 0, which leaves only the short runs.
+    Raises `ToolError` if a tool is missing, and `InputError` if the Verilog does not compile.
     """
-    tool = find_simulator(simulator)
+    find_simulator(simulator)
+    check_samples(samples)
     design = netlist or Netlist([Path(folder) / f"{core.name}.v"])
     for source in design.sources:
         if not Path(source).is_file():
             raise InputError(f"{source} does not exist, so there is nothing to verify; build the core first")
-    in_turn = [*scenarios(core), *held_scenarios(core)]
-    played = [*in_turn, *misplaced_scenarios(core)]
-    plan = bench_plan(core, played, is_netlist=netlist is not None)
+    wide = core.in_transfers
+    played = [*scenarios(wide), *held_scenarios(wide), *misplaced_scenarios(wide)]
+    plan = bench_plan(wide, played, is_netlist=netlist is not None)
+    length = (samples or 0) if netlist else samples
+    for scenario in long_runs(wide, sum(map(outputs_due, plan["runs"])), length):
+        played.append(scenario)
+        plan["runs"].append(bench_run(wide, scenario))
     total = sum(map(outputs_due, plan["runs"]))
+    tool, *others = quickest_first(simulator, design, core.interval * sum(len(each.x) for each in played))
     waveform = Path(folder) / "verification" / ("netlist.vcd" if netlist else "failure.vcd")
     waveform.unlink(missing_ok=True)
 
     with tempfile.TemporaryDirectory(prefix="allpass-") as scratch:
         work = Path(scratch)
+        wrapped, top, ports = with_player(work, design, core.name, plan)
 
         def simulate(doing: str, runs: int, *, waves: bool) -> dict[str, Any]:
-            command = tool.build(work, design, core.name, list(plan["ports"]), waves=waves, progress=progress)
+            command = tool.build(work, wrapped, top, ports, waves=waves, progress=progress)
             progress(f"{doing} in {tool.name.title()}")
             part = {**plan, "runs": plan["runs"][:runs]}
             return run_bench(
                 command,
                 work,
-                core.name,
+                top,
                 part,
                 lambda done: progress(f"{doing}: {done:,} of {total:,} outputs"),
             )
 
-        seen = simulate("comparing with the golden model", len(played), waves=False)
+        try:
+            seen = simulate(COMPARING, len(played), waves=False)
+        except ToolError as error:
+            if not others:
+                raise
+            log.warning("%s\nSo the slower %s runs instead", error, others[0].name.title())
+            (tool,) = others
+            seen = simulate(COMPARING, len(played), waves=False)
         runs = seen["runs"]
         latency, interval = _latency(runs), _interval(played, runs)
-        failure = _fault(core, played, plan["runs"], seen) or _wrong_timing(core, latency, interval)
+        failure = _fault(wide, played, plan["runs"], seen) or _wrong_timing(core, latency, interval)
         if failure and runs:
             simulate("recording the waveform", len(runs), waves=True)
             waveform.parent.mkdir(exist_ok=True)
@@ -81,7 +104,8 @@ def verify(
     checks: dict[str, dict[str, Any]] = {"model": {"passed": failure is None}}
     if failure is None:
         progress("comparing with SciPy's response and with the spec")
-        count, distance, far = compare_with_scipy(core, recordings(core, in_turn, runs[: len(in_turn)]))
+        in_turn = [each for each in zip(played, runs, strict=True) if not isinstance(each[0], Misplaced)]
+        count, distance, far = compare_with_scipy(core, recordings(core, *zip(*in_turn, strict=True)))
         checks["floating_point"] = {"passed": far is None, "samples": count, "max_error_lsb": distance}
         failure = far
         # A design that was put together in Python may carry no spec. A stored one always does.
@@ -95,11 +119,7 @@ def verify(
         reached, failure = attack_model(core)
         checks["any_sequence"] = {"passed": failure is None, **reached}
 
-    names = (
-        name
-        for each, run in zip(played, runs, strict=False)
-        for name in each.names[: len(run["input_clocks"])]
-    )
+    names = (name for each, run in zip(played, runs, strict=False) for name in each.names[: run["taken"]])
     return Verification(
         name=core.name,
         simulator=tool.name,
@@ -137,7 +157,7 @@ def _fault(core: Core, played: list[Scenario], planned: list[Run], seen: dict[st
     expected = run["outputs"]
     source = [*run["causes"], len(scenario.names) - 1][index]
     turn = [*run["turns"], run["turns"][-1] + 1][index]
-    is_due = index < len(expected) and source < len(runs[-1]["input_clocks"])
+    is_due = index < len(expected) and source < runs[-1]["taken"]
     return Failure(
         reason=fault["reason"],
         stimulus=scenario.names[source],
@@ -176,7 +196,8 @@ def _impulse_responses(core: Core, played: list[Scenario], runs: list[Run]) -> t
     for scenario, run in zip(played, runs, strict=True):
         for impulse in scenario.impulses:
             words = [output[0] for output in run["outputs"][impulse.channel :: core.channels]]
-            data = unpack_lanes(words, core.output_bits, len(core.output_lanes))
+            data = unpack_lanes(words, core.output_bits, len(core.in_transfers.output_lanes))
+            data = data.reshape(-1, len(core.output_lanes))
             clipped = any(output[1] for output in run["outputs"][impulse.channel :: core.channels])
             phases.setdefault(impulse.code, []).append(
                 (data[impulse.start :], impulse.complete and not clipped)
