@@ -17,6 +17,7 @@ from ..limits import (
 __all__ = ["Hardware"]
 
 Rate = Literal["same", "decimate", "interpolate"]
+Tlast = Literal["packet", "channel"]
 MultiplierStyle = Literal["auto", "dsp", "shift-add"]
 
 
@@ -43,6 +44,8 @@ class Hardware(BaseModel):
     dsp_bits: int | None = Field(default=None, ge=8, le=32)
     """The signed operand width of the device's multiplier. Default: the target's, or 18."""
     clock_mhz: float | None = Field(default=None, gt=0)
+    tlast: Tlast | None = None
+    """Adds `s_axis_tlast`, which ends a packet or marks the last channel."""
     samples_per_clock: int = Field(default=1, ge=1, le=MAX_SAMPLES_PER_CLOCK)
     """The samples of one channel in each input transfer: a power of two."""
     look_ahead: int | None = Field(default=None, ge=1, le=MAX_LOOK_AHEAD)

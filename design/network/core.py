@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 from ..filter.design import Design
-from ..filter.hardware import MultiplierStyle, Rate
+from ..filter.hardware import MultiplierStyle, Rate, Tlast
 from .formats import Precision, with_fractions, with_ranges
 from .structures.branches import networks_of
 from .transforms.unfolding import merged
@@ -16,7 +16,6 @@ from .words import Format, Network, signed_range
 
 __all__ = ["Core", "Guarantees"]
 
-Tlast = Literal["packet", "channel"]
 Structure = Literal["gathering", "direct", "cascade", "state-variable"]
 
 

@@ -70,6 +70,7 @@ def assemble(
         multiplier_style=hardware.multipliers,
         dsp_bits=hardware.dsp_bits or 18,
         clock_mhz=hardware.clock_mhz,
+        tlast=hardware.tlast,
         samples_per_clock=hardware.samples_per_clock,
         look_ahead=hardware.look_ahead or 1,
         guarantees=Guarantees(
