@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from ...design.errors import InputError
 from ...design.network.words import signed_range
+from .kernel import Array
 from .lanes import Channel, Output, integers
-from .program import Array
 from .runner import Runner
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...design.errors import InputError
 from ...design.network.core import Core
-from .program import Array
+from .kernel import Array
 from .runner import Runner
 
 BLOCK = 32768
@@ -71,6 +71,8 @@ class Channel(ABC):
         tuning = integers(codes, "tuning codes")
         if tuning.shape not in ((), (count,)):
             raise InputError(f"the tuning codes have the shape {tuning.shape}; give one code, or {count}")
+        if tuning.ndim and count and not tuning.strides[0]:
+            tuning = tuning[:1]  # One code that was broadcast needs clamping only once.
         tuning = tuning.astype(np.int64 if np.can_cast(tuning.dtype, np.int64) else object, copy=False)
         return np.broadcast_to(np.asarray(np.clip(tuning, *self.core.code_range), dtype=np.int64), count)
 

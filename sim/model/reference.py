@@ -5,8 +5,8 @@ from functools import reduce
 import numpy as np
 
 from ...design.network.structures.branches import networks_of
+from .kernel import Array
 from .lanes import Channel, Output
-from .program import Array
 from .runner import Runner
 
 

@@ -1,148 +1,232 @@
-"""The loop that runs any network: the golden model's arithmetic, and its floating-point twin's.
+"""Writes the loop that runs one network, in LLVM's IR: the golden model's arithmetic, or its float twin's."""
 
-It is plain Python, and exact at any width on Python's integers. Numba compiles the same source for words of
-64 bits, with sums in 64 or 128, and for floats. Its cache watches only this file, so all of it stays here.
-"""
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
-from typing import Any
-
-import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, overload
 
-from ...design.compiled import compiled
+from ...design.network.formats import IntegerSum, integer_sums
+from ...design.network.sources import Line, Lookup
+from ...design.network.words import CODE, Network, Range, Tap, Word
+from .values import INDEX, LIMB, REAL, Arithmetic, Value, constant, limbs
 
-_INT128, _WIDE = types.Integer("int128"), ir.IntType(128)
+FUNCTION = "run_steps"
+BYTE = ir.IntType(8)
 
-
-@intrinsic
-def _wide_add_product(typing: Any, total: Any, a: Any, b: Any) -> Any:
-    """Numba has no arithmetic of 128 bits, so this and the next function supply the two operations."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        total, a, b = (builder.sext(value, _WIDE) for value in values)
-        return builder.add(total, builder.mul(a, b))
-
-    return _INT128(total, types.int64, types.int64), generate
+Term = tuple[float, str | None, Tap | None]
+"""A factor, times a weight word, times a tap. Either of the two may be missing."""
 
 
-@intrinsic
-def _wide_shift(typing: Any, total: Any, bits: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.trunc(builder.ashr(values[0], builder.zext(values[1], _WIDE)), ir.IntType(64))
+class Layout(NamedTuple):
+    """The arrays that the loop reads and writes. Each has a row for each step.
 
-    return types.int64(_INT128, types.int64), generate
+        run_steps(count, inputs, codes, history, outputs, flags, holds)
 
-
-def _start(value: Any, wide: Any) -> Any:
-    return value
-
-
-def _add_product(total: Any, a: Any, b: Any) -> Any:
-    return total + a * b
-
-
-def _shift(total: Any, bits: Any) -> Any:
-    return total >> bits
-
-
-@overload(_start)
-def _compile_start(value: Any, wide: Any) -> Any:
-    def widened(value: Any, wide: Any) -> Any:
-        return _wide_add_product(value, 0, 0)  # pyright: ignore[reportCallIssue]
-
-    return _start if wide == types.none else widened
-
-
-@overload(_add_product)
-def _compile_add_product(total: Any, a: Any, b: Any) -> Any:
-    def wide(total: Any, a: Any, b: Any) -> Any:
-        return _wide_add_product(total, a, b)  # pyright: ignore[reportCallIssue]
-
-    return wide if total == _INT128 else _add_product
-
-
-@overload(_shift)
-def _compile_shift(total: Any, bits: Any) -> Any:
-    def wide(total: Any, bits: Any) -> Any:
-        return _wide_shift(total, bits)  # pyright: ignore[reportCallIssue]
-
-    def unrounded(total: Any, bits: Any) -> Any:
-        return total
-
-    return {_INT128: wide, types.float64: unrounded}.get(total, _shift)
-
-
-def run_steps(program: Any, values: Any, held: Any, flags: Any, wide: Any) -> int:
-    """Computes a step for each flag. Returns -1, or the number of a word without a hold that overflowed.
-
-    `Program` describes the tables. `values` has a row for each word, and `held` its steps of hold still left.
-    `wide` is None, or anything else for sums of 128 bits.
+    `history` points at the first step's row, with `past` rows before it. `holds` has each word's steps of
+    hold still left, in the order of `holding`. It returns -1, or the number of a word that left its format.
     """
-    groups, rows, firsts, shifts, holds, halves, lows, highs, factors, weights, taps = program[:11]
-    bundles, bundle_taps, bundle_factors = program[11:]
-    # Unsigned places spare the compiled loop its checks for negative indices.
-    count = np.uint64(len(flags))
-    for group in range(len(groups) - 1):
-        first, last = groups[group], groups[group + 1]
-        # Terms from outside the group are known for the whole block, so a word's row collects them first.
-        for word in range(first, last):
-            row, half = np.uint64(rows[word]), halves[word]
-            for k in range(count):
-                values[row + k] = half
-            for term in range(firsts[word, 0], firsts[word, 1]):
-                factor, tap = factors[term], np.uint64(taps[term])
-                for k in range(count):
-                    values[row + k] += factor * values[tap + k]
-            for term in range(firsts[word, 1], firsts[word, 2]):
-                factor, weight, tap = factors[term], np.uint64(weights[term]), np.uint64(taps[term])
-                for k in range(count):
-                    values[row + k] += factor * values[weight + k] * values[tap + k]
-        if last - first == 1 and firsts[first, 2] == firsts[first, 4] and not holds[first]:
-            # A word in no loop is then whole, and needs only its rounding and its check.
-            row, shift, low, high, outside = (
-                np.uint64(rows[first]),
-                shifts[first],
-                lows[first],
-                highs[first],
-                False,
+
+    inputs: tuple[str, ...]
+    """The samples; for the float twin, the weights too."""
+    history: tuple[str, ...]
+    """The words that are read later."""
+    past: int
+    holding: tuple[str, ...]
+    limbs: int
+    """The 64-bit parts of each value, lowest first."""
+
+    @classmethod
+    def of(cls, network: Network, *, exact: bool) -> "Layout":
+        words = network.words
+        lines = {word.source.word for word in words if isinstance(word.source, Line)}
+        weights = () if exact else (word for word in words if word.role in ("code", "weight"))
+        return cls(
+            inputs=tuple(word.name for word in (*network.samples, *weights)),
+            history=tuple(word.name for word in words if network.memory[word.name] or word.name in lines),
+            past=max(*network.memory.values(), network.longest_line),
+            holding=tuple(word.name for word in words if word.hold and exact),
+            limbs=limbs(*(word.format.range for word in words)) if exact else 1,
+        )
+
+
+def _real_terms(word: Word) -> Iterable[Term]:
+    for each in word.products:
+        for sign, tap in each.operands:
+            yield (
+                (sign, each.weight, tap) if isinstance(each.weight, str) else (sign * each.weight, None, tap)
             )
-            for k in range(count):
-                values[row + k] = value = _shift(values[row + k], shift)
-                outside |= (value < low) | (value > high)
-            if outside:
-                return first
-            continue
-        a = b = c = d = zero = 0 * halves[first]
-        for k in range(count):
-            for word in range(first, last):
-                # The first word of a bundle sums the taps that it shares with the next three.
-                for term in range(bundles[word], bundles[word + 1]):
-                    past = values[bundle_taps[term] + k]
-                    a += bundle_factors[term, 0] * past
-                    b += bundle_factors[term, 1] * past
-                    c += bundle_factors[term, 2] * past
-                    d += bundle_factors[term, 3] * past
-                total = _start(values[rows[word] + k] + a, wide)
-                a, b, c, d = b, c, d, zero
-                for term in range(firsts[word, 2], firsts[word, 3]):
-                    total = _add_product(total, factors[term], values[taps[term] + k])
-                for term in range(firsts[word, 3], firsts[word, 4]):
-                    total = _add_product(
-                        total, factors[term] * values[weights[term] + k], values[taps[term] + k]
-                    )
-                value = _shift(total, shifts[word])
-                if held[word]:
-                    value, flags[k] = 0 * value, True
-                    held[word] -= 1
-                elif value < lows[word] or value > highs[word]:
-                    if not holds[word]:
-                        return word
-                    value = (value - lows[word]) % (highs[word] - lows[word] + 1) + lows[word]
-                    held[word], flags[k] = holds[word], True
-                values[rows[word] + k] = value
-    return -1
 
 
-compiled_steps = compiled(run_steps)
+def _with_zero(span: Range) -> Range:
+    return min(span[0], 0), max(span[1], 0)
+
+
+class _Step:
+    """The body of the loop: each word in turn, with the present values in registers."""
+
+    def __init__(self, network: Network, layout: Layout, exact: bool, builder: Any, k: Any) -> None:
+        self.network, self.layout, self.exact, self.builder = network, layout, exact, builder
+        self.math, self.kind = Arithmetic(builder), ir.IntType(LIMB * layout.limbs) if exact else REAL
+        inputs, codes, history, outputs, flags, self.holds = builder.function.args[1:]
+
+        def row(array: Any, kind: Any, width: int) -> Any:
+            return builder.gep(builder.bitcast(array, kind.as_pointer()), [builder.mul(k, INDEX(width))])
+
+        self.inputs, self.code = row(inputs, self.kind, len(layout.inputs)), row(codes, INDEX, 1)
+        self.history = row(history, self.kind, len(layout.history))
+        self.outputs, self.flag = row(outputs, self.kind, len(network.outputs)), row(flags, BYTE, 1)
+        self.columns = {name: column for column, name in enumerate(layout.history)}
+        self.sums = integer_sums(network) if exact else {}
+        self.values: dict[Tap | None, Value] = {None: self._number(1)}
+        self.tap_sums: dict[tuple[tuple[int, Tap | None], ...], Value] = {}
+
+    def write(self) -> None:
+        given = {name: column for column, name in enumerate(self.layout.inputs)}
+        for number, word in enumerate(self.network.words):
+            if word.name in given:
+                value = self._load(self.inputs, INDEX(given[word.name]), word)
+            elif word.role == "code":
+                value = self._code()
+            elif self.exact:
+                value = self._source(word) if word.source else self._rounded(self.sums[word.name])
+                value = self._held(word, value) if word.hold else self._checked(word, number, value)
+            else:
+                value = self._source(word) if word.source else self._sum(_real_terms(word))
+            self.values[Tap(word.name)] = value
+            if word.name in self.columns:
+                self._store(self.history, self.columns[word.name], value)
+        for column, name in enumerate(self.network.outputs):
+            self._store(self.outputs, column, self.values[Tap(name)])
+
+    def _number(self, value: float) -> Value:
+        return constant(int(value) if self.exact else float(value))
+
+    def _load(self, row: Any, place: Any, word: Word) -> Value:
+        loaded = self.builder.load(self.builder.gep(row, [place]), align=8)
+        return Value(loaded, _with_zero(word.format.range) if self.exact else None)
+
+    def _store(self, row: Any, column: int, value: Value) -> None:
+        self.builder.store(self.math.cast(value, self.kind), self.builder.gep(row, [INDEX(column)]), align=8)
+
+    def _code(self) -> Value:
+        """Clamped, so that no code can take a table's or a line's index outside its array."""
+        code = Value(self.builder.load(self.code), (-(2**63), 2**63 - 1))
+        return self.math.clamp(code, self.network.named[CODE].format.range)
+
+    def _tap(self, tap: Tap | None) -> Value:
+        if tap and tap not in self.values:
+            place = self.columns[tap.word] - tap.delay * len(self.columns)
+            self.values[tap] = self._load(self.history, INDEX(place), self.network.named[tap.word])
+        return self.values[tap]
+
+    def _source(self, word: Word) -> Value:
+        source, code = word.source, self.values[Tap(CODE)] if self.exact else self._code()
+        assert source
+        which = self.math.shift(self.math.add(code, constant(1 << source.bits >> 1)), source.bits)
+        if isinstance(source, Line):
+            delay = self.math.add(which, constant(source.offset))
+            assert 0 <= delay.range[0] <= delay.range[1] <= self.layout.past
+            back = self.math.cast(self.math.multiply(delay, constant(len(self.columns))), INDEX)
+            place = self.builder.sub(INDEX(self.columns[source.word]), back)
+            return self._load(self.history, place, self.network.named[source.word])
+        if isinstance(source, Lookup):
+            return self._lookup(word, source, self.math.add(which, constant(-source.first)))
+        low_bits = self.math.wrap(code, source.bits) if source.bits else constant(0)
+        finer = word.format.fraction_bits - self.network.named[CODE].format.fraction_bits
+        return self.math.multiply(low_bits, constant(1 << finer))
+
+    def _lookup(self, word: Word, source: Lookup, index: Value) -> Value:
+        assert 0 <= index.range[0] <= index.range[1] < len(source.values)
+        entries = [int(math.ldexp(each, word.format.fraction_bits)) for each in source.values]
+        kind = ir.IntType(LIMB * limbs(span := (min(entries), max(entries))))
+        data = bytearray().join(each.to_bytes(kind.width // 8, "little", signed=True) for each in entries)
+        table: Any = ir.GlobalVariable(
+            self.builder.module, ir.ArrayType(BYTE, len(data)), f"table_{word.name}"
+        )
+        table.initializer, table.global_constant, table.align = table.value_type(data), True, 8
+        entry = self.builder.gep(
+            self.builder.bitcast(table, kind.as_pointer()), [self.math.cast(index, INDEX)]
+        )
+        return Value(self.builder.load(entry, align=8), span)
+
+    def _tap_sum(self, taps: tuple[tuple[int, Tap | None], ...]) -> Value:
+        """Several words often multiply the same difference, which is then formed once."""
+        if taps not in self.tap_sums:
+            total = self._tap(taps[0][1])
+            for sign, tap in taps[1:]:
+                total = self.math.add(total, self._tap(tap), sign)
+            self.tap_sums[taps] = total
+        return self.tap_sums[taps]
+
+    def _sum(self, terms: Iterable[Term], start: int = 0) -> Value:
+        """Taps with the same factor are added first. The newest come last, which shortens the feedback."""
+        groups: dict[str | None, dict[float, list[tuple[float, Tap | None]]]] = defaultdict(dict)
+        for factor, weight, tap in sorted(terms, key=lambda term: -term[2].delay if term[2] else -math.inf):
+            groups[weight].setdefault(abs(factor), []).append((factor, tap))
+        parts: list[tuple[float, Value]] = [(math.inf, self._number(start))]
+        for weight, by_size in groups.items():
+            products = []
+            for group in by_size.values():
+                (factor, _), (_, newest) = group[0], group[-1]
+                taps = self._tap_sum(tuple((1 if each == factor else -1, tap) for each, tap in group))
+                product = taps if factor == 1 else self.math.multiply(self._number(factor), taps)
+                products.append((newest.delay if newest else math.inf, product))
+            if weight:
+                total = self.math.total(product for _, product in products)
+                products = [
+                    (min(age for age, _ in products), self.math.multiply(self._tap(Tap(weight)), total))
+                ]
+            parts += products
+        return self.math.total(part for _, part in sorted(parts, key=lambda part: -part[0]))
+
+    def _rounded(self, exact: IntegerSum) -> Value:
+        return self.math.shift(self._sum(exact.terms, 1 << exact.shift >> 1), exact.shift)
+
+    def _checked(self, word: Word, number: int, value: Value) -> Value:
+        """Ends the run if the word leaves its format, unless its operands' ranges rule that out."""
+        (low, high), (least, most) = word.format.range, value.range
+        if low <= least and most <= high:
+            return value
+        with self.builder.if_then(self.math.is_outside(value, (low, high)), likely=False):
+            self.builder.ret(INDEX(number))
+        return Value(self.math.cast(value, ir.IntType(LIMB * limbs((low, high)))), (low, high))
+
+    def _held(self, word: Word, value: Value) -> Value:
+        """The word wraps, and is then zero for `hold` steps. All of those steps are flagged."""
+        builder, kind = self.builder, ir.IntType(LIMB * limbs(word.format.range))
+        counters = builder.bitcast(self.holds, INDEX.as_pointer())
+        counter = builder.gep(counters, [INDEX(self.layout.holding.index(word.name))])
+        left, plain, before = builder.load(counter), self.math.cast(value, kind), builder.block
+        is_held = builder.icmp_signed("!=", left, INDEX(0))
+        with builder.if_then(
+            builder.or_(is_held, self.math.is_outside(value, word.format.range)), likely=False
+        ):
+            wrapped = self.math.cast(self.math.wrap(value, word.format.bits), kind)
+            cleared, inside = builder.select(is_held, kind(0), wrapped), builder.block
+            builder.store(builder.select(is_held, builder.sub(left, INDEX(1)), INDEX(word.hold)), counter)
+            builder.store(BYTE(1), self.flag)
+        result = builder.phi(kind)
+        result.add_incoming(plain, before)
+        result.add_incoming(cleared, inside)
+        return Value(result, word.format.range)
+
+
+def steps_module(network: Network, layout: Layout, *, exact: bool) -> str:
+    """The text of a module with the function that `Layout` describes. `count` must be at least 1."""
+    module = ir.Module()
+    function = ir.Function(module, ir.FunctionType(INDEX, [INDEX, *[BYTE.as_pointer()] * 6]), FUNCTION)
+    for array in function.args[1:]:
+        array.add_attribute("noalias")
+    entry, loop, end = (function.append_basic_block(name) for name in ("entry", "loop", "end"))
+    ir.IRBuilder(entry).branch(loop)
+    ir.IRBuilder(end).ret(INDEX(-1))
+    builder: Any = ir.IRBuilder(loop)
+    k = builder.phi(INDEX)
+    _Step(network, layout, exact, builder, k).write()
+    following = builder.add(k, INDEX(1))
+    k.add_incoming(INDEX(0), entry)
+    k.add_incoming(following, builder.block)
+    builder.cbranch(builder.icmp_signed("<", following, function.args[0]), loop, end)
+    return str(module)

@@ -102,9 +102,9 @@ def run_file(
 ) -> Run:
     """Filter each channel of `source` on its own, bit for bit as the hardware does, and write `output`.
 
-    `tune` is mu or p: a number, `(first, last)` or "FROM:TO" for a ramp over the whole file, or a file with a
-    value a sample. By default it is 0, or the nearest end of the range. Memory does not grow with the file.
-    `docs/files.md` has the formats.
+    `tune` is mu, p or a total delay: a number, `(first, last)` or "FROM:TO" for a ramp over the whole file,
+    or a file with a value a sample. By default it is 0, or the nearest end of the range. Memory does not grow
+    with the file. `docs/files.md` has the formats.
     """
     source, output, tuning = Path(source), Path(output), parse_tune(tune)
     inputs = [source, *([tuning] if isinstance(tuning, Path) else [])]

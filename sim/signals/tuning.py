@@ -77,20 +77,25 @@ def open_tuning(
             in_hertz = keys_of(core.design).tuning_scale(core.design).unit == "Hz" and end > high
             hint = f"; for a frequency, write {end:g}Hz" if in_hertz else ""
             raise InputError(f"--tune {end:g}: the tuning range of {core.name} is {low:g} to {high:g}{hint}")
+    if first == last:
+        code = _codes(core, np.full((1, 1), float(first)), raw=False)
+        yield (np.broadcast_to(code, (min(size, length - start), 1)) for start in range(0, length, size))
+        return
     step = (last - first) / max(1, length - 1)
     yield (
-        _codes(core, first + step * np.arange(start, min(start + size, length))[:, None], raw=False)
+        _codes(
+            core, first + step * np.arange(start, min(start + size, length), dtype=float)[:, None], raw=False
+        )
         for start in range(0, length, size)
     )
 
 
 def _codes(core: Core, values: NDArray[np.floating], *, raw: bool) -> Codes:
-    scaled = (
-        values
-        if raw
-        else np.floor(np.clip(values, *core.design.tune_range) * 2.0**core.tune_fraction_bits + 0.5)
-    )
-    return np.clip(scaled, *core.code_range).astype(np.int64)
+    if raw:
+        return np.clip(values, *core.code_range).astype(np.int64)
+    scaled = np.multiply(values, 2.0**core.tune_fraction_bits, dtype=np.float64)
+    scaled += 0.5
+    return np.floor(np.clip(scaled, *core.code_range, out=scaled), out=scaled).astype(np.int64)
 
 
 def _from_file(core: Core, signal: Signal, length: int, channels: int, size: int) -> Iterator[Codes]:
