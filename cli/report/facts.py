@@ -26,6 +26,8 @@ NAMES = {
     "max_delay_error": ("Group-delay error", "samples"),
     "phase_error_between_codes": ("Phase error, with the step of the code", "rad"),
     "delay_error_between_codes": ("Group-delay error, with the step of the code", "samples"),
+    "phase_error_between_codes": ("Phase error, with the code's step", "rad"),
+    "delay_error_between_codes": ("Group-delay error, with the code's step", "samples"),
     "passband_phase_error": ("Passband phase error", "rad"),
     "passband_delay_error": ("Passband delay error", "samples"),
     "passband_delay": ("Passband group delay, the middle of its range", "samples"),
@@ -58,7 +60,9 @@ def evaluate_core(core: Core) -> Evaluation:
     """The filter that the hardware really is: a direct-form core rounds its a_n(mu) once more."""
     if not (core.tunable and core.structure == "direct"):
         return evaluate(core.design)
-    codes = np.arange(core.code_range[0], core.code_range[1] + 1)
+    low, high = core.code_range
+    # The fractions of a total delay repeat.
+    codes = np.arange(low, min(high, low + (2 << core.tune_fraction_bits) if core.design.line else high) + 1)
     return evaluate(core.design, denominators=(codes / 2**core.tune_fraction_bits, denominators(core, codes)))
 
 

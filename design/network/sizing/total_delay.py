@@ -3,8 +3,10 @@
 import logging
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
+from ...errors import RequirementError
 from ...evaluate.evaluation import evaluate
 from ...filter.design import Design
 from ...filter.hardware import Hardware
@@ -14,6 +16,7 @@ from ...limits import MAX_TUNE_BITS
 from ..core import Core, code_range
 from ..transforms.delay_line import with_fixed_line, with_total_code
 from ..words import Format
+from .any_speed import at_any_speed
 from .weights import tune_fraction_bits
 
 log = logging.getLogger(__name__)
@@ -37,6 +40,9 @@ def size_total_delay(design: Design, hardware: Hardware, size: Callable[[Design,
     own = hardware.model_copy(update={"tune_bits": max(2, own_bits)})
     core = size(allpass, own)
     assert core.tune_fraction_bits == fraction_bits
+    if line.moves and not core.safe_at_any_speed and "any_speed" not in hardware.model_fields_set:
+        with suppress(RequirementError):
+            core = at_any_speed(core, own.model_copy(update={"any_speed": True}))
 
     code = Format(fraction_bits, *code_range(design, fraction_bits))
     total = replace(
