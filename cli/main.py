@@ -151,7 +151,8 @@ def run(
         str | None,
         typer.Option(
             metavar="V",
-            help="mu or p, or a frequency such as 1kHz; FROM:TO for a ramp; or a file with a value a sample.",
+            help="mu, p, a total delay in samples, or a frequency such as 1kHz; FROM:TO for a ramp; or a "
+            "file with a value a sample.",
         ),
     ] = None,
     as_json: Json = False,

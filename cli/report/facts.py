@@ -24,8 +24,6 @@ NAMES = {
     "max_phase_error": ("Phase error", "rad"),
     "unweighted_phase_error": ("Phase error without weights", "rad"),
     "max_delay_error": ("Group-delay error", "samples"),
-    "phase_error_between_codes": ("Phase error, with the step of the code", "rad"),
-    "delay_error_between_codes": ("Group-delay error, with the step of the code", "samples"),
     "phase_error_between_codes": ("Phase error, with the code's step", "rad"),
     "delay_error_between_codes": ("Group-delay error, with the code's step", "samples"),
     "passband_phase_error": ("Passband phase error", "rad"),
@@ -166,6 +164,8 @@ def words(core: Core) -> Iterator[tuple[str, str]]:
     yield "State", f"{core.state_bits} bits, {core.guard_bits} of them below the input's LSB"
     yield "Non-zero coefficients", str(core.design.multipliers)
     yield "Their adders, before sharing", str(count_adders(core.design, core.coefficient_bits))
+    if line := core.design.line:
+        yield "Delay line", f"{f'{line.shortest} to ' * line.moves}{line.longest} samples"
     yield "Channels", str(core.channels)
     if core.samples_per_clock > 1:
         yield "Samples a transfer", str(core.samples_per_clock)
@@ -213,6 +213,14 @@ def guarantees(core: Core) -> Iterator[tuple[str, str]]:
             f"proven for the rounded weights of every code, with the rounding noise."
             f"{gains if given.moving_state_gain else ''} {given.settling_samples:,} samples after the tuning "
             "comes to rest, the output is within one LSB again.",
+        )
+    elif core.design.line and core.design.line.moves:
+        yield (
+            "Moving the tuning",
+            "Only a held delay is proven not to overflow the state: where the delay line steps, p jumps "
+            "across its whole range, and no bound was proven for that. Any overflow is flagged, and "
+            f"{given.settling_samples:,} samples after the delay comes to rest, the output is within one LSB "
+            "again.",
         )
     elif core.tunable:
         slew = cautious(given.max_slew_codes or 0, True, 3)

@@ -54,6 +54,8 @@ def measure(core: Core, curves: Curves, verification: Mapping[str, Any] | None) 
     gain = Chart("Measured magnitude", axis, Axis("dB", floor, -floor * (0.06 if splits else 1)))
     # Without the nominal delay, the phase shows what the filter adds to it.
     level = np.exp(1j * w * curves.keys.nominal_delay(design))
+    if design.line:
+        level = np.exp(1j * w * np.array([each["tune"] for each in impulses])[:, None, None])
     turned = [
         np.where(np.abs(predicted) > 0.7, np.angle(each * level), np.nan) for each in (predicted, measured)
     ]

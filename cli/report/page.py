@@ -14,6 +14,7 @@ from . import coefficients, facts
 from .charts import SIDE
 from .datapath import draw_datapath
 from .measured import measure
+from .moving import moving_errors
 from .response import Response
 
 
@@ -54,6 +55,7 @@ def render_report(
             frequency_charts=response.frequency_charts(),
             pole_charts=response.pole_charts(),
             measurement=measure(core, response.curves, verification),
+            moving_errors=moving_errors(core),
             diagram=draw_datapath(core, response.symbol),
             words=list(facts.words(core)),
             tables=list(coefficients.tables(core)),

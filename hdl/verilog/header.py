@@ -27,6 +27,8 @@ def _tuning(core: Core) -> Iterator[str]:
         return
     low, high = core.code_range
     yield f"  tuning = s_axis_tuser / 2^{core.tune_fraction_bits}; codes are clamped to {low}..{high}"
+    if core.design.line:
+        yield "  the tuning is the total delay in samples; mu is what the delay line and N leave of it"
     slew = core.guarantees.max_slew_codes or 0.0
     yield f"  no state overflow while the code moves by at most {int(slew * 100) / 100:g} a sample"
 

@@ -135,7 +135,7 @@ def overflow_segment(core: Core, state: str | None = None) -> Segment | None:
     state = state or stimuli.states(core)[0]
     for length in ATTACK_LENGTHS:
         (x, codes), runner = stimuli.overflow_attack(core, length, state), Runner(core.network, exact=True)
-        for end in range(1, length + 1):
+        for end in range(1, len(x) + 1):
             runner.process(x[end - 1 : end], codes[end - 1 : end])
             if runner.is_held(state):
                 return Segment("state overflow", x[:end], codes[:end])
@@ -165,6 +165,8 @@ def _stimuli(core: Core, length: int, attacks: list[Segment]) -> list[list[Segme
             "tuning jumps": stimuli.jumps(core, length),
             "codes out of range": stimuli.out_of_range(core, length),
         }
+        if core.network.longest_line:
+            tunings["steps of the delay line"] = stimuli.crossings(core, length)
         for seed, (name, codes) in enumerate(tunings.items(), 3):
             groups.append([_noise(core, name, length, seed)._replace(codes=codes)])
     if core.safe_at_any_speed:
