@@ -48,14 +48,16 @@ class _Builder:
 
         origin = Signal(max((bank.address_bits for bank in self.banks.values()), default=1), name="origin")
         self.origins = sequencer.follow(origin, origin - 1)
-        self.origin = select(self.fields["reader"], self.origins)
+        self.origin = register(m, select(self.fields["reader"], self.origins), name="read_origin")
         # The RAMs keep their contents through a reset, so words older than it are read as zero.
         oldest = max(code.words.network.memory.values())
         missing = Signal(range(oldest + 2), name="missing_frames", init=oldest + 1)
         channel = Signal(range(max(2, code.channels)), name="channel")
         count(m, channel, sequencer.entering, code.channels)
         counts = sequencer.follow(missing, missing - (missing.any() & (channel == 0)))
-        self.missing = select(self.fields["reader"], counts)
+        self.missing = register(m, select(self.fields["reader"], counts), name="read_missing_frames")
+        self.writing = Signal(name="writing")
+        m.d.sync += self.writing.eq(select(self.fields["writer"], list(sequencer.active)))
 
     def delayed(self, value: Value, clocks: int, name: str) -> Value:
         for stage in range(1, clocks + 1):
@@ -114,19 +116,16 @@ class _Builder:
     def when_active(self, field: str) -> Signal:
         """The field a clock later, if the step is under way whose word is then in the write register."""
         strobe = Signal(name=field)
-        self.m.d.sync += strobe.eq(
-            self.fields[field] & select(self.fields["writer"], list(self.sequencer.active))
-        )
+        self.m.d.sync += strobe.eq(self.fields[field] & self.writing)
         return strobe
 
     def write(self, result: Value) -> None:
-        m, origin = self.m, select(self.fields["writer"], self.origins)
+        m = self.m
+        origin = register(m, select(self.fields["writer"], self.origins), name="write_origin")
         for kind, bank in self.banks.items():
             address = (self.fields[f"{kind}_base"] + origin)[: bank.address_bits]
-            address, enable = (
-                register(m, address, name=f"{kind}_write_address"),
-                self.when_active(f"{kind}_write"),
-            )
+            address = register(m, address, name=f"{kind}_write_address")
+            enable = self.when_active(f"{kind}_write")
             for port in (memory.write_port() for each, memory in self.rams if each == kind):
                 m.d.comb += [port.addr.eq(address), port.data.eq(result), port.en.eq(enable)]
 

@@ -63,8 +63,8 @@ def lay_out_banks(code: Microcode) -> dict[str, Bank]:
 def encode(code: Microcode, banks: dict[str, Bank]) -> dict[str, list[int]]:
     """Each field's value in each clock of the period. A field is in the row of the clock that uses it.
 
-    `reader` and `writer` say in which of its periods the step is. `NAME_recency` is 0 for no read, and
-    otherwise counts up from 1 for the longest delay.
+    `reader` and `writer` say, a clock ahead, in which of its periods the step is. `NAME_recency` is 0 for no
+    read, and otherwise counts up from 1 for the longest delay.
     """
     words, network, stages = code.words, code.words.network, code.mac.stages
     fields: dict[str, list[int]] = defaultdict(lambda: [0] * code.period)
@@ -78,7 +78,7 @@ def encode(code: Microcode, banks: dict[str, Bank]) -> dict[str, list[int]]:
         address = (banks[bank].bases[tap.word] + tap.delay * code.channels) % 2 ** banks[bank].address_bits
         recency = 1 if bank == "w" else oldest + 1 - tap.delay
         put(time, {f"{bank}{index}_offset": address, f"{bank}{index}_recency": recency})
-        put(time, {"reader": (time - FETCH) // code.period})
+        put(time - 1, {"reader": (time - FETCH) // code.period})
     for each in code.placed:
         name, starting = each.word.name, READ + code.mac.products.latency - 1
         put(each.time + starting, {"half": 1 << words.zeros(name)})
@@ -101,7 +101,7 @@ def encode(code: Microcode, banks: dict[str, Bank]) -> dict[str, list[int]]:
                     put(time + READ - 1 + stages[field], {f"{field}_constant": value})
         put(code.written[name] - 1, {"computed": 1})
     for name, time in code.written.items():
-        put(time - 1, {"writer": (time - 1 - FETCH) // code.period})
+        put(time - 2, {"writer": (time - 1 - FETCH) // code.period})
         put(time - 1, {"given": gives_in_turn(network) and name in network.outputs})
         for bank in (bank for bank in banks if name in banks[bank].bases):
             put(time - 1, {f"{bank}_write": 1, f"{bank}_base": banks[bank].bases[name]})

@@ -33,8 +33,9 @@ from ..timeline import register, select
 from .alignment import Aligned
 from .slots import Digit, Equipment, Sum
 
-LOGIC_AREA = 100
-"""The largest remainder of a product that stays out of DSP blocks; see `Tiling`."""
+LOGIC_AREA, LONE_LOGIC_AREA = 100, 64
+"""The largest remainder of a product that stays out of DSP blocks; see `Tiling`. Beside a lone multiplier a
+larger one would be a quarter of the whole core, and the device has blocks to spare."""
 
 
 @dataclass(frozen=True)
@@ -62,12 +63,8 @@ class _Multipliers:
     """The graph of the multipliers, with only the inputs and the widths that the slots need."""
 
     def __init__(self, words: Aligned, sums: Sequence[Sum], equipment: Equipment, dsp_bits: int) -> None:
-        self.words, self.sums, self.equipment, self.tiling = (
-            words,
-            sums,
-            equipment,
-            Tiling(dsp_bits, LOGIC_AREA),
-        )
+        self.words, self.sums, self.equipment = words, sums, equipment
+        self.tiling = Tiling(dsp_bits, LOGIC_AREA if equipment.multipliers > 1 else LONE_LOGIC_AREA)
         self.slots = [slot for each in sums for slot in each.slots]
         self.inputs: list[Node] = []
 
