@@ -117,7 +117,9 @@ def prove(name, folder):
     return proof_log(top, [top.flow.i_valid, top.flow.o.ready], depth, folder)
 
 
-@pytest.mark.parametrize("name", CORES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name == "interpolator by 4")) for name in CORES]
+)
 def test_the_control_logic_is_proven(name, tmp_path):
     log = prove(name, tmp_path)
     assert "successful proof by k-induction" in log and "DONE (PASS" in log, log[-3000:]
