@@ -22,7 +22,7 @@ from .toolchain.advice import with_cure
 from .toolchain.routing import FitError, Synthesis, route
 from .toolchain.synthesis import TimingError, synthesise
 from .toolchain.targets import Target
-from .toolchain.tools import run_tool
+from .toolchain.tools import run_yowasp
 
 __all__ = ["Bitstream", "build_bitstream", "build_board"]
 
@@ -131,7 +131,7 @@ def build_bitstream(
     yosys, nextpnr, pack = json.loads(plan.files["build_top.json"])["commands"]
 
     progress(f"Synthesising for {board.name} with Yosys")
-    run_tool("yosys", [yosys[-1]], work, log="yosys.log", progress=progress)
+    run_yowasp("yosys", [yosys[-1]], work, log="yosys.log", progress=progress)
     cells_file = work / nextpnr[nextpnr.index("--json") + 1]
     cells = json.loads(cells_file.read_text(encoding="utf-8"))["modules"]["top"]["cells"]
     target = Target(name=board.name, device=board.name, family=family)
@@ -151,7 +151,7 @@ def build_bitstream(
         raise RequirementError(f"nextpnr left a hold violation on {board.name}, which no clock rate cures.")
 
     progress(f"Packing the bitstream for {board.name}")
-    run_tool(pack[0], pack[1:], work, log="pack.log", progress=progress)
+    run_yowasp(pack[0], pack[1:], work, log="pack.log", progress=progress)
     product = next(Path(argument) for argument in pack if re.fullmatch(r"top\.(bin|bit|fs)", argument))
     file = name + product.suffix
     (work / product).replace(Path(folder) / file)

@@ -11,7 +11,7 @@ from ...design.errors import RequirementError
 from ...design.progress import Progress
 from .targets import Target
 from .timing import CriticalPath, reported_path, slowest_path
-from .tools import ToolFailedError, run_tool
+from .tools import ToolFailedError, run_yowasp
 
 __all__ = ["FitError", "Synthesis", "count_cells", "route"]
 
@@ -131,7 +131,7 @@ def route(
     progress(f"Placing for {target.name} with nextpnr")
     try:
         log = f"nextpnr{suffix}.log"
-        run_tool(family.nextpnr, [*arguments, *options], folder, log=log, watch=watch, progress=progress)
+        run_yowasp(family.nextpnr, [*arguments, *options], folder, log=log, watch=watch, progress=progress)
     except ToolFailedError as error:
         if used and _NO_ROOM.search(str(error)):
             raise _too_large(target, used) from error

@@ -13,7 +13,7 @@ from .advice import missed_clock, with_cure
 from .harness import replace_pins
 from .routing import FitError, Synthesis, count_cells, route
 from .targets import Target, find_target
-from .tools import ToolFailedError, run_tool
+from .tools import ToolFailedError, run_yowasp
 
 __all__ = ["TimingError", "map_to_cells", "place_and_route", "read_verilog", "synthesise", "work_folder"]
 
@@ -124,7 +124,7 @@ def map_to_cells(verilog: str, top: str, target: Target, folder: Path, progress:
     (folder / "synthesise.ys").write_text("\n".join(script) + "\n", encoding="utf-8")
     progress(f"Synthesising for {target.name} with Yosys")
     try:
-        run_tool("yosys", ["synthesise.ys"], folder, log="yosys.log", progress=progress)
+        run_yowasp("yosys", ["synthesise.ys"], folder, log="yosys.log", progress=progress)
     except ToolFailedError as error:
         raise ToolFailedError(f"{error}; it was reading module {top}") from None
     (folder / "netlist.tmp").replace(folder / "netlist.v")

@@ -81,7 +81,7 @@ def damaged(path: FilePath, reason: str) -> InputError:
     return InputError(f"{path} is damaged: {reason}; restore it, or build it again from its spec")
 
 
-def validated(path: FilePath, kind: type[T], data: Any) -> T:
+def stored_value(path: FilePath, kind: type[T], data: Any) -> T:
     """`data` as a value of the type, with no conversions but those that JSON makes necessary."""
     try:
         return TypeAdapter(kind).validate_json(json.dumps(data), strict=True)
@@ -92,7 +92,7 @@ def validated(path: FilePath, kind: type[T], data: Any) -> T:
 
 
 def stored_allpasses(path: FilePath, data: Mapping[str, Any]) -> tuple[AllPass, ...]:
-    allpasses = validated(path, dict[str, tuple[AllPass, ...]], {"allpasses": data.get("allpasses")})[
+    allpasses = stored_value(path, dict[str, tuple[AllPass, ...]], {"allpasses": data.get("allpasses")})[
         "allpasses"
     ]
     if (

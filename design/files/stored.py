@@ -14,7 +14,7 @@ from ..kinds import keys_of
 from ..kinds.fractional_delay import line_fits
 from ..names import check_name
 from ..network.core import Core
-from .documents import CONVENTION, damaged, read_document, stored_allpasses, validated, write_document
+from .documents import CONVENTION, damaged, read_document, stored_allpasses, stored_value, write_document
 from .networks import WIDEST_WORD, network_faults, networks_json
 from .prototypes import TABLE_CONVENTION, prototype_fits
 from .text import FilePath
@@ -141,7 +141,7 @@ def load_core(path: FilePath) -> Core:
     for key in _FORMAT_2_CORE_KEYS if data["format"] > 1 else ():
         if key not in data:
             raise damaged(path, f"{key} is missing")
-    core = validated(path, Core, {"design": _pick(data, _DESIGN_KEYS), **_pick(data, _CORE_KEYS)})
+    core = stored_value(path, Core, {"design": _pick(data, _DESIGN_KEYS), **_pick(data, _CORE_KEYS)})
     _check_words(path, core)
     if fault := next(network_faults(core), None):
         raise damaged(path, fault)
@@ -174,7 +174,7 @@ def _design(path: Path, data: dict[str, Any]) -> Design:
     _require(path, data, Design)
     if data["format"] > 1 and "wiring" not in data:
         raise damaged(path, "wiring is missing")
-    design = validated(path, Design, _pick(data, _DESIGN_KEYS))
+    design = stored_value(path, Design, _pick(data, _DESIGN_KEYS))
     try:
         check_name(design.name)
         keys = keys_of(design)

@@ -81,7 +81,7 @@ def test_every_platform_of_amaranth_boards_reaches_yosys_or_gets_our_error(tiny,
     def reach(*_, **__):
         raise ReachedError
 
-    monkeypatch.setattr("allpass.boards.bitstream.run_tool", reach)
+    monkeypatch.setattr("allpass.boards.bitstream.run_yowasp", reach)
     outcomes = {}
     for found in pkgutil.iter_modules(amaranth_boards.__path__):
         module = importlib.import_module(f"amaranth_boards.{found.name}")

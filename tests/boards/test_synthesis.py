@@ -68,9 +68,11 @@ def test_no_clock_rate_where_the_dsp_is_not_timed(tmp_path, target, clock_mhz, m
 
 
 def test_our_timing_analysis_agrees_with_nextpnr(tmp_path, monkeypatch):
-    run_tool = tools.run_tool
+    run_yowasp = tools.run_yowasp
     monkeypatch.setattr(
-        routing, "run_tool", lambda tool, words, *a, **k: run_tool(tool, [*words, "--sdf", "x.sdf"], *a, **k)
+        routing,
+        "run_yowasp",
+        lambda tool, words, *a, **k: run_yowasp(tool, [*words, "--sdf", "x.sdf"], *a, **k),
     )
     (result,) = place_and_route(LOOP, "loop", "ecp5-25k", tmp_path)
     ours = slowest_path((tmp_path / "x.sdf").read_text(), {}, {}, {})
@@ -152,7 +154,7 @@ def test_says_when_yowasp_compiles_itself(tmp_path, monkeypatch):
     monkeypatch.setattr(tools, "_compiled", set())
     said = []
     with pytest.raises(ToolError, match="icepack failed"):
-        tools.run_tool("icepack", ["missing.asc"], tmp_path, log="log", progress=said.append)
+        tools.run_yowasp("icepack", ["missing.asc"], tmp_path, log="log", progress=said.append)
     assert any("compiling icepack" in line for line in said)
 
 
