@@ -1,11 +1,14 @@
 """What users have stored must open, and give the same bits, in every release. These files never change."""
 
+import shutil
+
 import numpy as np
 import pytest
 from builds import STORED
 from cores import expected, simulate
 
 from allpass.design import KINDS, evaluate, load_core, load_design, load_spec
+from allpass.sim import verify
 
 FOLDERS = sorted(STORED.glob("format-*/*"))
 
@@ -27,3 +30,11 @@ def test_a_stored_build_gives_the_same_bits(folder):
     (trace,) = simulate(core, [(x, codes, len(wanted))])
     assert trace.outputs == wanted
     assert trace.given_at[0] - trace.taken_at[0] == core.latency
+
+
+@pytest.mark.cocotb
+def test_verilog_that_an_earlier_release_wrote_still_verifies(tmp_path):
+    (written,) = STORED.glob("format-1/*/*.v")
+    shutil.copy(written, tmp_path)
+    result = verify(tmp_path, load_core(written.parent), samples=6000)
+    assert result.passed, result.summary()
