@@ -76,7 +76,8 @@ def simulate(core, runs, *, idle=0.0, stall=0.0, seed=0):
                 if not offered and k < len(x) and rng.random() >= idle:
                     offered = True
                     tune = {"tune": int(codes[k])} if core.tunable else {}
-                    ctx.set(dut.i.payload, {"data": [int(lane) for lane in x[k]], **tune})
+                    last = {"last": (k + 1) % core.channels == 0} if core.tlast == "channel" else {}
+                    ctx.set(dut.i.payload, {"data": [int(lane) for lane in x[k]], **tune, **last})
                 ready = rng.random() >= stall and not (stall and clock % 150 > 100)
                 ctx.set(dut.i.valid, offered)
                 ctx.set(dut.o.ready, ready)
