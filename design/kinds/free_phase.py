@@ -81,12 +81,16 @@ class FreePhaseKeys(FilterKeys):
         return {key: value for key, value in super().as_json().items() if key not in left_out}
 
 
-def passband_delays(keys: FilterKeys, design: Design, bands: Sequence[Band]) -> dict[str, float]:
-    """The middle of the first lane's group delay over these bands, and its largest distance from that."""
+def passband_delays(
+    keys: FilterKeys, design: Design, bands: Sequence[Band], lane: int = 0
+) -> dict[str, float]:
+    """The middle of a lane's group delay over these bands, and its largest distance from that."""
     shares = np.sin(np.linspace(0, np.pi / 2, 40 * design.order)) ** 2
     with np.errstate(all="ignore"):  # Plain rounding can put a pole on the unit circle.
         delays = [
-            design.group_delay(np.interp(shares, [0, 1], band.edges(mu)) / np.pi * keys.nyquist, mu)
+            design.group_delay(
+                np.interp(shares, [0, 1], band.edges(mu)) / np.pi * keys.nyquist, mu, lane=lane
+            )
             for mu in np.unique(np.linspace(*design.tune_range, 9))
             for band in bands
         ]

@@ -39,15 +39,20 @@ def _leakage_db(error: float) -> float:
 
 
 def audit_mask(
-    probe: Probe, passbands: Sequence[Interval], stopbands: Sequence[Interval], *, both_lanes: bool
+    probe: Probe,
+    passbands: Sequence[Interval],
+    stopbands: Sequence[Interval],
+    *,
+    both_lanes: bool,
+    lane: int = 0,
 ) -> dict[str, float]:
-    """The attenuation and the ripple, from the lanes' gains in these bands."""
+    """The attenuation and the ripple, from the gains in the bands that `lane` passes and stops."""
 
     def peak(lane: int, bands: Sequence[Interval], wanted: float) -> float:
         return max(probe.peak(lambda f: np.abs(probe.responses(f)[lane]) - wanted, *band) for band in bands)
 
-    leak = max(peak(0, stopbands, 0), peak(1, passbands, 0) if both_lanes else 0)
-    attenuation, ripple = -20 * np.log10(np.maximum([leak, 1 - peak(0, passbands, 1)], 1e-20))
+    leak = max(peak(lane, stopbands, 0), peak(1 - lane, passbands, 0) if both_lanes else 0)
+    attenuation, ripple = -20 * np.log10(np.maximum([leak, 1 - peak(lane, passbands, 1)], 1e-20))
     return {"attenuation_db": attenuation, "ripple_db": ripple}
 
 
@@ -62,7 +67,12 @@ class MaskKeys(FilterKeys):
     @property
     @abstractmethod
     def passes(self) -> Sequence[bool]:
-        """For each band in frequency order, whether the first lane passes it."""
+        """For each band in frequency order, whether `masked_lane` passes it."""
+
+    @property
+    def masked_lane(self) -> int:
+        """The lane that the requirements and the figures are about."""
+        return 0
 
     @property
     def both_lanes(self) -> bool:
@@ -125,7 +135,7 @@ class MaskKeys(FilterKeys):
 
     def panels(self, view: View) -> Iterator[Panel]:
         passbands = [band for band, passed in zip(view.bands, self.passes, strict=True) if passed]
-        names = view.design.lanes
+        names, lane = view.design.lanes, self.masked_lane
         masked = [band for band in view.bands if band not in passbands or (self.both_lanes and names[1:])]
         gains = {
             name: view.everywhere(lambda w, name=name: decibels(view.response(w, name))) for name in names
@@ -133,10 +143,10 @@ class MaskKeys(FilterKeys):
         limits = view.limits(masked, self.attenuation_db and -self.attenuation_db)
         yield Panel("Magnitude", "dB", gains, limits, view.floor)
         if self.ripple_db:
-            gain = view.over(passbands, lambda _, w: decibels(view.response(w)))
+            gain = view.over(passbands, lambda _, w: decibels(view.response(w, lane)))
             yield Panel(
-                "Passband", "dB", {names[0]: gain}, view.limits(passbands, -self.ripple_db, is_floor=True)
+                "Passband", "dB", {names[lane]: gain}, view.limits(passbands, -self.ripple_db, is_floor=True)
             )
         if not view.design.is_chain:
             yield (view.phase_error if getattr(self, "linear_phase", True) else view.phase_difference)(None)
-        yield view.group_delay(passbands)
+        yield view.group_delay(passbands, [lane])

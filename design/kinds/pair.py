@@ -78,7 +78,11 @@ class PairKeys(MaskKeys, FreePhaseKeys):
 
     @property
     def passes(self) -> Sequence[bool]:
-        return (True, False)
+        return (False, True) if self.masked_lane else (True, False)
+
+    @property
+    def masked_lane(self) -> int:
+        return int(own.is_high_pass) if (own := self.own) else 0
 
     @property
     def branch_count(self) -> int:
@@ -155,7 +159,8 @@ class PairKeys(MaskKeys, FreePhaseKeys):
                 f"{self.quote('family')} is for fixed filters: with tuning the sections are optimised, "
                 "starting from elliptic filters; leave out one of the two keys"
             )
-        self.check_free_order("only a filter of odd order is the sum of two real all-passes")
+        least = ", and a half-band one of order 1 has no coefficient" * (self.halved and self.order == 1)
+        self.check_free_order(f"only a filter of odd order is the sum of two real all-passes{least}")
 
     def _most_flatness(self, order: int) -> int:
         return (order - self.branch_count + 1) // (2 if self.halved else 1)
@@ -167,7 +172,7 @@ class PairKeys(MaskKeys, FreePhaseKeys):
 
     def orders(self) -> Sequence[int]:
         if not self.linear_phase:
-            return range(3 if self.half_band else 1, MAX_ORDER + 1, 2)
+            return range(3 if self.halved else 1, MAX_ORDER + 1, 2)
         if self.delay is not None:
             return sorted(
                 {min(max(2, n), MAX_ORDER) for n in range(math.ceil(self.delay), int(self.delay) + 3)}
@@ -285,7 +290,7 @@ class PairKeys(MaskKeys, FreePhaseKeys):
 
     def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
         if design.is_chain or not self.linear_phase:
-            return passband_delays(self, design, self.bands(1, 0.0)[:1])
+            return passband_delays(self, design, [self.bands(1, 0.0)[self.masked_lane]], self.masked_lane)
         # A lane's phase is the mean of its two branches' phases.
         count = self.branch_count
         band = self.bands(design.order, design.delay * count)[0]
@@ -301,6 +306,8 @@ class PairKeys(MaskKeys, FreePhaseKeys):
         shift = self.tuning * probe.mu
         passband, stopband = (0, self.passband + shift), (self.stopband + shift, probe.nyquist)
         one_lane = self.ripple_db or self.sos or self.b or len(probe.design.lanes) == 1
+        if self.masked_lane:
+            return audit_mask(probe, [stopband], [passband], both_lanes=False, lane=1)
         return audit_mask(probe, [passband], [stopband], both_lanes=not one_lane)
 
     def tuning_scale(self, design: Design) -> TuningScale:

@@ -33,6 +33,7 @@ class Split:
     """The user's filter is (R + A) / 2 if it is a low-pass, and (R - A) / 2 if it is a high-pass."""
 
     stage: Stage
+    is_high_pass: bool
     mismatch: float
     """The peak distance between the two responses."""
     drift: float
@@ -98,4 +99,4 @@ def split(ratios: Ratios, key: str) -> Split:
             f"with all its digits, {instead}"
         )
     edges = _edge(w[::-1], np.abs(high)[::-1]), _edge(w, np.abs(low))
-    return Split(stage, mismatch, max(min(LARGEST_DRIFT, 0.01 * sidelobe), NOISE), edges)
+    return Split(stage, bool(high_pass), mismatch, max(min(LARGEST_DRIFT, 0.01 * sidelobe), NOISE), edges)

@@ -168,6 +168,16 @@ def test_a_users_filter_is_held_to_its_requirement():
         designed(keys, attenuation_db=65)
 
 
+def test_the_figures_of_a_users_high_pass_are_its_own():
+    sos = signal.ellip(5, 1, 50, 0.6, "high", output="sos")
+    metrics = designed({"kind": "pair", "sos": sos}).metrics
+    assert (metrics["attenuation_db"], metrics["ripple_db"]) == pytest.approx((50, 1), abs=0.01)
+    mask = {"kind": "pair", "sos": sos, "passband": 0.4, "stopband": 0.6, "ripple_db": 1.01}
+    assert evaluate(quantise(designed(mask, attenuation_db=49)).design).passed
+    with pytest.raises(RequirementError, match="your own filter"):
+        designed(mask, attenuation_db=51)
+
+
 ELLIPTIC = signal.ellip(5, 0.1, 60, 0.3, output="sos")
 OWN = {"kind": "pair", "sos": ELLIPTIC}
 
@@ -176,6 +186,7 @@ OWN = {"kind": "pair", "sos": ELLIPTIC}
     ("keys", "message"),
     [
         ({**LOW_PASS, "order": 8}, "odd order.*use 7 or 9"),
+        ({**HALF_BAND, "order": 1}, "has no coefficient; use 3"),
         ({**LOW_PASS, "flatness": 1}, "flatness does not go with linear_phase = false"),
         ({**LOW_PASS, "delay": 5}, "delay does not go with"),
         ({**LOW_PASS, "method": "remez"}, "method does not go with"),
