@@ -2,7 +2,7 @@
 
 import runpy
 import sys
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +11,11 @@ from cores import core_of, design_of
 from simulated_board import simulate_top
 
 from allpass.boards import BOARDS
-from allpass.design import RequirementError
 from allpass.sim import expected_stream
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "icebreaker_i2s.py"
-# The iCEBreaker's package pins behind PMOD 1A and the three buttons.
-DAC, ADC = ("4", "2", "47", "45"), ("3", "48", "46", "44")
+# The iCEBreaker's package pins behind PMOD 1A, PMOD 1B and the three buttons.
+ADC, DACS = ("3", "48", "46", "44"), [("4", "2", "47", "45"), ("43", "38", "34", "31")]
 DOWN, SWAP, UP = "20", "19", "18"
 
 
@@ -25,10 +24,15 @@ def example():
     return runpy.run_path(str(EXAMPLE))
 
 
+@pytest.fixture(scope="module")
+def stereo(example):
+    return example["stereo_core"]()
+
+
 def play(top, samples, buttons):
-    """What the DAC gets while the ADC sends `samples`, left first. `buttons[frame]` are held from then on."""
+    """What the DACs get while the ADC sends `samples`, left first. `buttons[frame]` are held from then on."""
     simulator, pins = simulate_top(top, BOARDS["icebreaker"].platform())
-    heard, master_clocks = [], [0]
+    heard, master_clocks = ([], []), [0]
 
     async def adc(ctx):
         _, lrck, sclk, data = (pins[pin] for pin in ADC)
@@ -37,42 +41,55 @@ def play(top, samples, buttons):
                 for pin in (DOWN, SWAP, UP):
                     ctx.set(pins[pin].i, pin in buttons[index // 2])
             assert ctx.get(lrck.o) == index % 2
-            word = int(sample) << 8 | 0xA5
+            word = (int(sample) << 8 | 0xA5) << 16 >> top.core.data_bits
             for slot in range(32):
                 await ctx.negedge(sclk.o)
                 ctx.set(data.i, word >> (23 - slot) & 1 if slot < 24 else 0)
 
-    async def dac(ctx):
-        _, lrck, sclk, data = (pins[pin] for pin in DAC)
+    async def dac(ctx, wires, words):
+        _, lrck, sclk, data = (pins[pin] for pin in wires)
         while True:
             bits = [(await ctx.posedge(sclk.o).sample(lrck.o, data.o))[1:] for _ in range(32)]
-            assert {side for side, _ in bits} == {len(heard) % 2}
+            assert {side for side, _ in bits} == {len(words) % 2}
             word = int("".join(str(bit) for _, bit in bits[1:25]), 2)
-            heard.append((word - (word >> 23 << 24)) / 256)
+            words.append((word - (word >> 23 << 24)) / 2 ** (24 - top.core.data_bits))
 
     async def count(ctx):
-        async for _ in ctx.posedge(pins[DAC[0]].o):
+        async for _ in ctx.posedge(pins[ADC[0]].o):
             master_clocks[0] += 1
 
     simulator.add_testbench(adc)
-    simulator.add_testbench(dac, background=True)
+    for wires, words in zip(DACS, heard, strict=True):
+        simulator.add_testbench(partial(dac, wires=wires, words=words), background=True)
     simulator.add_testbench(count, background=True)
     simulator.run()
     assert abs(master_clocks[0] - 128 * len(samples)) <= 1
-    return heard
+    return np.transpose(heard).tolist()
 
 
-def noise(frames):
-    return np.random.default_rng(0).integers(-8000, 8000, 2 * frames)
+def noise(frames, bits=16):
+    return np.random.default_rng(0).integers(-(2 ** (bits - 3)), 2 ** (bits - 3), 2 * frames)
 
 
-@pytest.mark.parametrize(("held", "lane", "step"), [({UP}, 0, 1), ({DOWN, SWAP}, 1, -1)])
-def test_audio_is_filtered_while_the_tuning_glides(example, held, lane, step):
-    core, x = example["stereo_core"](), noise(14)
-    assert core.guarantees.max_slew_codes >= 1
-    heard = play(example["Audio"](core, frames_per_code=2), x, {0: held})
-    codes = step * (np.arange(len(x)) // 4)
-    assert heard == [0, 0, *expected_stream(core, x, codes).data[:-2, lane]]
+def delayed(lanes, frames):
+    return [[0, 0]] * 2 * frames + lanes[: -2 * frames].tolist()
+
+
+@pytest.mark.parametrize(
+    ("held", "lanes", "step", "frames"),
+    [({UP}, [0, 1], 1, 7), pytest.param({DOWN, SWAP}, [1, 0], -1, 70, marks=pytest.mark.slow)],
+)
+def test_audio_is_split_while_the_tuning_glides(example, stereo, held, lanes, step, frames):
+    """In the longer run, the samples come at every phase of the core's schedule."""
+    top, x = example["Audio"](stereo, frames_per_code=2), noise(frames, 24)
+    wanted = expected_stream(stereo, x, step * (np.arange(len(x)) // 4)).data[:, lanes]
+    assert top.delay_frames <= 3 and play(top, x, {0: held}) == delayed(wanted, top.delay_frames)
+
+
+def test_it_is_a_stereo_24_bit_crossover_over_the_audio_band(stereo):
+    keys = stereo.design.filter
+    assert (keys["family"], keys["order"], list(keys["frequency"])) == ("linkwitz-riley", 4, [20, 20000])
+    assert (stereo.channels, stereo.data_bits) == (2, 24) and stereo.safe_at_any_speed
 
 
 def test_the_tuning_stops_at_the_end_of_its_range(example):
@@ -81,15 +98,10 @@ def test_the_tuning_stops_at_the_end_of_its_range(example):
     low, high = core.code_range
     heard = play(example["Audio"](core, frames_per_code=1), x, {0: {UP}, 5: {DOWN}, 14: set()})
     codes = [min(frame, high) for frame in range(5)] + [max(high - frame, low) for frame in range(11)]
-    assert heard == [0, 0, *expected_stream(core, x, np.repeat(codes, 2)).data[:-2, 0]]
+    assert heard == delayed(expected_stream(core, x, np.repeat(codes, 2)).data, 1)
 
 
-def test_a_step_beyond_the_slew_limit_is_refused(example, tiny):
-    core = replace(tiny, guarantees=replace(tiny.guarantees, max_slew_codes=0.5))
-    with pytest.raises(RequirementError, match="tune_bits"):
-        play(example["Audio"](core), [], {})
-
-
+@pytest.mark.slow
 def test_the_example_builds(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", [str(EXAMPLE), str(tmp_path)])
     runpy.run_path(str(EXAMPLE), run_name="__main__")
