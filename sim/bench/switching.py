@@ -32,11 +32,13 @@ class Found(NamedTuple):
 
 
 def worst_sequences(core: Core, length: int) -> list[Found]:
-    """For each state and each output, what drives it highest. The most dangerous comes first."""
+    """For each sum that follows from the samples, what drives it highest. The most dangerous comes first."""
     network, (low, high) = core.network, sample_range(core)
     codes = attack_codes(core, CODES)
     found = []
-    for word in (each for each in network.words if each.role in ("state", "output")):
+    for word in (
+        each for each in network.words if each.role in ("signal", "state", "output") and each.products
+    ):
         shares, choices = Attack(network, word.name, codes).search(length)
         x = np.where(shares < 0, low, high)
         peak = math.ldexp(float((shares * x).sum()), word.format.fraction_bits)
