@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from builds import small_core, write
 from cores import core_of, design_of, paper_matrix
+from prototypes import AUDIO, sized
 
 from allpass.cli.handover import handover_files
 from allpass.design.network.formats import Precision, with_fractions, with_ranges
@@ -79,6 +80,8 @@ CORES = {
     "sources": lambda: with_sources(12),
     "wide sources": lambda: with_sources(32),
     "pair": lambda: small_core(),
+    "notch": lambda: sized((200, 4000), width=80, interval=64),
+    "wide crossover": lambda: sized(AUDIO, 4, data_bits=24, interval=128),
     "direct": lambda: small_core("delay", structure="direct", data_bits=5, output_bits=4),
     "complex": lambda: small_core("complex", output_bits="full"),
     "decimator": lambda: small_core("half-band", rate="decimate"),

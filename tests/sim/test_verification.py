@@ -15,10 +15,23 @@ from allpass.sim.bench import stimuli
 pytestmark = pytest.mark.cocotb
 
 
+def prototype_error(keys, mu, taps):
+    """The same for a Linkwitz-Riley crossover's low lane, or a notch."""
+    (low, high), rate = keys["frequency"], keys["sample_rate"]
+    f, w = np.sqrt(low * high) * (high / low) ** (mu / 2), np.geomspace(1e-3, 3.1, 2000)
+    if keys["kind"] == "notch":
+        wanted = signal.freqz(*signal.iirnotch(f, f / keys["width"], rate), worN=w)[1]
+    else:
+        wanted = signal.freqz(*signal.butter(keys["order"] // 2, f, fs=rate), worN=w)[1] ** 2
+    return np.abs(signal.freqz(taps, worN=w)[1] - wanted).max()
+
+
 def phase_error(core, keys, impulse):
     """The largest distance of the recorded response from what the spec asks, worked out from its keys."""
     nyquist, delay = keys.get("sample_rate", 2) / 2, core.design.delay
     first, *second = (np.array(impulse.lanes[lane]) / impulse.height for lane in core.output_lanes)
+    if core.design.prototype:
+        return prototype_error(keys, impulse.tune, first)
     table = np.array([row for row in keys.get("table", [[0, 0]]) if (*row, 1)[2]])
     edge = keys.get("passband", 0) + keys.get("tuning", 0) * impulse.tune
     band = (
