@@ -68,6 +68,7 @@ def core_choices(
     hardware: Hardware,
     *,
     delays: Delays = ECP5_DELAYS,
+    margin: float = MARGIN,
     progress: Progress = silent,
 ) -> Iterator[Core]:
     """The core to build, and then any that are estimated to be faster. Each is made when it is asked for."""
@@ -76,7 +77,7 @@ def core_choices(
         return
     fastest, is_offered, idle = None, False, 0
     for choice in _by_depth(design, bits, hardware, delays, progress):
-        is_enough = choice.mhz >= MARGIN * hardware.clock_mhz
+        is_enough = choice.mhz >= margin * hardware.clock_mhz
         if fastest and choice.mhz < FASTER * fastest.mhz and (is_offered or not is_enough):
             # Once the loops no longer set the clock rate, more look-ahead only adds area.
             idle += choice.core.networks != fastest.core.networks and choice.core.look_ahead > 1

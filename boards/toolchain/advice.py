@@ -36,8 +36,10 @@ def missed_clock(result: Synthesis, core: Core) -> str:
         f"channels above {core.channels} or an interval above {core.max_interval}, "
         "either of which makes room for registers in the loop"
     ]
-    if core.tunable and core.structure == "gathering" and core.channels == 1:
+    if core.tunable and core.structure == "gathering" and core.channels == 1 and core.look_ahead == 1:
         cures.append('structure = "direct"')
+    if core.interval == 1 and not (core.tunable and core.design.prototype):
+        cures.append(f'look_ahead above {core.look_ahead}, or structure = "auto", which chooses it')
     cures += [f"data_bits below {core.data_bits}", "a lower clock_mhz"]
     return (
         f"The core misses clock_mhz = {result.clock_mhz:g} ({1000 / result.clock_mhz:.2f} ns) on "

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 
 from ...design.errors import InputError
+from ...hdl.parallel.timing import ECP5_DELAYS, Delays
 
 __all__ = ["TARGETS", "Family", "Target", "find_target"]
 
@@ -20,6 +21,8 @@ class Family:
     """Its options that leave out the I/O buffers."""
     nextpnr: str | None
     dsp_bits: int
+    delays: Delays = ECP5_DELAYS
+    """By these, `structure = "auto"` estimates a core's clock rate."""
     luts: Mapping[str, float]
     """Each kind of cell in Yosys's netlist, with how many of the resource it takes. So are the next three."""
     flip_flops: Mapping[str, float]
@@ -51,6 +54,7 @@ ICE40 = Family(
     synth="synth_ice40 -dsp",
     nextpnr="nextpnr-ice40",
     dsp_bits=16,
+    delays=Delays(register=4.5, gate=3.0, adder=5.0, carry=0.3, multiplier=14.0),
     luts={"SB_LUT4": 1},
     flip_flops={"SB_DFF.*": 1},
     dsps={"SB_MAC16": 1},
@@ -63,6 +67,7 @@ GOWIN = Family(
     no_pads="-noiopads",
     nextpnr="nextpnr-gowin",
     dsp_bits=18,
+    delays=Delays(register=2.0, gate=1.8, adder=3.0, carry=0.05, multiplier=10.0),
     luts={"LUT[1-4]|ALU": 1, "RAM16SDP[124]": 6},
     flip_flops={"DFF.*": 1},
     dsps={"MULT9X9": 0.5, "MULT18X18": 1, "MULT36X36": 4},
@@ -78,6 +83,8 @@ XILINX7 = Family(
     no_pads="-noiopad -noclkbuf",
     nextpnr=None,
     dsp_bits=18,
+    # Yosys's cell delays, with 0.5 ns for each net. No open tool confirms them.
+    delays=Delays(register=0.9, gate=0.8, adder=1.6, carry=0.03, multiplier=4.4),
     luts={
         "LUT[1-6]|INV|SRL16E|SRLC32E|RAM(32|64)X1S": 1,
         "RAM(32|64)X1D|RAM128X1S": 2,

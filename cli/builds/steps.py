@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import boards, hdl, sim
+from ...boards.bitstream import check_transfers
 from ...boards.catalog import find_board
 from ...boards.toolchain.synthesis import read_verilog
 from ...boards.toolchain.targets import Target, find_target
@@ -26,6 +27,7 @@ from ...design.spec.parse import Spec
 from ...sim.bench.long_run import check_samples
 from ..handover import handover_files
 from ..report import render_report
+from .choices import choices_for, first_to_pass, structure_of
 from .designing import describe, for_target, open_spec, warn_of_doubts
 from .folder import FAILED, RESULTS, digest, discard, publish, refuse_foreign, relocated, stage_in
 
@@ -57,7 +59,7 @@ class Build:
     def summary(self) -> str:
         core = self.core
         words = (
-            f"{core.structure}, {core.coefficient_bits} coefficient bits, {core.data_bits} in, "
+            f"{structure_of(core)}, {core.coefficient_bits} coefficient bits, {core.data_bits} in, "
             f"{core.output_bits} out, {core.state_bits} of state; interval {core.interval}, "
             f"latency {core.latency}"
         )
@@ -80,11 +82,14 @@ def build(
     """Design, quantise, write the Verilog and its report, verify, and route for a target or a board.
 
     `folder` changes only if every step passes. When verification, fit or timing fails, the files of the
-    attempt go to `folder/failed-build`, and `RequirementError` is raised.
+    attempt go to `folder/failed-build`, and `RequirementError` is raised. With `structure = "auto"`, a
+    core that misses `clock_mhz` is first followed by the faster choices.
     """
     folder, (target, board) = Path(folder), _device(target, board)
     inputs = [] if isinstance(spec, Spec) else spec_inputs(spec)
     spec = for_target(open_spec(spec, folder, ["design.json", "core.json"]), target)
+    if board:
+        check_transfers(spec.hardware.samples_per_clock)
     refuse_foreign(folder, [f"{spec.name}.v", "report.html"])
     if verify:
         sim.check_simulator()
@@ -94,28 +99,31 @@ def build(
     design = design_filter(spec, progress=progress)
     quantised = quantise(design, spec.hardware, progress=progress)
     warn_of_doubts(quantised.design, design)
-    core = hdl.make_core(quantised.design, quantised.bits, spec.hardware, progress=progress)
-    progress("writing the Verilog")
-    files = {f"{core.name}.v": hdl.verilog(core), **handover_files(core)}
-    refuse_overwrite([folder / name for name in files], inputs)
-    refuse_foreign(folder, files)
-    with stage_in(folder) as stage:
-        save_design(design, stage / "design.json")
-        save_core(core, stage / "core.json")
-        for name, text in files.items():
-            write_text(stage / name, text)
-        work = _Work(Build(folder=folder, core=core, design=design), stage, progress)
-        try:
-            if verify:
-                work.verify(None, samples)
-            if target or board:
-                work.synthesise(target, board, seed)
-        except AllpassError as error:
-            work.finish(folder / FAILED, lambda name: True)
-            raise work.moved(
-                error, folder / FAILED, f"\nThis attempt's files are in {folder / FAILED}."
-            ) from None
-        result = work.finish(folder, lambda name: True)
+
+    def attempt(core: Core) -> Build:
+        progress("writing the Verilog")
+        files = {f"{core.name}.v": hdl.verilog(core), **handover_files(core)}
+        refuse_overwrite([folder / name for name in files], inputs)
+        refuse_foreign(folder, files)
+        with stage_in(folder) as stage:
+            save_design(design, stage / "design.json")
+            save_core(core, stage / "core.json")
+            for name, text in files.items():
+                write_text(stage / name, text)
+            work = _Work(Build(folder=folder, core=core, design=design), stage, progress)
+            try:
+                if verify:
+                    work.verify(None, samples)
+                if target or board:
+                    work.synthesise(target, board, seed)
+            except AllpassError as error:
+                work.finish(folder / FAILED, lambda name: True)
+                raise work.moved(
+                    error, folder / FAILED, f"\nThis attempt's files are in {folder / FAILED}."
+                ) from None
+            return work.finish(folder, lambda name: True)
+
+    result = first_to_pass(choices_for(quantised, spec.hardware, target, progress), attempt)
     discard(folder / FAILED)
     return result
 

@@ -90,10 +90,10 @@ def _measure(row: Row, spec: Spec, design: Design, target: str | None) -> None:
     if target is None:
         return
     # Amaranth takes a while to import, and most sweeps never need it.
-    from ...boards import TimingError, synthesise
+    from ...boards import TARGETS, TimingError, synthesise
     from ...hdl import make_core, verilog
 
-    core = make_core(quantised.design, bits, spec.hardware)
+    core = make_core(quantised.design, bits, spec.hardware, delays=TARGETS[target].family.delays)
     with tempfile.TemporaryDirectory(prefix="allpass-") as folder:
         Path(folder, f"{core.name}.v").write_text(verilog(core), encoding="utf-8")
         try:

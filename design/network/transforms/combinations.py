@@ -56,5 +56,17 @@ def products_of(combination: Combination) -> tuple[Product, ...]:
 
 def with_words(network: Network, replacements: Mapping[str, Sequence[Word]]) -> Network:
     """The network with these words in the place of each one that is named."""
-    words = (each for word in network.words for each in replacements.get(word.name, [word]))
-    return replace(network, words=tuple(words)).pruned()
+    named = {each.name: each for word in network.words for each in replacements.get(word.name, [word])}
+    placed: dict[str, Word] = {}
+
+    def place(name: str) -> None:
+        """After the words whose present value it needs, which a replacement may have moved."""
+        if name not in placed:
+            for tap in named[name].taps:
+                if not tap.delay:
+                    place(tap.word)
+            placed[name] = named[name]
+
+    for name in named:
+        place(name)
+    return replace(network, words=tuple(placed.values())).pruned()
