@@ -14,7 +14,7 @@ from .kinds import FilterKeys, keys_of
 from .kinds.fractional_delay import FractionalDelayKeys
 from .kinds.phase import PhaseKeys
 
-__all__ = ["doubts"]
+__all__ = ["coefficient_slip", "doubts"]
 
 GROSS_PHASE_ERROR = 0.5
 """Radians. What is left after subtracting the wanted signal is then only 6 dB down."""
@@ -41,7 +41,7 @@ def doubts(design: Design, floating: Design | None = None) -> list[str]:
     elif slip:
         cause = f"that {slip}"
     else:
-        cause = _coefficient_cause(keys, design) or _size_cause(keys)
+        cause = coefficient_slip(keys, design.name) or _other_cause(keys)
     return [f"this is not the filter that the spec asks for: {symptom}. The likely cause is {cause}"]
 
 
@@ -90,28 +90,36 @@ def _other_readings(given: tuple[AllPass, ...]) -> Iterator[tuple[str, list[Any]
             [c * (-1) ** np.arange(len(c))[:, None] for c in tables],
         )
         yield "the order of the rows: with the highest power last", [c[::-1] for c in tables]
+    leading = f"a leading 1 that is no c_1: with order = {given[0].order - 1}"
+    for cause, whole in (
+        (leading if given[0].c[0][0] == 1 else "a first value that is not 1: divided by it", tables),
+        ("that they are the numerator: in the other order", [c[:, ::-1] for c in tables]),
+    ):
+        if all(c.shape[1] > 1 and c[0, 0] and not c[1:, 0].any() for c in whole):
+            yield cause, [c[:, 1:] / c[0, 0] for c in whole]
     yield "the order of the values: with n = 1 first", [c[:, ::-1] for c in tables]
     yield (
         f"a leading 1 that is c_1: with order = {given[0].order + 1}",
         [np.hstack([np.eye(len(c), 1), c]) for c in tables],
     )
-    if given[0].order > 1 and given[0].c[0][0] == 1:
-        yield f"a leading 1 that is no c_1: with order = {given[0].order - 1}", [c[:, 1:] for c in tables]
 
 
-def _coefficient_cause(keys: FilterKeys, design: Design) -> str | None:
+def coefficient_slip(keys: FilterKeys, name: str) -> str | None:
+    """Another reading of the spec's `coefficients` that gives the filter asked for, if there is one."""
     if not keys.coefficients:
         return None
     for cause, tables in _other_readings(keys.coefficients):
         allpasses = tuple(map(AllPass.from_array, tables))
         other = keys.model_copy(update={"coefficients": allpasses, "order": allpasses[0].order})
         with suppress(AllpassError):
-            for evaluation in map(evaluate, other.given_designs(design.name)):
-                if evaluation.stable and not _symptom(keys, evaluation.metrics):
+            for evaluation in map(evaluate, other.given_designs(name)):
+                if evaluation.stable and evaluation.passed and not _symptom(keys, evaluation.metrics):
                     return f"{cause} the table fits, and gives {evaluation.summary()}"
-    return "that the coefficients were designed for other keys than these; check the edges and the range"
+    return None
 
 
-def _size_cause(keys: FilterKeys) -> str:
+def _other_cause(keys: FilterKeys) -> str:
+    if keys.coefficients:
+        return "that the coefficients were designed for other keys than these; check the edges and the range"
     size = "order or degree" if keys.tunable else "order"
     return f"too low an {size}; raise it, or give {' or '.join(keys.requirement_keys)} and leave it out"

@@ -13,8 +13,8 @@ Role = Literal["frequency", "phase", "weight", "level", "delay", "real", "imagin
 _NAMES: dict[Role, str] = {
     "weight": r"weight\w*|gewicht\w*|poids|peso|wgt|^wt?$",
     "delay": r"delay|gd|laufzeit|gruppenlaufzeit",
-    "phase": r"phas\w*|fase|pha?|phs|phi|theta|angle?|ang|arg|argument|winkel|φ|ϕ|θ|∠",
-    "frequency": r"fr[eé][qc]\w*|frq|^f|omega|ω",
+    "phase": r"phas\w*|fase|pha?|phs|phi|theta|angle?|ang|arg|argument|winkel|φ|ϕ|θ|∠|фаза|相位|位相|위상",
+    "frequency": r"fr[eé][qc]\w*|frq|^f|omega|ω|частота|频率|周波数|주파수",
     "level": r"spl|mag|magn\w*|level|gain|amp|ampl\w*|abs|impedance|pegel|betrag|niveau|loss",
     "real": r"re|real",
     "imaginary": r"im|imag\w*",
@@ -25,15 +25,16 @@ FREQUENCY_UNITS = {
     "rad/sample": r"\brad\w*\s*(?:/|per)\s*sampl\w*",
     "cycles/sample": r"\bcyc\w*\s*(?:/|per)\s*sampl\w*",
     "rad/s": r"\brad\w*\s*(?:/|per)\s*s(?:ec\w*)?\b",
-    "kHz": r"\b(?:k|kilo\W?)(?:hz|hertz)\b",
-    "MHz": r"\b(?:m|mega\W?)(?:hz|hertz)\b",
-    "GHz": r"\b(?:g|giga\W?)(?:hz|hertz)\b",
+    "kHz": r"\b(?:k|kilo\W?)(?:hz|hertz)\b|\b(?:кгц)\b",
+    "MHz": r"\b(?:m|mega\W?)(?:hz|hertz)\b|\b(?:мгц)\b",
+    "GHz": r"\b(?:g|giga\W?)(?:hz|hertz)\b|\b(?:ггц)\b",
     "Hz": r"\b(?:hz|hertz)\b",
 }
 PHASE_UNITS = {
-    "degrees": r"\b(?:degs?|degrees?|degr[eé]s?|grad|grados|gradi|graden|graus)\b|[°º˚]",
+    "degrees": r"\b(?:degs?|degrees?|degr[eé]s?|grad|grados|gradi|graden|graus|dgr|град\w*|度)\b|[°º˚]",
     "pi radians": rf"{_PI}\W*rad\w*|/\s*{_PI}|(?:[x\u00d7*]|units of|multiples of)\s*{_PI}",
     "turns": r"\b(?:turns?|cycles?|revs?)\b(?!\s*/)",
+    "milliradians": r"\bm(?:illi)?rad(?:s|ians?)?\b(?!\s*/)",
     "radians": r"\brad(?:s|ians?|iants?)?\b(?!\s*/)",
 }
 _OTHER_UNITS: dict[Role, str] = {"level": r"\b(?:db\w{0,3}|ohms?)\b", "delay": r"\b(?:[mnuµ]?s|samples)\b"}

@@ -23,7 +23,7 @@ TURN = 2 * np.pi
 FLAT = 0.1
 """A phase falls by more radians than this across a table. A column that does not is a level."""
 
-_RADIANS = {"radians": 1.0, "degrees": np.pi / 180, "pi radians": np.pi, "turns": TURN}
+_RADIANS = {"radians": 1.0, "milliradians": 1e-3, "degrees": np.pi / 180, "pi radians": np.pi, "turns": TURN}
 _HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "rad/s": 1 / TURN}
 _NYQUISTS = {"pi rad/sample": 1.0, "rad/sample": 1 / np.pi, "cycles/sample": 2.0}
 _MEASUREMENT = re.compile(r"\bby REW\b|Room EQ Wizard")
@@ -66,7 +66,10 @@ def read_phase(path: FilePath, *, nyquist: float = 1.0) -> Array:
         unit, phase = "radians", np.arctan2(taken["imaginary"], taken["real"])
         notes.append("phase from the real and imaginary parts")
     table = np.column_stack([frequency, phase, *([taken["weight"]] if "weight" in taken else [])])
-    if reason := doubt(table, columns_known=bool(named), unit_known=unit is not None):
+    reason = doubt(table, columns_known=bool(named), unit_known=unit is not None)
+    if unit is None and np.abs(phase).max() > TURN and any(each.role == "level" for each in columns):
+        reason = reason or "its phase has no unit, and beside a level it is as often degrees as radians"
+    if reason:
         raise InputError(
             f"{path} is ambiguous: {reason}. Name its columns and their units in a first line, such as "
             '"frequency (Hz), level (dB), phase (degrees)" or "frequency, phase (radians), weight"'
@@ -132,7 +135,10 @@ def doubt(table: Array, *, columns_known: bool = False, unit_known: bool = False
             return f"its third column has {weight.min():g}, so it is no weight, and may be the phase"
         if frequency[0] >= 0 and used.size and used.min() > TURN:
             return f"its second column is never below {used.min():g}, so it is no phase, and may be a level"
-        if np.ptp(phase) < FLAT and len(set(weight)) > max(3, len(weight) / 2) and np.ptp(weight) > FLAT:
+        is_curve = len(set(weight)) > max(3, len(weight) / 2)
+        if is_curve and np.diff(weight).max() > 270 and weight.max() <= 360:
+            return "its third column wraps from 0 to 360, so it may be the phase in degrees"
+        if np.ptp(phase) < FLAT and is_curve and np.ptp(weight) > FLAT:
             return "its second column is flat and its third is not, so they may be a level and the phase"
     phase = phase[rest[0] != 0] if rest else phase
     if unit_known or len(phase) < 2:

@@ -242,6 +242,8 @@ def _stem(label: str) -> str:
 def _is_prose(cells: list[str]) -> bool:
     if number(cells[0]) is not None or _shape(cells):
         return False
+    if cells == ["END"]:  # The last line of a network analyser's CSV file.
+        return True
     words = " ".join(cells).split()
     return sum(bool(re.search(r"[^\W\d]{2}", word)) and number(word) is None for word in words) > max(
         1, len(words) / 2

@@ -201,11 +201,9 @@ class FilterKeys(BaseModel):
         """`design` with other coefficients, and so without metrics."""
         return replace(design, allpasses=tuple(allpasses), metrics={})
 
-    def given_designs(self, name: str, *, negate: bool = False) -> tuple[Design, ...]:
+    def given_designs(self, name: str) -> tuple[Design, ...]:
         """The filters that `coefficients` can make, one for each alternative."""
         allpasses = list(self.coefficients or ())
-        if negate:
-            allpasses = [AllPass.from_array(-each.matrix) for each in allpasses]
         problems = self.problems(allpasses[0].order, allpasses[0].degree)
         shapes = {(problem.layout, problem.delay): problem for problem in problems}
         return tuple(self.design(name, problem, allpasses) for problem in shapes.values())

@@ -129,7 +129,7 @@ class PhaseKeys(FilterKeys):
         total = self.unwrapping.total_phase() / np.pi
         gives = f"{2 * order} pi in a whole turn" if self.complex else f"{order} pi from 0 to Nyquist"
         reason = f"order {order} gives a total phase of {gives}, and the table's falls by {total:.4g} pi"
-        if total > 20 * order:
+        if total > 4 * order:
             reason += " (if it is in degrees, say so in the file's header)"
         if orders := self._feasible():
             return f"{reason}; use order = {min(orders, key=lambda other: abs(other - order))}"
@@ -149,8 +149,8 @@ class PhaseKeys(FilterKeys):
             problems.append(Problem((target,), "allpass", float(order)))
         return tuple(problems)
 
-    def given_designs(self, name: str, *, negate: bool = False) -> tuple[Design, ...]:
-        (design,) = super().given_designs(name, negate=negate)
+    def given_designs(self, name: str) -> tuple[Design, ...]:
+        (design,) = super().given_designs(name)
         if not self.complex:
             return (design,)
         allpass = design.allpasses[0]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
+from ..doubts import coefficient_slip
 from ..errors import RequirementError
 from ..evaluate.evaluation import evaluate
 from ..filter.design import Design
@@ -90,19 +91,13 @@ def _measured(design: Design) -> Design:
 
 def _given(keys: FilterKeys, name: str, check: bool) -> Design:
     """The filter that the spec's `coefficients` make."""
-    (design, evaluation), (_, negated) = (
-        min(
-            ((design, evaluate(design)) for design in keys.given_designs(name, negate=negate)),
-            key=lambda entry: (not entry[1].passed, entry[1].error),
-        )
-        for negate in (False, True)
+    design, evaluation = min(
+        ((design, evaluate(design)) for design in keys.given_designs(name)),
+        key=lambda entry: (not entry[1].passed, entry[1].error),
     )
     if evaluation.stable and (evaluation.passed or not check):
         return replace(design, metrics={**evaluation.metrics, "lower_bound": None})
-    message = f"coefficients: {evaluation.summary()}"
-    if negated.passed:
-        message += (
-            ". The likely cause is the sign convention: here C(z, mu) = 1 + sum c_pn mu^p z^-n, "
-            f"and with every sign changed the table gives {negated.summary()}"
-        )
-    raise RequirementError(message)
+    slip = coefficient_slip(keys, name)
+    raise RequirementError(
+        f"coefficients: {evaluation.summary()}" + (f". The likely cause is {slip}" if slip else "")
+    )

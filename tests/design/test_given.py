@@ -75,6 +75,24 @@ def test_a_plainly_wrong_result_is_named_with_its_cause(keys, cause):
     assert re.search(cause, doubt)
 
 
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ([*THIRAN[::-1], 1], "the numerator"),
+        ([2, *(2 * c for c in THIRAN)], "divided by it"),
+        ([-1, *(-c for c in THIRAN)], "divided by it"),
+    ],
+)
+def test_an_unstable_table_is_refused_with_the_reading_that_fits(values, cause):
+    with pytest.raises(RequirementError, match=f"unstable.*{cause}.*max_phase_error 0.000416"):
+        designed(DELAY, coefficients=values)
+
+
+def test_a_table_in_degrees_is_named_as_such():
+    with pytest.raises(RequirementError, match="in degrees"):
+        designed(table(F, np.degrees(FIRST_ORDER)), order=4)
+
+
 def test_good_and_accepted_results_raise_no_doubt():
     assert not doubts(designed(DELAY, coefficients=THIRAN))
     assert not doubts(designed(table(F, FIRST_ORDER, 100 + 0 * F), order=1))
