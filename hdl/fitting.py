@@ -29,20 +29,21 @@ EQUAL_COST = 1.03
 """Schedules whose costs are within this ratio differ by less than the placer's noise."""
 
 
-def _around(ports: Sequence[Word]) -> int:
+def _around(ports: Sequence[Word], period: int = 1) -> int:
     """The clocks of a unit's latency that are not its datapath's."""
-    return input_latency(ports) + OUTPUT_STAGES + BUFFER_LATENCY
+    return input_latency(ports, period) + OUTPUT_STAGES + BUFFER_LATENCY
 
 
 def _unit(core: Core, network: Network, ports: list[Word], datapath: Schedule | Microcode) -> UnitPlan:
     is_folded = isinstance(datapath, Microcode)
+    period = datapath.period if is_folded else datapath.interval
     timing = Timing(
         channels=core.channels,
         takes=network.takes,
         gives=network.gives,
         lead=network.lead,
-        period=datapath.period if is_folded else datapath.interval,
-        delay=_around(ports) - BUFFER_LATENCY + datapath.latency,
+        period=period,
+        delay=_around(ports, period) - BUFFER_LATENCY + datapath.latency,
         spread=datapath.spread if is_folded else 0,
         aligned=is_folded or datapath.shares,
     )

@@ -41,9 +41,25 @@ def after_inputs(network: Network) -> Network:
     return replace(network, words=tuple(words))
 
 
-def input_latency(words: Sequence[Word]) -> int:
+def windows(words: Sequence[Word], period: int) -> list[tuple[Line, dict[str, int]]]:
+    """The words of tuned lines that share a RAM, which gives one older sample in each clock of a period.
+
+    Each window has the line of its newest word, and for each word the clocks by which it comes later.
+    """
+    lines = [(word.source, word.name) for word in words if isinstance(word.source, Line)]
+    found: list[tuple[Line, dict[str, int]]] = []
+    for line, name in sorted(lines, key=lambda each: (each[0].word, each[0].bits, each[0].offset)):
+        first = found[-1][0] if found else None
+        if not first or replace(line, offset=first.offset) != first or line.offset - first.offset >= period:
+            found.append((line, {}))
+        found[-1][1][name] = line.offset - found[-1][0].offset
+    return found
+
+
+def input_latency(words: Sequence[Word], period: int = 1) -> int:
     """Clocks from a step's last transfer until the input stage has all these words."""
-    sources = {Lookup: SEGMENT + ROM_LATENCY, Line: SEGMENT + 1 + RAM_READ}
+    last_read = max((max(lags.values()) for _, lags in windows(words, period)), default=0)
+    sources = {Lookup: SEGMENT + ROM_LATENCY, Line: SEGMENT + 1 + RAM_READ + last_read}
     ready = (PORTS if w.role == "sample" else sources.get(type(w.source), CLAMPED) for w in words)
     return max(ready, default=PORTS)
 
@@ -73,12 +89,14 @@ class TunedLine(wiring.Component):
     delay : In
         With it: how many of that channel's samples to go back, up to `longest`.
     delayed : Out
-        That sample, 1 + `RAM_READ` clocks later.
+        That sample, 1 + `RAM_READ` clocks later. In the `further` clocks after that, which must pass
+        without a write, it is each older sample in turn.
     """
 
-    def __init__(self, bits: int, longest: int, channels: int) -> None:
+    def __init__(self, bits: int, longest: int, channels: int, further: int = 0) -> None:
         # The channel's next sample may be written in the clock that reads its oldest.
-        self.depth, self.channels = 1 << (longest + 1).bit_length(), channels
+        self.depth, self.channels = 1 << (longest + further + 1).bit_length(), channels
+        self.further = further
         taken = {"write": In(1), "sample": In(signed(bits)), "delay": In(range(self.depth))}
         super().__init__({**taken, "delayed": Out(signed(bits))})
 
@@ -91,21 +109,24 @@ class TunedLine(wiring.Component):
         count(m, channel, self.write, self.channels)
         count(m, head, advance, self.depth)
         m.d.sync += wrapped.eq(wrapped | advance & head.all())
-        tail = head - self.delay
-        before_reset = register(m, tail[-1] & ~wrapped, name="before_reset_stage1")
-        before_reset = register(m, before_reset, name="before_reset_stage2")
+        tail, owner = Signal(signed(len(head) + 1), reset_less=True), Signal.like(channel, reset_less=True)
+        is_early = Signal(reset_less=True)
+        starts = (tail, head - self.delay, tail - 1), (owner, channel, owner), (is_early, ~wrapped, is_early)
+        for signal, first, later in starts:
+            m.d.sync += signal.eq(Mux(self.write, first, later) if self.further else first)
+        before_reset = register(m, tail[-1] & is_early, name="before_reset")
         m.d.comb += [
             write.addr.eq(Cat(head, channel)),
             write.data.eq(self.sample),
             write.en.eq(self.write),
-            read.addr.eq(register(m, Cat(tail[:-1], channel), name="tail")),
+            read.addr.eq(Cat(tail[:-1], owner)),
             self.delayed.eq(register(m, Mux(before_reset, 0, read.data), name="delayed_word")),
         ]
         return m
 
 
 class InputStage(wiring.Component):
-    """Gives `words` of a network, `input_latency(words)` clocks after a step's last transfer.
+    """Gives `words` of a network, `input_latency(words, period)` clocks after a step's last transfer.
 
     Members
     -------
@@ -124,8 +145,10 @@ class InputStage(wiring.Component):
     tune: Signal
     words: data.View
 
-    def __init__(self, network: Network, words: Sequence[Word], channels: int, tune_bits: int) -> None:
-        self.network, self.given, self.channels = network, words, channels
+    def __init__(
+        self, network: Network, words: Sequence[Word], channels: int, tune_bits: int, period: int = 1
+    ) -> None:
+        self.network, self.given, self.channels, self.period = network, words, channels, period
         lanes = len(network.samples) // network.takes
         super().__init__(
             {
@@ -166,15 +189,17 @@ class InputStage(wiring.Component):
             if isinstance(source := word.source, Remainder):
                 value = low_bits(code, source.bits).as_signed() if source.bits else Cat(0)
                 yield word.name, (_named(m, value, word.name), CLAMPED)
-            elif isinstance(source, Line):
-                sample = timeline.carry(samples[source.word], PORTS, SEGMENT)
-                line = m.submodules[f"{word.name}_line"] = TunedLine(
-                    len(sample), source.delay(high), self.channels
-                )
-                delay = segment(code, source.bits, source.offset, len(line.delay))
-                m.d.comb += [line.write.eq(timeline.strobe(SEGMENT)), line.sample.eq(sample)]
-                m.d.comb += line.delay.eq(register(m, delay, name=f"{word.name}_delay"))
-                yield word.name, (_named(m, line.delayed, word.name), SEGMENT + 1 + RAM_READ)
+        for source, lags in windows(self.given, self.period):
+            sample, first = timeline.carry(samples[source.word], PORTS, SEGMENT), next(iter(lags))
+            line = TunedLine(len(sample), source.delay(high), self.channels, max(lags.values()))
+            m.submodules[f"{first}_line"] = line
+            delay = segment(code, source.bits, source.offset, len(line.delay))
+            m.d.comb += [line.write.eq(timeline.strobe(SEGMENT)), line.sample.eq(sample)]
+            m.d.comb += line.delay.eq(register(m, delay, name=f"{first}_delay"))
+            # The words pass through one chain of registers, so each is given from its own place in that.
+            stage, last = SEGMENT + 1 + RAM_READ, input_latency(self.given, self.period)
+            read = _named(m, line.delayed, first)
+            yield from ((name, (timeline.carry(read, stage, last - lag), last)) for name, lag in lags.items())
 
     def elaborate(self, platform: object) -> Module:
         m, sums = Module(), integer_sums(self.network)
@@ -188,7 +213,7 @@ class InputStage(wiring.Component):
                 (a, _), (b, sign) = ((each.shift_left(abs(f).bit_length() - 1), f) for each, f in terms)
                 values[word.name] = register(m, a + b if sign > 0 else a - b, name=word.name), CLAMPED
             m.d.comb += self.words[word.name].eq(
-                timeline.carry(*values[word.name], input_latency(self.given))
+                timeline.carry(*values[word.name], input_latency(self.given, self.period))
             )
         return m
 

@@ -82,11 +82,11 @@ class Unit(wiring.Component):
         m, plan = Module(), self.plan
         m.submodules.flow = flow = Flow(plan.timing, len(self.o.payload.as_value()) - 1)
         m.submodules.inputs = inputs = InputStage(
-            plan.network, plan.ports, plan.timing.channels, self.tune_bits
+            plan.network, plan.ports, plan.timing.channels, self.tune_bits, plan.timing.period
         )
         datapath = Folded(plan.datapath) if isinstance(plan.datapath, Microcode) else Pipeline(plan.datapath)
         m.submodules.datapath = datapath
-        waits = input_latency(plan.ports)
+        waits = input_latency(plan.ports, plan.timing.period)
         m.d.comb += [
             flow.i_valid.eq(self.i.valid),
             self.i.ready.eq(flow.i_ready),

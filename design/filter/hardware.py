@@ -33,6 +33,8 @@ class Hardware(BaseModel):
     structure: Literal["gathering", "direct", "cascade", "auto"] = "gathering"
     any_speed: bool = False
     """Size a tunable core's words for any sequence of tuning codes, or fail."""
+    glide: bool | None = None
+    """Read each tap of a total delay from its line, so that it moves without clicks. Default: if cheap."""
     channels: int = Field(default=1, ge=1, le=MAX_CHANNELS)
     interval: int = Field(default=1, ge=1)
     multipliers: MultiplierStyle = "auto"

@@ -18,7 +18,7 @@ Array = NDArray[Any]
 class Linear:
     """The edges between a network's signals, in the order of their targets.
 
-    A `Line` is an edge without its delay, which changes no gain.
+    A `Line` is an edge without the delay that all lines share, which changes no gain.
     """
 
     def __init__(self, network: Network) -> None:
@@ -26,11 +26,14 @@ class Linear:
         self.index = {word.name: number for number, word in enumerate(signals)}
         self.samples = [self.index[word.name] for word in network.samples]
         self.outputs = [self.index[name] for name in network.outputs]
+        least = min((word.source.offset for word in signals if isinstance(word.source, Line)), default=0)
         edges = [
             (product.weight, sign, self.index[word.name], self.index[tap.word], tap.delay)
             for word in signals
             for product in (
-                [Product(1.0, Tap(word.source.word))] if isinstance(word.source, Line) else word.products
+                [Product(1.0, Tap(word.source.word, word.source.offset - least))]
+                if isinstance(word.source, Line)
+                else word.products
             )
             for sign, tap in product.operands
         ]

@@ -42,7 +42,7 @@ def _total(spec: Spec, keys: FractionalDelayKeys, designer: Designer, check: boo
 
     def allpass(order: int | None, check: bool) -> Design:
         line = DelayLine.beside(order or 1, keys.tune_range, step)
-        own = spec.replace(delay=None, order=order, **keys.allpass_keys(line, order or 1))
+        own = spec.replace(delay=None, glide=None, order=order, **keys.allpass_keys(line, order or 1))
         with noting_the_step(step if keys.has_requirement else 0):
             return designer(own, check)
 

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from ..errors import InputError
 from ..filter.hardware import Hardware
 from ..kinds import KINDS, FilterKeys, kind_named
+from ..kinds.fractional_delay import FractionalDelayKeys
 from ..mistakes import show, suggestion, validated
 from ..names import check_name
 from ..network.transforms.speed import check_samples_per_clock
@@ -73,6 +74,7 @@ def parse_spec(data: Mapping[str, Any], *, name: str = "filter", base: Path | No
     if is_auto:
         hardware = hardware.model_copy(update={"interval": auto_interval(keys, hardware)})
     _check_structure(keys, hardware)
+    _check_glide(keys, hardware)
     return Spec(check_name(top.get("name", name)), for_rate(keys, hardware), hardware, is_auto)
 
 
@@ -87,6 +89,12 @@ def _check_structure(keys: FilterKeys, hardware: Hardware) -> None:
             'structure = "cascade" needs a fixed filter, since the factors of this one are no polynomials in '
             f"its tuning; {cure}{', or set linear_phase = false' * (keys.kind == 'pair')}"
         )
+
+
+def _check_glide(keys: FilterKeys, hardware: Hardware) -> None:
+    is_total = isinstance(keys, FractionalDelayKeys) and keys.delay is not None
+    if hardware.glide is not None and not (is_total and keys.tunable):
+        raise InputError('glide is for kind = "fractional-delay" with delay = [from, to]; leave it out')
 
 
 def _filter_keys(table: dict[str, Any], base: Path) -> FilterKeys:

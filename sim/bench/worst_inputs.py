@@ -1,5 +1,6 @@
 """The input, and the sequence of tunings, that drive one word of a network highest at the last step."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -57,33 +58,45 @@ class Attack:
     """On one word, with each step's tuning chosen from `codes`."""
 
     def __init__(self, network: Network, word: str, codes: ArrayLike) -> None:
-        self.linear, self.word = Linear(network), word
-        self.table = np.atleast_2d(self.linear.coefficients(filter_weights(network, np.atleast_1d(codes))))
-        line = next((each.source for each in network.words if isinstance(each.source, Line)), None)
-        self.lags = line.delay(np.atleast_1d(codes)) if line else np.zeros(np.size(codes), np.int64)
-        """For each code, the delay that `Linear` leaves out of a tuned delay line."""
+        codes, self.word = np.atleast_1d(codes), word
+        lines = {each.name: each.source for each in network.words if isinstance(each.source, Line)}
+        # What a tuned delay line gives counts as an input, which is tied to the samples afterwards.
+        words = (replace(w, role="sample", source=None) if w.name in lines else w for w in network.words)
+        self.linear = Linear(replace(network, words=tuple(words)))
+        self.table = np.atleast_2d(self.linear.coefficients(filter_weights(network, codes)))
+        self.samples = [self.linear.index[each.name] for each in network.samples]
+        self.lines = [
+            (self.linear.index[name], self.samples.index(self.linear.index[line.word]), line.delay(codes))
+            for name, line in lines.items()
+        ]
+        """Each line's word, the sample that it reads, and its delay at each code."""
 
     def shares(self, choices: Choices, x: Array | None = None) -> Array:
         """[step, sample]: what each adds to the word's last value. With `x`, it improves `choices`."""
-        linear = self.linear
+        linear, steps = self.linear, np.arange(len(choices))
         shares, values = np.zeros((2, len(choices), len(linear.index)))
         shares[-1, linear.index[self.word]] = 1.0
         if x is not None:
-            values[:, linear.samples] = x[np.maximum(np.arange(len(x)) - self.lags[choices], 0)]
+            values[:, self.samples] = x
+            for word, sample, delays in self.lines:
+                values[:, word] = x[np.maximum(steps - delays[choices], 0), sample]
         _backwards(linear.edges, self.table, choices, values[: 0 if x is None else None], shares)
-        if not self.lags.any():
-            return shares[:, linear.samples]
-        # The line's sample at step k is the input's at k - lag, and two steps may read the same one.
-        read, gathered = np.arange(len(choices)) - self.lags[choices], np.zeros((len(choices), 1))
-        np.add.at(gathered, read[read >= 0], shares[read >= 0][:, linear.samples])
-        return gathered
+        found = shares[:, self.samples]
+        for word, sample, delays in self.lines:
+            # Two steps may read the same sample.
+            read = steps - delays[choices]
+            np.add.at(found[:, sample], read[read >= 0], shares[read >= 0, word])
+        return found
 
     def search(self, steps: int) -> tuple[Array, Choices]:
         """From the best of a few square waves, it improves the tunings and the input in turn.
 
         A tuned delay line adds its length to the steps.
         """
-        last, steps = len(self.table) - 1, steps + int(self.lags.max())
+        last, steps = (
+            len(self.table) - 1,
+            steps + max((int(delays.max()) for *_, delays in self.lines), default=0),
+        )
         waves = [(np.arange(steps) // half + phase) % 2 * last for half in (1, 2, 3, 5) for phase in (0, 1)]
         choices = max(waves, key=lambda wave: np.abs(self.shares(wave)).sum())
         for _ in range(ROUNDS):

@@ -1,7 +1,7 @@
 """Lifts the slew limit of a tunable core whose structure is not safe at any speed by itself."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from ...errors import RequirementError
@@ -12,16 +12,18 @@ from ..words import Network, signed_bits
 from .small_gain import MOST_CODES
 from .switching import any_sequence_peaks
 
+Bound = Callable[..., dict[str, float] | None]
+
 MOST_EXTRA_BITS = 8
 """`settling_samples` allowed for a second transient, after an overflow. In that time a state shrinks by this
 many bits, or by `data_bits` if that is less, so the figure holds for a state that is so much wider."""
 
 
-def at_any_speed(core: Core, hardware: Hardware) -> Core:
+def at_any_speed(core: Core, hardware: Hardware, bound: Bound = any_sequence_peaks) -> Core:
     """The core with no slew limit, if its words already allow that or if `any_speed` asks for wider ones."""
     if not core.tunable or core.guarantees.slew_basis == "any-sequence":
         return core
-    peaks = any_sequence_peaks(core.network, search=hardware.any_speed) if len(core.networks) == 1 else None
+    peaks = bound(core.network, search=hardware.any_speed) if len(core.networks) == 1 else None
     if not hardware.any_speed:
         states = [word for word in core.network.words if word.role == "state"]
         fits = peaks and all(peaks[w.name] * 2**w.format.fraction_bits <= w.format.high for w in states)

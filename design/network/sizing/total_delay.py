@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from ...errors import RequirementError
+from ...errors import InputError, RequirementError
 from ...evaluate.evaluation import evaluate
 from ...filter.design import Design
 from ...filter.hardware import Hardware
@@ -17,9 +17,15 @@ from ..core import Core, code_range
 from ..transforms.delay_line import with_fixed_line, with_total_code
 from ..words import Format
 from .any_speed import at_any_speed
+from .switching import any_sequence_peaks
 from .weights import tune_fraction_bits
+from .window import window_peaks
 
 log = logging.getLogger(__name__)
+
+GLIDE_BITS = 2**16
+"""Unless the spec says, a delay glides if the further copies of its line take no more memory than this."""
+SMALLEST_RAM_BITS = 4096
 
 
 def size_total_delay(design: Design, hardware: Hardware, size: Callable[[Design, Hardware], Core]) -> Core:
@@ -38,18 +44,18 @@ def size_total_delay(design: Design, hardware: Hardware, size: Callable[[Design,
     # Each bit of a code adds one fraction bit.
     own_bits = MAX_TUNE_BITS + fraction_bits - tune_fraction_bits(allpass, MAX_TUNE_BITS)
     own = hardware.model_copy(update={"tune_bits": max(2, own_bits)})
-    core = size(allpass, own)
+    core = size(allpass, own.model_copy(update={"any_speed": False}) if line.moves else own)
     assert core.tune_fraction_bits == fraction_bits
-    if line.moves and not core.safe_at_any_speed and "any_speed" not in hardware.model_fields_set:
-        with suppress(RequirementError):
-            core = at_any_speed(core, own.model_copy(update={"any_speed": True}))
+    glide = line.moves and _glides(design, hardware)
+    if line.moves:
+        core = _across_whole_samples(core, own, glide)
 
     code = Format(fraction_bits, *code_range(design, fraction_bits))
     total = replace(
         core,
         design=with_allpass(design, core.design),
         tune_bits=tune_bits or code.bits,
-        arithmetic=(with_total_code(core.network, code, line, design.order),),
+        arithmetic=(with_total_code(core.network, code, line, design.order, glide=glide),),
     )
     return _with_guarantees(total, core.safe_at_any_speed)
 
@@ -75,20 +81,52 @@ def _with_step(design: Design, tune_bits: int) -> Design:
     return stepped
 
 
-def _with_guarantees(core: Core, safe_at_any_speed: bool) -> Core:
-    """`core` still has the guarantees of its all-pass, which hold for any input, and so for the line's.
+def _glides(design: Design, hardware: Hardware) -> bool:
+    """Whether each tap is read from the line. One RAM gives a tap a clock."""
+    assert design.line
+    if (hardware.look_ahead or 1) > 1:
+        if hardware.glide:
+            raise InputError(
+                f"glide = true, look_ahead = {hardware.look_ahead}: a loop that looks ahead has taps of "
+                "earlier delays, so it cannot glide; leave one of them out"
+            )
+        return False
+    copies = design.order // hardware.interval
+    bits = hardware.channels * hardware.data_bits << (design.line.longest + design.order + 1).bit_length()
+    is_cheap = copies * max(bits, SMALLEST_RAM_BITS) <= GLIDE_BITS
+    return is_cheap if hardware.glide is None else hardware.glide
 
-    But where the line steps, p jumps from one end of its range to the other, although the code moves by 1. A
-    code that dithers there makes that jump on every sample, so no slew limit is true unless there is none.
+
+def _across_whole_samples(core: Core, hardware: Hardware, glide: bool) -> Core:
+    """Where the line steps, p jumps from one end of its range to the other, although the code moves by 1.
+
+    A code that dithers there makes that jump on every sample. So no slew limit is true unless there is none,
+    and the words are sized for any sequence of codes unless the spec says `any_speed = false`.
     """
+    only_held = replace(
+        core.guarantees,
+        max_slew_codes=0.0,
+        slew_basis="proven",
+        moving_state_gain=None,
+        moving_output_gain=None,
+    )
+    core, bound = replace(core, guarantees=only_held), window_peaks if glide else any_sequence_peaks
+    if "any_speed" in hardware.model_fields_set:
+        return at_any_speed(core, hardware, bound)
+    with suppress(RequirementError):
+        return at_any_speed(core, hardware.model_copy(update={"any_speed": True}), bound)
+    return core
+
+
+def _with_guarantees(core: Core, safe_at_any_speed: bool) -> Core:
+    """`core` still has the guarantees of its all-pass, which hold for any input, and so for the line's."""
     given = core.guarantees
     if safe_at_any_speed:
         given = replace(given, max_slew_codes=2.0**core.tune_bits)
     if core.design.line and core.design.line.moves:
         given = replace(
             given,
-            max_slew_codes=given.max_slew_codes if safe_at_any_speed else 0.0,
-            # The all-pass remembers this many samples that the line gave at an earlier delay.
+            # The all-pass may remember this many samples that the line gave at an earlier delay.
             settling_samples=given.settling_samples + max(core.network.memory.values()),
             # After a jump the state belongs to another part of the signal, so only its size is known.
             jump_transient=(given.moving_output_gain or given.state_capacity) + given.output_gain,

@@ -42,20 +42,35 @@ def with_fixed_line(network: Network, whole: int) -> Network:
     return _rewired(network, moved, {})
 
 
-def with_total_code(network: Network, code: Format, line: DelayLine, order: int) -> Network:
-    """`code` is the format of the total delay, and `order` that of the all-pass."""
+def with_total_code(network: Network, code: Format, line: DelayLine, order: int, *, glide: bool) -> Network:
+    """`code` is the format of the total delay, and `order` that of the all-pass.
+
+    With `glide` each tap of the input is read from the line at the present delay. When the line steps and p
+    jumps, the taps and the state then already are those of the new p. Without, the line is read once, and
+    the older taps keep the delay that they were read at.
+    """
     own, (sample,) = network.named[CODE].format, network.samples
-    total, names = replace(network.named[CODE], format=code), {CODE: FRACTION}
+    total, from_line = replace(network.named[CODE], format=code), dict[Tap, Tap]()
     if not line.moves:
         network = with_fixed_line(network, line.shortest)
         products = Product(1.0, Tap(CODE)), Product(-float(order + line.shortest), None)
         form = replace(own, low=min(own.low, 0), high=max(own.high, 0))
         added = [total, Word(FRACTION, "weight", products, format=form)]
     else:
-        names[sample.name], bits = f"{sample.name}_line", code.fraction_bits
+        bits = code.fraction_bits
         added = [
             total,
             Word(FRACTION, "weight", format=replace(own, high=own.high - 1), source=Remainder(bits)),
-            Word(names[sample.name], "signal", format=sample.format, source=Line(sample.name, bits, -order)),
         ]
-    return _rewired(network, lambda tap: replace(tap, word=names.get(tap.word, tap.word)), {CODE: added})
+        ages = sorted({tap.delay for word in network.words for tap in word.taps if tap.word == sample.name})
+        names = {age: f"{sample.name}_line{age}" for age in ages} if glide else {0: f"{sample.name}_line"}
+        added += [
+            Word(name, "signal", format=sample.format, source=Line(sample.name, bits, age - order))
+            for age, name in names.items()
+        ]
+        from_line = {Tap(sample.name, age): Tap(names[age]) if glide else Tap(names[0], age) for age in ages}
+
+    def moved(tap: Tap) -> Tap:
+        return replace(tap, word=FRACTION) if tap.word == CODE else from_line.get(tap, tap)
+
+    return _rewired(network, moved, {CODE: added})
