@@ -30,17 +30,13 @@ CORES: dict[str, tuple[str, dict[str, Any]]] = {
     "decimator": ("sharp_half_band", {}),
     "low-pass": (
         "sharp_half_band",
-        {"passband": 0.3, "stopband": 0.38, "ripple_db": 0.1, "attenuation_db": 60, "rate": "same"}
+        {"passband": 0.3, "stopband": 0.38, "ripple_db": 0.1, "attenuation_db": 60}
+        | {"half_band": None, "rate": "same"}
         | FAST
         | {"clock_mhz": 125},
     ),
     "crossover-fast": ("crossover", FAST | {"clock_mhz": 110}),
-    "gigasample": (
-        "sharp_half_band",
-        {"passband": 0.4, "stopband": 0.6, "attenuation_db": 70, "samples_per_clock": 8}
-        | FAST
-        | {"clock_mhz": 125},
-    ),
+    "gigasample": ("fast_adc", {}),
     "decimator-folded": ("sharp_half_band", {"multipliers": "auto", "channels": 2, "interval": 13}),
     "crossover-folded": ("crossover", {"interval": 64}),
     "crossover-16": ("crossover", {"channels": 16}),

@@ -9,8 +9,8 @@ from .ports import ports
 
 RATES = {
     "same": "one output for each input",
-    "decimate": "one output for each channel's samples 0, 2, 4, ...",
-    "interpolate": "two outputs for each input: each channel's first, then each channel's second",
+    "decimate": "one output for each channel's samples 0, {factor}, {twice}, ...",
+    "interpolate": "{factor} outputs for each input: each channel's first, then each channel's next",
 }
 
 
@@ -34,7 +34,8 @@ def _tuning(core: Core) -> Iterator[str]:
 
 
 def header(core: Core) -> str:
-    design = core.design
+    design, samples = core.design, core.samples_per_clock
+    unit = "transfer" if samples > 1 else "sample"
     summary = (
         f"Core {core.name}: {design.kind}, order {design.order}, degree {design.degree}, {core.structure} "
         f"structure, {design.multipliers} non-zero coefficients, {core.channels} channel(s)."
@@ -53,8 +54,12 @@ def header(core: Core) -> str:
         f"  coefficients {core.coefficient_bits} fraction bits, state {core.state_bits} bits",
         *_tuning(core),
         "Timing",
-        f"  latency {core.latency} clocks, interval {core.interval} clock(s) for each input sample",
-        f"  {RATES[core.rate]}",
+        f"  latency {core.latency} clocks, interval {core.interval} clock(s) for each input {unit}",
+        *(
+            [f"  {samples} samples of one channel in each input transfer, the earliest lowest"]
+            * (samples > 1)
+        ),
+        f"  {RATES[core.rate].format(factor=core.factor, twice=2 * core.factor)}",
         "Ports (AXI4-Stream; channels in turn, channel 0 first after reset)",
         *(
             f"  {'in ' if port.is_input else 'out'} {port.name:<14} {port.width:>3}  {port.meaning}"

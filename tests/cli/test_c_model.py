@@ -87,6 +87,8 @@ CORES = {
     "decimator": lambda: small_core("half-band", rate="decimate"),
     "synthesis bank": lambda: small_core("half-band", rate="interpolate", input_bands=2),
     "overflowing": overflowing,
+    "look-ahead": lambda: small_core(look_ahead=2),
+    "transfers": lambda: small_core("half-band", rate="decimate", samples_per_clock=4).in_transfers,
     "wide and tunable": lambda: small_core("delay", tune_bits=24, **WIDEST),
     "wide and direct": lambda: small_core(structure="direct", output_bits=48, **WIDEST),
     "wide and overflowing": lambda: overflowing(data_bits=32, tune_bits=24),

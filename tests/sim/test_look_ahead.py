@@ -12,6 +12,7 @@ from cores import assert_matches_model, core_of, design_of, paper_matrix, random
 from scipy.signal import lfilter
 
 from allpass.design import (
+    Hardware,
     InputError,
     RequirementError,
     design_filter,
@@ -22,8 +23,9 @@ from allpass.design import (
 )
 from allpass.design.filter.allpass import AllPass, Branch
 from allpass.design.network.transforms.look_ahead import newest_tap
-from allpass.hdl import make_core, ports
-from allpass.sim import Model
+from allpass.hdl import make_core, ports, verilog
+from allpass.hdl.plan import plan
+from allpass.sim import Model, verify
 from allpass.sim.bench import stimuli
 from allpass.sim.bench.mask import audit
 
@@ -273,3 +275,17 @@ def test_a_stored_core_knows_its_samples_per_clock(value, tmp_path):
     path.write_text(json.dumps({key: each for key, each in data.items() if each is not ...}))
     with pytest.raises(InputError, match="samples_per_clock"):
         load_core(path)
+
+
+@pytest.mark.slow
+def test_verify_plays_transfers_with_channels_and_packets(tmp_path):
+    keys = {"samples_per_clock": 2, "look_ahead": 2, "channels": 2, "tlast": "packet", "data_bits": 10}
+    core = make_core(low_pass().design, low_pass().bits, Hardware(**keys))
+    (tmp_path / f"{core.name}.v").write_text(verilog(core), encoding="utf-8")
+    result = verify(tmp_path, core, samples=0)
+    assert result.passed, result.summary()
+    # A loop that is wrong in the model and in the Verilog alike is found by SciPy.
+    wrong = with_nudged_loop(replace(core, latency=0), -(2**-6))
+    wrong = replace(wrong, latency=plan(wrong).latency)
+    (tmp_path / f"{core.name}.v").write_text(verilog(wrong), encoding="utf-8")
+    assert not verify(tmp_path, wrong, samples=0).checks["floating_point"]["passed"]
