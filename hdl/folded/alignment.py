@@ -6,6 +6,7 @@ into one another share theirs. A word with fewer keeps zeros below them.
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from scipy.cluster.hierarchy import DisjointSet
 
@@ -25,25 +26,29 @@ class Aligned:
     def zeros(self, name: str) -> int:
         return self.fraction_bits[name] - self.network.named[name].format.fraction_bits
 
-    def range(self, name: str) -> Range:
-        low, high = self.network.named[name].format.range
-        return min(low, 0) << self.zeros(name), max(high, 0) << self.zeros(name)
+    @cached_property
+    def ranges(self) -> dict[str, Range]:
+        """Of each word as it is stored, with the zero that a reset leaves."""
+        return {
+            name: (min(word.format.low, 0) << self.zeros(name), max(word.format.high, 0) << self.zeros(name))
+            for name, word in self.network.named.items()
+        }
 
     def weight(self, product: Product) -> int:
         """A constant weight as an integer; 0 for a word."""
         return 0 if isinstance(product.weight, str) else int(Fraction(product.weight) * 2**self.weight_bits)
 
     def weight_range(self, product: Product) -> Range:
-        return self.range(product.weight) if isinstance(product.weight, str) else (self.weight(product),) * 2
+        return self.ranges[product.weight] if isinstance(product.weight, str) else (self.weight(product),) * 2
 
     def operand_range(self, word: Word, product: Product) -> Range:
         low = high = 0 if product.first else 1 << self.fraction_bits[word.name]
         for sign, tap in product.operands:
-            least, most = sorted(sign * end for end in self.range(tap.word))
-            low, high = low + least, high + most
+            least, most = self.ranges[tap.word]
+            low, high = (low + least, high + most) if sign > 0 else (low - most, high - least)
         return low, high
 
-    @property
+    @cached_property
     def result_bits(self) -> int:
         """The width that holds every word, and every sum that may overflow its word."""
         sums, ranges = integer_sums(self.network), ranges_with_zero(self.network)

@@ -56,7 +56,8 @@ def lay_out_banks(code: Microcode) -> dict[str, Bank]:
         for name, following in zip(names, names[1:] + names[:1], strict=True):
             bases[name], written = size, code.written[following]
             size += max(age + max(0, (time - written) // code.period + 1) for age, time in words[name])
-        banks[bank] = Bank(bases, max(1, (size - 1).bit_length()), signed_bits(*map(code.words.range, names)))
+        width = signed_bits(*(code.words.ranges[name] for name in names))
+        banks[bank] = Bank(bases, max(1, (size - 1).bit_length()), width)
     return banks
 
 

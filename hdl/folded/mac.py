@@ -63,9 +63,16 @@ class _Multipliers:
     """The graph of the multipliers, with only the inputs and the widths that the slots need."""
 
     def __init__(self, words: Aligned, sums: Sequence[Sum], equipment: Equipment, dsp_bits: int) -> None:
-        self.words, self.sums, self.equipment = words, sums, equipment
+        self.words, self.equipment = words, equipment
         self.tiling = Tiling(dsp_bits, LOGIC_AREA if equipment.multipliers > 1 else LONE_LOGIC_AREA)
-        self.slots = [slot for each in sums for slot in each.slots]
+        self.slots = slots = [slot for each in sums for slot in each.slots]
+        self.tuned = [slot for slot in slots if isinstance(slot.product.weight, str)]
+        self.signs = {slot.product.subtract for slot in slots if slot.product.second}
+        self.weight_ranges = {words.weight_range(slot.product) for slot in self.tuned}
+        self.weight_ranges |= {(slot.constant, slot.constant) for slot in slots}
+        self.operand_bits = signed_bits(
+            (0, 0), *(words.operand_range(each.word, slot.product) for each in sums for slot in each.slots)
+        )
         self.inputs: list[Node] = []
 
     def input(self, name: str, *ranges: Range) -> Node:
@@ -88,11 +95,7 @@ class _Multipliers:
         return operation(signed_range(size + 1), build, value, *controls, delay=2 * LOGIC_DELAY, name="digit")
 
     def operand(self, index: int) -> Node:
-        ranges = [
-            self.words.operand_range(each.word, slot.product) for each in self.sums for slot in each.slots
-        ]
-        span = signed_range(signed_bits((0, 0), *ranges))
-        signs = {slot.product.subtract for slot in self.slots if slot.product.second}
+        span, signs = signed_range(self.operand_bits), self.signs
         a = self.input(f"a{index}", span)
         if not signs:
             return a
@@ -104,17 +107,11 @@ class _Multipliers:
         )
 
     def terms(self, index: int) -> list[Term]:
-        words, slots, equipment = self.words, self.slots, self.equipment
-        variable = [slot for slot in slots if isinstance(slot.product.weight, str)]
-        ranges = (
-            *(words.weight_range(slot.product) for slot in variable),
-            *((slot.constant,) * 2 for slot in slots),
-        )
-        weight = self.input(f"w{index}", *ranges)
-        weight = self.digit("weight", weight, equipment.weight_digit, [slot.weight for slot in variable])
-        operand = self.digit(
-            "operand", self.operand(index), equipment.operand_digit, [slot.operand for slot in slots]
-        )
+        weight, operand = self.input(f"w{index}", *self.weight_ranges), self.operand(index)
+        if size := self.equipment.weight_digit:
+            weight = self.digit("weight", weight, size, [slot.weight for slot in self.tuned])
+        if size := self.equipment.operand_digit:
+            operand = self.digit("operand", operand, size, [slot.operand for slot in self.slots])
         return self.tiling.multiply(operand, weight)
 
     def graph(self) -> Graph:

@@ -3,7 +3,8 @@
 import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, partial
 
 from ...design.network.sources import Lookup
 from ...design.network.words import CODE, Network, Word
@@ -86,23 +87,31 @@ class _Candidate:
             CONTROL_LUTS + RAM_LUTS * rams + self.mac.products.area + words.weight_bits + words.result_bits
         )
 
-    def at(self, period: int, latency: float, *, packed: bool = False) -> Microcode | None:
+    def _placer(self, period: int) -> Placer:
         network = self.words.network
-        loads, in_turn = _loads(network), network.outputs if gives_in_turn(network) else ()
-        placer = Placer(
-            loads=loads,
+        return Placer(
+            loads=_loads(network),
             sums=self.sums,
-            in_turn=in_turn,
+            in_turn=network.outputs if gives_in_turn(network) else (),
             channels=self.channels,
             multipliers=self.equipment.multipliers,
             period=period,
             write_back=READ + self.mac.latency + 1,
         )
+
+    def could_fit(self, period: int) -> bool:
+        """Whether the loops allow the period with any number of multipliers, and one stage fewer."""
+        placer, slots = self._placer(period), sum(len(each.slots) for each in self.sums)
+        best = replace(placer, multipliers=max(1, slots), write_back=placer.write_back - 1)
+        return bool(best.fit(packed=False))
+
+    def at(self, period: int, latency: float, *, packed: bool = False) -> Microcode | None:
+        placer = self._placer(period)
         if not (found := placer.fit(packed=packed)):
             return None
         placed, written = found
         end = max(written.values())
-        first = written[in_turn[0]] if in_turn else end
+        first = written[placer.in_turn[0]] if placer.in_turn else end
         if first > latency:
             return None
         return Microcode(
@@ -111,7 +120,7 @@ class _Candidate:
             equipment=self.equipment,
             mac=self.mac,
             period=period,
-            loads=loads,
+            loads=placer.loads,
             placed=placed,
             written=written,
             latency=first,
@@ -137,25 +146,33 @@ def _loads(network: Network) -> Sequence[Word]:
 
 def _candidates(
     words: Aligned, channels: int, longest: int, dsp_bits: int
-) -> Iterator[tuple[_Candidate, int]]:
-    """With the clocks that each needs at least; those with the fewest multipliers first, the best first."""
+) -> Iterator[list[tuple[_Candidate, int]]]:
+    """For each number of multipliers in turn: the best first, each with the clocks that it needs at least."""
     network = words.network
-    writes = len(_loads(network)) + sum(bool(word.products) for word in network.words)
-    for multipliers in range(1, max(1, len(network.products) // PRODUCTS_A_MULTIPLIER) + 1):
+    computed, products = sum(bool(word.products) for word in network.words), len(network.products)
+    if (writes := len(_loads(network)) + computed) > longest:
+        return
+    # Only one product of each word can do without a slot.
+    fewest, most = (products - computed) // longest, products // PRODUCTS_A_MULTIPLIER
+    sums_with = cache(partial(sums_of, words))
+    for multipliers in range(max(1, fewest), max(1, most) + 1):
         found = []
-        for equipment in equipments(words, multipliers, dsp_bits) if writes <= longest else ():
-            sums = sums_of(words, equipment)
+        for equipment in equipments(words, multipliers, dsp_bits):
+            sums = sums_with(replace(equipment, multipliers=1))
             clocks = max(FETCH, writes, sum(max(1, -(-len(each.slots) // multipliers)) for each in sums))
             if clocks <= longest:
                 found.append((_Candidate(words, channels, equipment, sums, dsp_bits), clocks))
-        yield from sorted(found, key=lambda each: each[0].area * each[1] ** CLOCKS_EXPONENT)
+        yield sorted(found, key=lambda each: each[0].area * each[1] ** CLOCKS_EXPONENT)
 
 
 def plan_microcode(
     network: Network, channels: int, periods: Sequence[int], dsp_bits: int, latency: float = math.inf
 ) -> Microcode | None:
     """The smallest datapath that fits one of the ascending `periods` and the `latency`, at its shortest."""
-    for candidate, clocks in _candidates(align(network), channels, periods[-1], dsp_bits):
-        if code := candidate.shortest(periods[bisect_left(periods, clocks) :], latency):
-            return code
+    for candidates in filter(None, _candidates(align(network), channels, periods[-1], dsp_bits)):
+        for candidate, clocks in candidates:
+            if code := candidate.shortest(periods[bisect_left(periods, clocks) :], latency):
+                return code
+        if not any(candidate.could_fit(periods[-1]) for candidate, _ in candidates):
+            break
     return None

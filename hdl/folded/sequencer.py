@@ -22,8 +22,11 @@ class Sequencer(Timeline):
         self.address = Signal(range(period), name="address", init=period - 1)
         self.active = Signal(overlap, name="active")
         """Bit i: a step is in its period i."""
-        ending, goes_on = self.address == period - 1, start | self.active[:-1].any()
-        m.d.sync += self.address.eq(Mux(ending & goes_on, 0, self.address + ~ending))
+        ending, goes_on = Signal(name="last_row", init=1), start | self.active[:-1].any()
+        m.d.sync += [
+            self.address.eq(Mux(ending, Mux(goes_on, 0, period - 1), self.address + 1)),
+            ending.eq(Mux(ending, ~goes_on, self.address == period - 2)),
+        ]
         self._fetched = register(m, self.address, name="address_fetched")
         self.turn = register(m, ending, name="turn")
         """High in the last clock of a period."""
