@@ -1,23 +1,28 @@
 """What a spec with linear phase would take without it."""
 
 import logging
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from ..errors import AllpassError, RequirementError
 from ..filter.design import Design
+from ..kinds.base import FilterKeys
 from ..kinds.free_phase import FreePhaseKeys
 from ..kinds.pair import PairKeys
-from ..methods.classical.pairs import elliptic_order
+from ..methods.classical.pairs import elliptic_degree
+from ..quantise.word_lengths import has_spare_ripple
 from ..spec.parse import Spec
+from .least_degree import discrimination
 
-__all__ = ["with_advice"]
+__all__ = ["free_phase_estimate", "with_advice"]
 
 log = logging.getLogger(__name__)
 
 Designer = Callable[[Spec], Design]
 
+PRICE = "for a group delay that varies across the band"
 WORTH_TELLING = 2
 """Linear phase that takes more than this many times the multipliers gets a note."""
 TUNABLE_MULTIPLIERS_AN_ORDER = 1.5
@@ -26,22 +31,31 @@ TUNABLE_MULTIPLIERS_AN_ORDER = 1.5
 
 def _tunable_twin(keys: PairKeys) -> tuple[float, str]:
     """An estimate from the fixed filters along the range, since the search itself would take long."""
-    mask, edges = keys.mask(), np.array([keys.passband, keys.stopband])
-    through, stop = (np.tan((mask.tolerance or 0.0) / weight / 2) for weight in mask.weights)
-    along = (keys.radians(edges + keys.tuning * mu) for mu in np.linspace(-1, 1, 9))
-    order = max(elliptic_order(tuple(each), through * stop) for each in along)
+    shifts = keys.tuning * np.linspace(-1, 1, 9)
+    through, stop = (np.tan(keys.radians(edge + shifts) / 2) for edge in (keys.passband, keys.stopband))
+    order = math.ceil(elliptic_degree(float(np.max(through / stop)), discrimination(keys))) | 1
     return TUNABLE_MULTIPLIERS_AN_ORDER * order, f"about order {order}, with one or two multipliers an order"
+
+
+def free_phase_estimate(keys: FilterKeys) -> str:
+    """A clause to end a sentence with, for a tunable pair; else nothing."""
+    if not (isinstance(keys, PairKeys) and keys.tunable and _has_twin(keys)):
+        return ""
+    return f"; linear_phase = false would take {_tunable_twin(keys)[1]}, {PRICE}"
+
+
+def _has_twin(keys: FilterKeys) -> bool:
+    """Whether the spec has linear phase, and requirements that would mean the same without it."""
+    if not (isinstance(keys, FreePhaseKeys) and keys.linear_phase and keys.has_requirement):
+        return False
+    return not (keys.coefficients or getattr(keys, "flatness", 0) or has_spare_ripple(keys))
 
 
 def _twin(spec: Spec, designer: Designer) -> tuple[float, str] | None:
     """The multipliers of the free-phase filter for the same requirements, and its size in words."""
     keys = spec.filter
-    if not (isinstance(keys, FreePhaseKeys) and keys.linear_phase and keys.has_requirement):
+    if not _has_twin(keys):
         return None
-    if keys.coefficients or getattr(keys, "flatness", 0):
-        return None
-    if keys.order and getattr(keys, "attenuation_db", True) is None:
-        return None  # It asks for all the attenuation that its order gives, which has no twin.
     sizes = dict.fromkeys({"order", "degree", "method", "delay"} & keys.model_fields_set)
     try:
         free = spec.replace(
@@ -57,19 +71,18 @@ def _twin(spec: Spec, designer: Designer) -> tuple[float, str] | None:
 
 def with_advice(spec: Spec, design: Callable[[], Design], designer: Designer) -> Design:
     """`design()`, with a word on free phase if it fails or is dear. `designer` designs any other spec."""
-    price = "for a group delay that varies across the band"
     try:
         found = design()
     except RequirementError as error:
         if twin := _twin(spec, designer):
             raise RequirementError(
-                f"{error}. Or add linear_phase = false: it would take {twin[1]}, {price}"
+                f"{error}. Or add linear_phase = false: it would take {twin[1]}, {PRICE}"
             ) from None
         raise
     twin = _twin(spec, designer) if log.isEnabledFor(logging.INFO) else None
     if twin and found.multipliers > WORTH_TELLING * twin[0]:
         log.info(
             "note: linear phase takes %d multipliers; linear_phase = false would take %s, %s",
-            *(found.multipliers, twin[1], price),
+            *(found.multipliers, twin[1], PRICE),
         )
     return found

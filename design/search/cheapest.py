@@ -185,8 +185,7 @@ def cheapest(spec: Spec, sizes: Sizes, progress: Progress) -> Solved:
     keys = spec.filter
     candidates = first = _candidates(spec, sizes, progress)
     if not first:
-        size = sizes.closest()
-        reached = sizes.solve(*size) if size else None
+        reached = sizes.closest()
         if reached and reached.evaluation.passed:
             return reached
         raise out_of_reach(keys, sizes, reached)

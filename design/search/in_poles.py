@@ -85,8 +85,7 @@ def _in_poles(keys: FilterKeys, name: str, *, check: bool, progress: Progress) -
         return solved.design
     sizes.share = _SHARE
     if (lowest := next(sizes.smallest(keys.orders(), (0,)), None)) is None:
-        closest = sizes.closest()
-        raise out_of_reach(keys, sizes, closest and sizes.attempt(*closest))
+        raise out_of_reach(keys, sizes, sizes.closest())
     return min(sizes.solve(lowest.design.order, 0), lowest, key=lambda each: each.evaluation.error).design
 
 

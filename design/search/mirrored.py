@@ -1,5 +1,6 @@
 """The cheapest Hilbert transformer with linear phase, whose band may lie to one side."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -7,13 +8,39 @@ from ..errors import RequirementError
 from ..evaluate.evaluation import evaluate
 from ..progress import Progress
 from ..spec.parse import Spec
-from .cheapest import cheapest
+from .cheapest import cheapest, out_of_reach
 from .sizes import Sizes, Solved
 
 __all__ = ["cheapest_with_mirror"]
 
 PRUNED_SHARE, PRUNED_COUNT = 0.1, 8
 """Pruning takes at most about this share of a lopsided filter's coefficients, and this many more."""
+COMPARED_ORDER, HARDLY_EASIER, FAR_MISS = 36, 0.7, 10
+"""A band of several octaves has over 0.7 of the mirrored band's error at this order. Its stable optimum then
+stays near the mirrored one at every order, so it cannot make up for ten times the allowed error."""
+
+
+def _for_band_of(spec: Spec, found: Solved) -> Solved:
+    design = replace(found.design, filter=spec.filter.as_json())
+    return replace(found, design=design, evaluation=evaluate(design), lower_bound=None)
+
+
+def _is_as_hopeless(sizes: Sizes, mirrored: Sizes, nearest: Solved) -> bool:
+    """Whether the mirrored band is far out of reach, and the band alone is hardly easier."""
+    if nearest.evaluation.error < FAR_MISS * (nearest.problem.targets[0].tolerance or math.inf):
+        return False
+    alone, both = (each.attempt(COMPARED_ORDER, 0) for each in (sizes, mirrored))
+    return bool(alone and both and alone.evaluation.error > HARDLY_EASIER * both.evaluation.error)
+
+
+def _without_mirror(spec: Spec, sizes: Sizes, mirrored: Sizes, progress: Progress) -> Solved:
+    """The search for the band alone. If that fails too, the error names the nearer miss of the two."""
+    misses = [_for_band_of(spec, each) for each in [mirrored.closest()] if each]
+    if not (misses and _is_as_hopeless(sizes, mirrored, misses[0])):
+        with suppress(RequirementError):
+            return cheapest(spec, sizes, progress)
+        misses += filter(None, [sizes.closest()])
+    raise out_of_reach(spec.filter, sizes, min(misses, key=lambda each: each.evaluation.error, default=None))
 
 
 def cheapest_with_mirror(spec: Spec, wider: Spec, sizes: Sizes, progress: Progress) -> Solved:
@@ -22,13 +49,11 @@ def cheapest_with_mirror(spec: Spec, wider: Spec, sizes: Sizes, progress: Progre
     That filter is quick to find, and as a rule the cheaper one. The optimum for the band alone has poles
     outside the unit circle, which makes it slow, so only the orders at which it could win are tried.
     """
-    best = None
-    with suppress(RequirementError):
-        found = cheapest(wider, Sizes(wider.filter, spec.name, progress), progress)
-        design = replace(found.design, filter=spec.filter.as_json())
-        best = replace(found, design=design, evaluation=evaluate(design), lower_bound=None)
-    if best is None:
-        return cheapest(spec, sizes, progress)
+    mirrored = Sizes(wider.filter, spec.name, progress)
+    try:
+        best = _for_band_of(spec, cheapest(wider, mirrored, progress))
+    except RequirementError:
+        return _without_mirror(spec, sizes, mirrored, progress)
     most = round(best.design.multipliers * (1 + PRUNED_SHARE)) + PRUNED_COUNT
     if not sizes.passes(most, 0):
         return best

@@ -1,5 +1,6 @@
 """A spec solved at one order and degree, and the smallest sizes that meet its requirement."""
 
+import logging
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
@@ -13,17 +14,23 @@ from ..filter.target import PhaseTarget, Problem, Solution
 from ..kinds.base import FilterKeys
 from ..limits import MAX_COEFFICIENTS
 from ..methods.measure import held_at
-from ..methods.minimax import attempt
+from ..methods.minimax import attempt, exceeds
 from ..progress import Progress
+from .advice import free_phase_estimate
+from .least_degree import least_degree
 
 __all__ = ["Sizes", "Solved", "assemble"]
 
+log = logging.getLogger(__name__)
+
 _HOPELESS = 1.05
 """A lower bound this far over the tolerance ends the optimisation of a size that is only being tried."""
-_TREND_FROM, _TREND_MARGIN = 64, 200
-"""From this order on, the error's fall is extrapolated, made steeper by a factor of margin / order."""
+_TREND_FROM = 32
+"""From this order on, the error's fall is extrapolated, to see whether the highest order is worth a look."""
 _SLOW_COEFFICIENTS = 250
 """A trial with more coefficients than this takes seconds."""
+_FAR_MISS = 30
+"""A tunable filter with this many times the allowed error is beyond the help of a higher order."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +55,18 @@ def _least(orders: Sequence[int], passes: Callable[[int], bool], high: int) -> i
     return bisect_left(orders, True, hi=high, key=passes)
 
 
+def _first_step(orders: Sequence[int]) -> int:
+    """The index of the first order to try with tuning, if fixed filters need `orders[0]`."""
+    return min(1 + orders[0] // 12, len(orders) - 1)
+
+
 class Sizes:
     """Solves one spec at any size, and remembers the answers."""
 
     def __init__(self, keys: FilterKeys, name: str, progress: Progress) -> None:
         self._keys, self._name, self._progress = keys, name, progress
         self._tried: dict[tuple[int, int], Solved | None] = {}
+        self._finished: dict[tuple[int, int], Solved] = {}
         self.share = 1.0
         """The share of the tolerance that a size may use; the rest is left for quantisation."""
         self.refusal: RequirementError | None = None
@@ -113,31 +126,45 @@ class Sizes:
         solved = self.attempt(order, degree)
         return min(each.error for each in solved.solutions) if solved else math.inf
 
-    def closest(self) -> tuple[int, int] | None:
-        """Of the sizes tried, the one with the least error; if possible, a quick one to solve."""
-        sizes = [size for size, solved in self._tried.items() if solved]
-        sizes = [(n, p) for n, p in sizes if not p or n * (p + 1) <= _SLOW_COEFFICIENTS] or sizes
-        return min(sizes, key=lambda size: self._error(*size), default=None)
+    def closest(self) -> Solved | None:
+        """The filter of the size that came nearest; if possible, of a size that is quick to solve."""
+        tried = {size: solved for size, solved in self._tried.items() if solved}
+        quick = [(n, p) for n, p in tried if not p or n * (p + 1) <= _SLOW_COEFFICIENTS]
+        if (size := min(quick or tried, key=lambda size: self._error(*size), default=None)) is None:
+            return None
+        if self._ended_early(tried[size]) and size not in self._finished:
+            self._finished[size] = self.solve(*size)
+        return self._finished.get(size, tried[size])
+
+    def _tolerance(self, solved: Solved) -> float:
+        """Two all-passes' errors may cancel, so their own tolerance does not rule a size out."""
+        return self._keys.branch_count * (solved.problem.targets[0].tolerance or math.inf)
+
+    def _ended_early(self, solved: Solved) -> bool:
+        """Whether a lower bound has cut the trial short."""
+        return any((each.lower_bound or 0) > self._tolerance(solved) for each in solved.solutions)
 
     def _falls_too_slowly(self, order: int, highest: int) -> bool:
-        """Whether a fixed filter's error, which falls exponentially, will miss at `highest`."""
+        """Whether a fixed filter's error would miss at `highest`, if it went on falling exponentially."""
         solved = self._tried.get((order, 0))
         earlier = [n for (n, degree), each in self._tried.items() if each and not degree and n < order]
-        if order < _TREND_FROM or not solved or not earlier or solved.lower_bound is None:
+        # Trials that a lower bound ends early cost too little to skip.
+        if order < _TREND_FROM or not solved or not earlier or self._ended_early(solved):
             return False
-        tolerance = self._keys.branch_count * (solved.problem.targets[0].tolerance or math.inf)
-        error = self._error(order, 0)
-        # A lower bound that rules the order out has ended its trial early, and at no cost.
-        if solved.lower_bound > tolerance or error <= tolerance:
+        error, tolerance = self._error(order, 0), self._tolerance(solved)
+        if solved.lower_bound is None or error <= tolerance:
             return False
         rate = max(math.log(self._error(n, 0) / error) / (order - n) for n in sorted(earlier)[-3:])
-        return math.log(error / tolerance) > rate * max(_TREND_MARGIN / order, 1.2) * (highest - order)
+        return math.log(error / tolerance) > rate * (highest - order)
 
     def _gallop(self, orders: Sequence[int], passes: Callable[[int], bool]) -> int | None:
         """The index of the lowest order that passes, found from below."""
         low, index = 0, 0
         while not passes(orders[index]):
-            if index == len(orders) - 1 or self._falls_too_slowly(orders[index], orders[-1]):
+            if index == len(orders) - 1:
+                return None
+            # An error can stall and then drop, so a trend alone never rules a spec out.
+            if self._falls_too_slowly(orders[index], orders[-1]) and not passes(orders[-1]):
                 return None
             low, index = index + 1, min(index + 1 + index // 3, len(orders) - 1)
         return low + _least(orders[low:], passes, index - low)
@@ -175,15 +202,24 @@ class Sizes:
         first = self._gallop(orders, self._fixed_could)
         if first is None:
             return
-        orders, found = orders[first:], False
-        for degree in degrees:
+        orders, found, least = orders[first:], False, least_degree(self._keys)
+        possible = [each for each in degrees if least <= each <= MAX_COEFFICIENTS // orders[0] - 1]
+        if not possible:
+            self.refusal = RequirementError(
+                f"no order can tune this far with a degree below {least}"
+                if least > degrees[-1]
+                else f"order {orders[0]} with degree {max(least, degrees[0])} is the least that could do"
+            )
+        slow = next((each for each in possible if orders[0] * (each + 1) > _SLOW_COEFFICIENTS), None)
+        for degree in possible:
+            if degree == slow and not found:
+                if self._too_wide_a_range(orders, possible[-1]):
+                    return
+                log.info(
+                    "note: the search has come to order %d and degree %d, so it may take minutes%s",
+                    *(orders[0], degree, free_phase_estimate(self._keys)),
+                )
             allowed = [order for order in orders if order * (degree + 1) <= MAX_COEFFICIENTS]
-            if (
-                not found
-                and orders[0] * (degree + 1) > _SLOW_COEFFICIENTS
-                and not self._any_degree(orders, degrees)
-            ):
-                return
             index = self._lowest(allowed, degree) if allowed else None
             if index is not None and (solved := self.attempt(allowed[index], degree)):
                 yield solved
@@ -191,23 +227,33 @@ class Sizes:
             elif found:
                 return
 
-    def _any_degree(self, orders: Sequence[int], degrees: Sequence[int]) -> bool:
-        """False if the highest degree has twice the error even with a quarter more order than is needed."""
-        for degree in reversed(degrees):
-            allowed = [order for order in orders if order * (degree + 1) <= MAX_COEFFICIENTS]
-            if allowed and allowed[-1] >= min(1.25 * orders[0], orders[-1]):
-                solved = self.attempt(min(allowed, key=lambda order: abs(order - 1.25 * orders[0])), degree)
-                tolerance = solved.problem.targets[0].tolerance if solved else None
-                return (
-                    not (solved and tolerance)
-                    or (solved.lower_bound or 0) < 2 * self._keys.branch_count * tolerance
-                )
+    def _too_wide_a_range(self, orders: Sequence[int], degree: int) -> bool:
+        """Whether the highest degree misses by far, at an order above what fixed filters need.
+
+        It is then the degree that limits the error, and a higher order hardly lowers it.
+        """
+        order = orders[_first_step(orders)]
+        self._progress(f"trying the highest degree, {degree}")
+
+        def misses(target: PhaseTarget) -> bool:
+            limit = _FAR_MISS * self._keys.branch_count * (target.tolerance or math.inf)
+            return target.criterion == "phase" and exceeds(target, limit)
+
+        try:
+            if not all(any(map(misses, each.targets)) for each in self._keys.problems(order, degree)):
+                return False
+        except RequirementError:
+            return False
+        self.refusal = RequirementError(
+            f"order {order} with degree {degree} has over {_FAR_MISS} times the allowed error, "
+            "so the tuning range is too wide"
+        )
         return True
 
     def _lowest(self, orders: Sequence[int], degree: int) -> int | None:
         """The index of the lowest order that passes. It gives up once the degree is what limits the error."""
         low, last = 0, math.inf
-        index = min(1 + orders[0] // 12, len(orders) - 1)
+        index = _first_step(orders)
         while not self.passes(orders[index], degree):
             solved, error = self.attempt(orders[index], degree), self._error(orders[index], degree)
             tolerance = solved and solved.problem.targets[0].tolerance

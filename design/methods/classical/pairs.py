@@ -23,7 +23,7 @@ __all__ = [
     "Balance",
     "Family",
     "band_pair",
-    "elliptic_order",
+    "elliptic_degree",
     "half_band_pair",
     "low_pass_pair",
     "low_pass_poles",
@@ -73,11 +73,10 @@ def _modulus(log_nome: float) -> float:
     return float(theta_2 / theta_3) ** 2
 
 
-def elliptic_order(edges: tuple[float, float], discrimination: float) -> int:
-    """The lowest odd order of an elliptic low-pass with these edges in radians, by the degree equation."""
-    selectivity = math.tan(edges[0] / 2) / math.tan(edges[1] / 2)
+def elliptic_degree(selectivity: float, discrimination: float) -> float:
+    """The order that an elliptic filter needs, by the degree equation; not rounded, and at least 1."""
     bounded = min(max(discrimination, SMALLEST_DISCRIMINATION), selectivity)
-    return math.ceil(_log_nome(bounded) / _log_nome(selectivity)) | 1
+    return _log_nome(bounded) / _log_nome(selectivity)
 
 
 def _decibels(tangent: float) -> float:

@@ -15,7 +15,7 @@ from . import local
 from .confined import confine
 from .correction import FLOOR, correct
 
-__all__ = ["applies", "attempt", "solve", "solve_phase"]
+__all__ = ["applies", "attempt", "exceeds", "solve", "solve_phase"]
 
 _BARELY_STABLE = 0.9998
 """A free optimum with a pole beyond this radius would ring for tens of thousands of samples."""
@@ -42,6 +42,12 @@ def attempt(target: PhaseTarget, give_up_above: float, *, progress: Progress = s
     return replace(
         local.refine(target, solution.allpass, progress=progress), lower_bound=solution.lower_bound
     )
+
+
+def exceeds(target: PhaseTarget, level: float) -> bool:
+    """Whether every all-pass, stable or not, is shown to have a phase error above `level`."""
+    start = _ranked(target, starts(target))[0]
+    return (correct(target, start, give_up_above=level, enough=level).lower_bound or 0) > level
 
 
 def _ranked(target: PhaseTarget, fits: Iterable[AllPass]) -> list[AllPass]:

@@ -115,17 +115,18 @@ def correct(
     *,
     gap: float = 3e-4,
     give_up_above: float = np.inf,
+    enough: float = 0.0,
     progress: Progress = silent,
 ) -> Solution:
     """The best all-pass, stable or not, to within the share `gap` of a lower bound.
 
-    It stops early once the bound is over `give_up_above`.
+    It stops early once the bound is over `give_up_above`, or the error is down to `enough`.
     """
     work = Correction(target)
     best = trial = work.measure(work.unknowns.vector(start))
     level, bound, stalled = 0.7 * best.error, 0.0, 0
     for count in range(60):
-        if best.error <= max(work.floor, bound * (1 + gap)) or bound > give_up_above or stalled == 8:
+        if best.error <= max(work.floor, enough, bound * (1 + gap)) or bound > give_up_above or stalled == 8:
             break
         progress(f"minimax step {count + 1}: error {best.error:.5g}, lower bound {bound:.5g}")
         work.update(trial, level)
