@@ -24,13 +24,26 @@ def synthesised(core, folder, target="ecp5-25k"):
         ({"channels": 16}, 6, 3000),
         ({}, 12, 3000),
         ({"structure": "auto"}, 28, 3000),
-        ({"interval": 64}, 2, 1000),
+        ({"interval": 64}, 1, 600),
     ],
     ids=str,
 )
 def test_the_crossover_on_ecp5(hardware, dsps, luts, tmp_path):
     found = synthesised(example_core("crossover", **hardware), tmp_path)
     assert 1 <= found["dsps"] <= dsps and found["luts"] <= luts
+
+
+@pytest.mark.slow
+def test_a_folded_stereo_decimator_is_small(tmp_path):
+    core = example_core("sharp_half_band", multipliers="auto", channels=2, interval=13)
+    found = synthesised(core, tmp_path)
+    assert 1 <= found["dsps"] <= 2 and found["luts"] <= 700 and found["flip_flops"] <= 700
+
+
+@pytest.mark.slow
+def test_the_stereo_linkwitz_riley_crossover_fits_the_up5k(tmp_path):
+    found = synthesised(example_core("linkwitz_riley", dsp_bits=16), tmp_path, "ice40-up5k")
+    assert 1 <= found["dsps"] <= 4 and found["brams"] <= 30 and found["luts"] + found["flip_flops"] <= 5280
 
 
 def test_the_papers_largest_pair_leaves_most_of_the_smallest_ecp5(tmp_path):
