@@ -26,6 +26,10 @@ MOST_SEGMENT_COUNT_BITS = 10
 NODES = np.cos(np.linspace(0, np.pi, 25))
 """Chebyshev's points, on which a least-squares polynomial is close to the minimax one."""
 TOLERANCES = 2.0 ** -np.arange(5, 26, 0.5)
+CONSTANT_SHARE = 1 / 8
+"""Of the tolerance, beside tables: a constant's digit costs far less than a polynomial's degree."""
+KEPT_LAYOUTS = 4
+"""Of each tolerance. The tolerance is only a guide, so the cheapest may fail where the next one passes."""
 SCREENED_CODES = (128, 2048)
 """A candidate must pass at about this many codes before it is tried at all of them."""
 HORNER_BITS = (1, 2, 3)
@@ -119,15 +123,16 @@ class TableSearch:
     def _candidates(self, bits: int) -> Iterator[WeightTables]:
         """The cheapest tables within each tolerance, and the plain ones."""
         yield self.plain(bits)
-        scales, last = self.keys.weight_scales(self.mus), None
+        scales, last = self.keys.weight_scales(self.mus), []
         moving = [name for name, each in self.weights.items() if len(each) > 1]
         # The longest segment holds all the codes.
         lengths = range(max(1, self.code_bits + 1 - MOST_SEGMENT_COUNT_BITS), self.code_bits + 3)
         # The place in a segment must be exact as a weight, unless it is mu itself.
         lengths = [each for each in lengths if each <= bits + 1 or each == self.code_bits + 2]
+        share = CONSTANT_SHARE if moving else 1.0
         for tolerance in TOLERANCES:
             constants = {
-                name: _shortest(float(each[0]), tolerance * float(scales[name].min()), bits)
+                name: _shortest(float(each[0]), share * tolerance * float(scales[name].min()), bits)
                 for name, each in self.weights.items()
                 if name not in moving
             }
@@ -137,8 +142,9 @@ class TableSearch:
                 rows = {name: _rounded(each, bits) for name, each in fits.items() if each is not None}
                 if len(rows) == len(moving):
                     options.append(self._tables(bits, segment_bits, rows | constants))
-            if options and (best := min(options, key=self.cost)) != last:
-                yield (last := best)
+            best = sorted(options, key=self.cost)[:KEPT_LAYOUTS]
+            yield from (each for each in best if each not in last)
+            last = best
 
     def _lowest_degree(self, name: str, segment_bits: int, tolerance: float) -> Array | None:
         fits = (self._fit(name, segment_bits, degree) for degree in range(MOST_DEGREE + 1))

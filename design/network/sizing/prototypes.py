@@ -19,7 +19,7 @@ from ..words import Format, Network, signed_range
 from .assembly import Moving, assemble
 from .budget import LANE_ERROR, Bounds, bounds, cheapest_precision
 from .cancelling import with_cancelling_counted
-from .gains import worst_case_gains
+from .gains import Gains, worst_case_gains
 from .ranges import sized_networks
 from .resonant import held_gains
 from .switching import any_sequence_bounds
@@ -55,7 +55,7 @@ def size_prototype(design: Design, bits: int, hardware: Hardware, progress: Prog
         # A held code is a sequence too, and that bound is at times the tighter one.
         held = replace(held, signal={name: min(x, peaks.get(name, x)) for name, x in held.signal.items()})
     else:
-        gains = worst_case_gains(network, least.code)
+        gains = _fixed_gains(network, least)
         precision = cheapest_precision(network, gains, least)
         if network == plain:
             precision = replace(precision, weight_bits=bits)
@@ -74,6 +74,16 @@ def size_prototype(design: Design, bits: int, hardware: Hardware, progress: Prog
         networks=networks,
         moving=moving,
     )
+
+
+def _fixed_gains(network: Network, least: Precision) -> Gains:
+    try:
+        return worst_case_gains(network, least.code)
+    except RequirementError as error:
+        raise RequirementError(
+            "the filter rings for millions of samples, so its gain has no useful bound; widen the notch, "
+            "move frequency away from 0 and the Nyquist frequency, or run it at a lower sample rate"
+        ) from error
 
 
 def _held(network: Network, least: Precision) -> tuple[Precision, Bounds]:
