@@ -29,6 +29,8 @@ __all__ = ["FractionalDelayKeys", "allpass_of", "delay_keys", "line_fits", "with
 
 LIKELY_TOTAL = 1.5
 """A `range` that reaches this far is more likely a total delay than a fraction."""
+USUAL_ORDER = 8
+"""Enough for most requirements. A message suggests a delay with room for it."""
 BETWEEN_CODES = {
     "max_phase_error": "phase_error_between_codes",
     "max_delay_error": "delay_error_between_codes",
@@ -109,9 +111,19 @@ class FractionalDelayKeys(FilterKeys):
                 f"{self.quote('delay')}: it is in samples, and the limit is {MAX_DELAY}; put a FIFO of your "
                 "own ahead of the core for more"
             )
-        if not self.fits(order := self.coefficients[0].order if self.coefficients else self.order or 1):
-            given = self.order or self.coefficients
-            raise InputError(self.too_short(order, f"the order is {order if given else 'at least 1'}"))
+        order = self.coefficients[0].order if self.coefficients else self.order
+        if order and not self.fits(order):
+            raise InputError(self.too_short(order, f"the order is {order}"))
+        if not self.fits(1):
+            added = math.ceil(USUAL_ORDER - self.tune_range[0])
+            raise InputError(
+                f"{self.quote('delay')} is too short: an all-pass delays by its order to within half a "
+                f"sample. Add the same to every path, such as delay = {self._longer(added)}"
+            )
+
+    def _longer(self, added: int) -> str:
+        low, high = (f"{end + added:.12g}" for end in self.tune_range)
+        return f"[{low}, {high}]" if self.tunable else low
 
     def fits(self, order: int) -> bool:
         """Whether the shortest total delay leaves room for a stable all-pass of this order."""
@@ -119,9 +131,8 @@ class FractionalDelayKeys(FilterKeys):
 
     def too_short(self, order: int, cause: str) -> str:
         """The message for a `delay` that does not fit this order."""
-        low, high = self.tune_range
-        added = math.ceil(order - 0.5 - low)
-        longer = f"[{low + added:.12g}, {high + added:.12g}]" if self.tunable else f"{low + added:.12g}"
+        low = self.tune_range[0]
+        longer = self._longer(added := math.ceil(order - 0.5 - low))
         other = ", or lower the order" if self.order else ", or ease the requirement"
         return (
             f"{self.quote('delay')} {'starts too low' if self.tunable else 'is too short'}: {cause}, and an "

@@ -96,6 +96,7 @@ class Probe:
 
     def _response(self, branch: Branch, w: Values) -> Values:
         response = branch.sign * np.exp(-1j * branch.delay * w)
+        self.noise = max(self.noise, np.finfo(float).eps * branch.delay * bool(branch.sections))
         for b, a in self._doubles(branch):
             top, bottom = (_signal().freqz(taps, 1, w)[1] for taps in (b, a))
             self.noise = max(self.noise, np.finfo(float).eps * np.abs(a).sum() / np.abs(bottom).min())

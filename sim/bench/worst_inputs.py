@@ -93,12 +93,18 @@ class Attack:
 
         A tuned delay line adds its length to the steps.
         """
-        last, steps = (
-            len(self.table) - 1,
-            steps + max((int(delays.max()) for *_, delays in self.lines), default=0),
-        )
+        last = len(self.table) - 1
+        steps += max((int(delays.max()) for *_, delays in self.lines), default=0)
+
+        def reach(choices: Choices) -> float:
+            return np.abs(self.shares(choices)).sum()
+
         waves = [(np.arange(steps) // half + phase) % 2 * last for half in (1, 2, 3, 5) for phase in (0, 1)]
-        choices = max(waves, key=lambda wave: np.abs(self.shares(wave)).sum())
+        choices = max(waves, key=reach)
+        # A step's choice also moves a line's taps, which the improvement does not foresee. So it may lose.
+        rivals = [np.full(steps, end) for end in (0, last)] if self.lines else []
         for _ in range(ROUNDS):
+            rivals += [choices.copy()] if self.lines else []
             self.shares(choices, np.sign(self.shares(choices)))
+        choices = max(choices, *rivals, key=reach) if rivals else choices
         return self.shares(choices), choices

@@ -78,8 +78,7 @@ def open_tuning(
             hint = f"; for a frequency, write {end:g}Hz" if in_hertz else ""
             raise InputError(f"--tune {end:g}: the tuning range of {core.name} is {low:g} to {high:g}{hint}")
     if first == last:
-        code = _codes(core, np.full((1, 1), float(first)), raw=False)
-        yield (np.broadcast_to(code, (min(size, length - start), 1)) for start in range(0, length, size))
+        yield _held(_codes(core, np.full((1, 1), float(first)), raw=False), length, size)
         return
     step = (last - first) / max(1, length - 1)
     yield (
@@ -101,25 +100,32 @@ def _codes(core: Core, values: NDArray[np.floating], *, raw: bool) -> Codes:
 def _from_file(core: Core, signal: Signal, length: int, channels: int, size: int) -> Iterator[Codes]:
     if signal.is_complex:
         raise InputError(f"{signal.path} has complex values; the tuning is real")
-    if signal.length != length or signal.columns not in (1, channels):
+    is_held = signal.length != length and signal.length * signal.columns == channels
+    if not is_held and (signal.length != length or signal.columns not in (1, channels)):
         raise InputError(
-            f"{signal.path} has {signal.length:,} rows of {signal.columns} tuning value(s), "
-            "but the input has "
-            f"{length:,} samples in {channels} channel(s); give a row a sample, "
-            "with one value or one a channel"
+            f"{signal.path} has {signal.length:,} rows of {signal.columns} tuning value(s), but the input "
+            f"has {length:,} samples in {channels} channel(s); give a row a sample, with one value or one a "
+            "channel, or just one value for each channel"
         )
+    if is_held:
+        log.info("%s: each value is held on one channel", signal.path)
     low, high = core.code_range if signal.raw else core.design.tune_range
     start, outside, peak = 0, 0, 0.0
-    for block in signal.blocks(size):
+    for block in signal.blocks(channels if is_held else size):
         values = signal.numbers(block)
         outside += int(np.count_nonzero((values < low) | (values > high)))
         peak, start = max(peak, np.abs(values).max()), start + len(block)
-        if start == length and outside:
+        if start == signal.length and outside:
             log.warning("%s: %d value(s) beyond %g to %g are clamped", signal.path, outside, low, high)
-        if start == length and signal.raw and 0 < peak <= max(map(abs, core.design.tune_range)):
+        if start == signal.length and signal.raw and 0 < peak <= max(map(abs, core.design.tune_range)):
             log.warning(
                 "%s has only integers, so they are raw codes of 2^-%d each; write 1.0 for a tuning of 1",
                 signal.path,
                 core.tune_fraction_bits,
             )
-        yield _codes(core, values, raw=signal.raw)
+        codes = _codes(core, values, raw=signal.raw)
+        yield from _held(codes.reshape(1, -1), length, size) if is_held else [codes]
+
+
+def _held(row: Codes, length: int, size: int) -> Iterator[Codes]:
+    return (np.broadcast_to(row, (min(size, length - start), row.size)) for start in range(0, length, size))

@@ -79,6 +79,8 @@ CORES = {
     "interpolating chain": lambda: chain("interpolate", data_bits=32),
     "sources": lambda: with_sources(12),
     "wide sources": lambda: with_sources(32),
+    "gliding delay": lambda: small_core("delay", delay=(3, 67)),
+    "fixed total delay": lambda: small_core("delay", delay=300.3, degree=None),
     "pair": lambda: small_core(),
     "notch": lambda: sized((200, 4000), width=80, interval=64),
     "wide crossover": lambda: sized(AUDIO, 4, data_bits=24, interval=128),

@@ -45,7 +45,7 @@ def phase_error(core, keys, impulse):
     if keys["kind"] == "hilbert":
         taps, wanted = second[0], wanted - np.pi / 2
     elif keys["kind"] == "fractional-delay":
-        wanted = -(core.design.order + impulse.tune) * w
+        wanted = -(impulse.tune if "delay" in keys else core.design.order + impulse.tune) * w
     elif keys["kind"] == "equalizer":
         taps = signal.sosfilt(keys["sos"], np.pad(first, (0, 400)))
     elif keys["kind"] == "phase":
