@@ -76,7 +76,7 @@ def with_advice(spec: Spec, design: Callable[[], Design], designer: Designer) ->
     except RequirementError as error:
         if twin := _twin(spec, designer):
             raise RequirementError(
-                f"{error}. Or add linear_phase = false: it would take {twin[1]}, {PRICE}"
+                f"{error}. Or free the phase: linear_phase = false would take {twin[1]}, {PRICE}"
             ) from None
         raise
     twin = _twin(spec, designer) if log.isEnabledFor(logging.INFO) else None

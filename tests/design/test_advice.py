@@ -42,7 +42,7 @@ def test_a_cheap_spec_is_left_alone(caplog):
 def test_an_order_that_falls_short_names_the_twin_too():
     keys = {"kind": "pair", "passband": 0.3, "stopband": 0.38, "ripple_db": 0.1, "attenuation_db": 40}
     order = signal.ellipord(0.3, 0.38, 0.1, 40)[0] | 1
-    with pytest.raises(RequirementError, match=f"would do. Or add linear_phase = false.* at order {order},"):
+    with pytest.raises(RequirementError, match=f"would do. .*linear_phase = false.* at order {order},"):
         designed(keys, order=6)
 
 
