@@ -5,13 +5,21 @@ from functools import cache
 
 import numpy as np
 import pytest
-from builds import small_core, write
+from builds import core_from, small_core, write
 from cores import core_of, design_of, paper_matrix
 from prototypes import AUDIO, all_codes, random_keys, sized, systems
 from scipy.signal import dlsim
 
 from allpass.cli.report import render_report
-from allpass.design import Hardware, RequirementError, load_core, save_core
+from allpass.design import (
+    Hardware,
+    RequirementError,
+    design_filter,
+    load_core,
+    parse_spec,
+    quantise,
+    save_core,
+)
 from allpass.design.network.sizing import size_words
 from allpass.design.network.sizing.switching import any_sequence_bounds, any_sequence_peaks
 from allpass.design.network.state_space import added_peaks, state_space
@@ -27,6 +35,7 @@ WIDE = {
     **{f"order {n}": {"frequency": AUDIO, "order": n} for n in (1, 2, 3, 5, 6, 7, 8)},
     **{f"random {seed}": random_keys(seed) for seed in range(24) if seed % 4},
 }
+MILD = {"kind": "pair", "passband": 0.2, "stopband": 0.7, "tuning": 0.05}
 QUICK = ("LR4", "notch", "random 1", "random 3")
 CASES = [pytest.param(name, marks=() if name in QUICK else pytest.mark.slow) for name in WIDE]
 
@@ -148,6 +157,21 @@ def test_any_speed_lifts_a_pairs_slew_limit_and_keeps_its_bits(size, hardware, t
     assert load_core(tmp_path).networks == safe.networks
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"kind": "fractional-delay", "passband": 0.6, "order": 4, "degree": 2, "delay": [10, 40]},
+        {**MILD, "order": 3, "degree": 1, "delay": 2.5},
+        {**MILD, "linear_phase": False, "attenuation_db": 35},
+    ],
+    ids=["a delay line", "two all-passes", "sections"],
+)
+def test_any_speed_holds_for_the_other_tunable_structures(keys):
+    spec = parse_spec({"filter": keys, "hardware": {"any_speed": True, "tune_bits": 14}})
+    assert_survives(core_from(spec, quantise(design_filter(spec), spec.hardware)))
+
+
 def test_the_bound_on_a_mild_pair_is_close_to_the_attack():
     _, safe = pair(3, 1, 0.05, output_bits="full")
     assert 0.9 < {each.word: each.share for each in switching.worst_sequences(safe, 200)}["y"] <= 1
@@ -175,6 +199,8 @@ def test_a_weight_that_is_read_late_gets_no_bound():
         replace(word, products=tuple(late)) if word.name == "m2" else word for word in network.words
     )
     assert any_sequence_peaks(replace(network, words=words)) is None
+    with pytest.raises(RequirementError, match="does not cover look_ahead"):
+        small_core(any_speed=True, look_ahead=2)
 
 
 def test_the_report_says_which_guarantee_a_core_has():

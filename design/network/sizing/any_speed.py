@@ -29,22 +29,24 @@ def at_any_speed(core: Core, hardware: Hardware, bound: Bound = any_sequence_pea
         fits = peaks and all(peaks[w.name] * 2**w.format.fraction_bits <= w.format.high for w in states)
         return _with_guarantee(core, peaks) if peaks and fits else core
     if peaks is None:
-        raise _no_bound(core)
+        raise _no_bound(core, hardware)
     network = _resized(core.network, peaks)
     widths = (word.format.bits for word in network.words if word.role == "state")
     state_bits = max(core.data_bits + core.guard_bits, *widths)
     if state_bits > core.state_bits + min(MOST_EXTRA_BITS, core.data_bits):
-        raise _no_bound(core)
+        raise _no_bound(core, hardware)
     full_bits = signed_bits(*(network.named[name].format.range for name in network.outputs))
     output_bits = full_bits if hardware.output_bits == "full" else core.output_bits
     resized = replace(core, state_bits=state_bits, output_bits=output_bits, arithmetic=(network,))
     return _with_guarantee(resized, peaks)
 
 
-def _no_bound(core: Core) -> RequirementError:
+def _no_bound(core: Core, hardware: Hardware) -> RequirementError:
     low, high = core.code_range
     cure = "narrow its tuning, or lower its order"
-    if high - low > MOST_CODES:
+    if (hardware.look_ahead or 1) > 1:
+        cure = "the proof does not cover look_ahead, so leave that out"
+    elif high - low > MOST_CODES:
         cure = f"the proof goes through at most {MOST_CODES:,} codes, so lower tune_bits"
     return RequirementError(
         f"any_speed = true: no bound was found on this core's words under every sequence of codes; {cure}. "
