@@ -1,6 +1,5 @@
 """Crossovers' and notches' accuracy, what safety at any speed costs in bits, and the stereo core's area."""
 
-import math
 import statistics
 import sys
 import tempfile
@@ -15,13 +14,13 @@ from allpass.design import Core, RequirementError, design_filter, parse_spec, qu
 from allpass.design.network.sizing import size_words
 from allpass.design.network.words import Word
 from allpass.hdl import verilog
-from allpass.sim.bench.switching import worst_sequences
 from allpass.sim.bench.worst_inputs import Attack
 
 AUDIO = {"kind": "crossover", "sample_rate": 48000, "frequency": [20, 20000]}
 NOTCH = {"kind": "notch", "sample_rate": 48000}
 PROTOTYPES = {
     **{f"Linkwitz-Riley {n}": {**AUDIO, "order": n} for n in (2, 4, 6, 8)},
+    "Linkwitz-Riley 4 at 44.1 kHz": {**AUDIO, "order": 4, "sample_rate": 44100},
     **{f"Butterworth {n}": {**AUDIO, "order": n, "family": "butterworth"} for n in (1, 3, 5, 7)},
     "Notch, 20 Hz wide": {**NOTCH, "frequency": [20, 20000], "width": 20},
     "Notch, 45 to 65 Hz, 2 Hz wide": {**NOTCH, "frequency": [45, 65], "width": 2},
@@ -33,15 +32,25 @@ PAIRS = {
     **{f"The paper's example {n}": example(f"pair_example{n}").filter.as_json() for n in (1, 2, 3)},
     "Delay, N 12, P 3": {"kind": "fractional-delay", "passband": 0.8, "order": 12, "degree": 3},
 }
-HELD_CODES, LONGEST = 17, 2**16
+CODES, LONGEST = 9, 2**16
 SEEDS = (1, 2, 3)
+
+
+def attack_on(core: Core, word: Word) -> tuple[Attack, int]:
+    """With the samples that it needs."""
+    codes = np.linspace(*core.code_range, CODES).astype(int)
+    return Attack(core.network, word.name, codes), min(core.guarantees.settling_samples // 3, LONGEST)
 
 
 def held_peak(core: Core, word: Word) -> float:
     """What the worst input reaches at the worst of a few held codes, in units of its full scale."""
-    attack = Attack(core.network, word.name, np.linspace(*core.code_range, HELD_CODES).astype(int))
-    length = min(core.guarantees.settling_samples // 2, LONGEST)
-    return max(float(np.abs(attack.shares(np.full(length, each))).sum()) for each in range(HELD_CODES))
+    attack, length = attack_on(core, word)
+    return max(float(np.abs(attack.shares(np.full(length, each))).sum()) for each in range(CODES))
+
+
+def attacked_peak(core: Core, word: Word) -> float:
+    attack, length = attack_on(core, word)
+    return float(np.abs(attack.search(length)[0]).sum())
 
 
 def safety(core: Core) -> list[object]:
@@ -49,13 +58,8 @@ def safety(core: Core) -> list[object]:
     scale, words = 2 ** (core.data_bits - 1), core.network.words
     held = {w: held_peak(core, w) for w in words if w.role in ("signal", "state", "output")}
     needed = {w: int(peak * scale * 2**w.format.fraction_bits).bit_length() + 1 for w, peak in held.items()}
-    states = {word.name: word.format for word in words if word.role == "state"}
-    attacked = max(
-        math.ldexp(found.share * states[found.word].high, -states[found.word].fraction_bits) / scale
-        for found in worst_sequences(core, min(core.guarantees.settling_samples // 4, LONGEST))
-        if found.word in states
-    )
-    peaks = max(peak for word, peak in held.items() if word.name in states), attacked
+    states = [word for word in words if word.role == "state"]
+    peaks = max(held[word] for word in states), max(attacked_peak(core, word) for word in states)
     extra = max(word.format.bits - bits for word, bits in needed.items())
     return [*(f"{each:.2f}" for each in (*peaks, core.guarantees.moving_state_gain)), extra]
 
