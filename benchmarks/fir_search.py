@@ -22,7 +22,6 @@ from allpass.design.quantise.digits import digit_counts
 MOST_DEGREE = 5
 SPARE_COEFFICIENTS = (0, 1, 2, 3)
 """A longer filter leaves room for fewer digits, or for more zeros."""
-WORD_LENGTHS = 3
 MARGINS = (0.005, 0.02, 0.04)
 """Shares of the limit that are left for the peaks that the search's grid misses."""
 PRUNED_PEAK = 0.94
@@ -117,15 +116,24 @@ class _Errors:
             coarse.append(
                 np.outer(np.arange(len(mu)) % every_mu == 0, np.arange(points) % every_w == 0).ravel()
             )
-        self._rows, self._offsets, self._watched = map(np.concatenate, (rows, offsets, coarse))
-        self._grid = self._rows[self._watched], self._offsets[self._watched]
-        rows, offsets = self._grid
-        start = np.linalg.lstsq(rows, -offsets, rcond=1e-12)[0]
-        errors = rows @ start + offsets
-        scale = np.abs(errors).max()
-        step = minimise_peak(np.vstack([rows, -rows]), np.append(errors, -errors) / scale, accuracy=1e-4)
-        self.start = start + scale * step.x
-        self.peak = float(self.peaks(self.start[None], fine=True)[0])
+        self._rows, self._offsets, watched = map(np.concatenate, (rows, offsets, coarse))
+        self.start = np.linalg.lstsq(self._rows[watched], -self._offsets[watched], rcond=1e-12)[0]
+        self._solve(watched)
+
+    def _solve(self, watched: np.ndarray) -> None:
+        """Minimax on the `watched` points, which gain the peaks that they miss while those matter."""
+        for _ in range(3):
+            rows, offsets = self._grid = self._rows[watched], self._offsets[watched]
+            errors = rows @ self.start + offsets
+            scale = np.abs(errors).max()
+            step = minimise_peak(np.vstack([rows, -rows]), np.append(errors, -errors) / scale, accuracy=1e-4)
+            self.start = self.start + scale * step.x
+            size = np.abs(self._rows @ self.start + self._offsets)
+            self.peak = float(size.max())
+            if not 0.85 < scale * step.peak < 1 or self.peak < 1.005 * scale * step.peak:
+                return
+            tops = np.flatnonzero((size > np.roll(size, 1)) & (size >= np.roll(size, -1)))
+            watched[tops[np.argsort(-size[tops])[: 3 * self.count]]] = True
 
     def __call__(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         rows, offsets = self._grid
@@ -184,38 +192,39 @@ def _sizes(mask: Mask) -> list[_Errors]:
         return [_sized(mask, 0, shortest + spare) for spare in SPARE_COEFFICIENTS]
     sizes, fewest = [], 256
     for degree in range(MOST_DEGREE, 0, -1):
-        if count := _shortest(mask, degree, 2 * fewest // (degree + 1)):
+        if count := _shortest(mask, degree, 3 * fewest // (2 * degree + 2)):
             sizes.append((degree, count))
             fewest = min(fewest, (degree + 1) * (count + 1))
     sizes.sort(key=lambda size: (size[0] + 1) * (size[1] + 1))
     pruned = [
         _pruned(mask, _sized(mask, degree, count + spare))
-        for degree, count in sizes[:3]
+        for degree, count in sizes[:2]
         for spare in SPARE_COEFFICIENTS[:3]
     ]
-    return sorted((each for each in pruned if each.peak < PRUNED_PEAK), key=lambda each: each.count)[:2]
+    return [min((each for each in pruned if each.peak < PRUNED_PEAK), key=lambda each: each.count)]
 
 
-def _quantised(errors: Any) -> Iterator[Fir]:
-    """The fewest digits at the shortest word length that is found, and at a few longer ones."""
-    beam = Beam(errors, keep_shape=False, least_width=BEAM_WIDTH)
+def _quantised(errors: Any, *, tuned: bool) -> Iterator[Fir]:
+    """The fewest digits at the shortest word length that is found, and unless it is tuned at the next too."""
+    beam = Beam(errors, keep_shape=False, least_width=2 if tuned else BEAM_WIDTH)
 
     def at(bits: int) -> Fir | None:
-        for margin in MARGINS:
+        for margin in MARGINS[tuned:]:
             if len(rows := beam.fewest_digits(bits, 1 - margin, allowed=0.999)):
                 return Fir(errors.h(rows[0]), bits)
         return None
 
-    # Plain rounding adds about `noise` steps to the error, and the search gains up to two bits on that.
-    start = math.floor(math.log2(beam.noise / (1 - errors.peak))) - 1
+    # Plain rounding adds about `noise` steps to the error, and the search gains a bit on that.
+    start = math.floor(math.log2(beam.noise / (1 - errors.peak))) - 1 + tuned
     found = (at(bits) for bits in range(start, start + 8))
-    yield from itertools.islice(filter(None, found), WORD_LENGTHS)
+    yield from itertools.islice(filter(None, found), 1 if tuned else 2)
 
 
 @cache
 def candidates(mask: Mask) -> list[Fir]:
     """Filters that meet the mask after quantisation. Which is cheapest depends on the datapath."""
-    found = [fir for errors in _sizes(mask) if errors.peak < 1 - MARGINS[1] for fir in _quantised(errors)]
+    sizes = [errors for errors in _sizes(mask) if errors.peak < 1 - MARGINS[1]]
+    found = [fir for errors in sizes for fir in _quantised(errors, tuned=bool(mask.tuning))]
     for fir in found:
         fir.checked_attenuation_db(mask)
     return found

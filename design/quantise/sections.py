@@ -151,9 +151,12 @@ class SectionWords:
             bits -= 1
         return bits
 
-    def cheapest(self, bits: int) -> Found:
-        """The fewest signed digits that meet the requirement. Without one, the least error."""
-        best = self.best(bits)
+    def cheapest(self, bits: int, enough: int | None = None) -> Found:
+        """The fewest signed digits that meet the requirement. Without one, the least error.
+
+        If fewer bits are known to be `enough`, their best design is the one to beat.
+        """
+        best = self.best(min(bits, enough or bits))
         if not (best.meets and self._keys.has_requirement) or self._keys.error_limit:
             return best
         self._progress(f"looking for fewer signed digits at {bits} bits")
@@ -171,5 +174,5 @@ class SectionWords:
         """`cheapest` at its best word length, and that length. More bits can mean fewer digits."""
         fewest = self.fewest_bits()
         lengths = {min(fewest + more, most_bits or MAX_COEFFICIENT_BITS) for more in MORE_BITS}
-        found = [(self.cheapest(bits), bits) for bits in sorted(lengths)]
+        found = [(self.cheapest(bits, fewest), bits) for bits in sorted(lengths)]
         return min(found, key=lambda each: (not each[0].meets, count_section_adders(each[0].design, each[1])))
