@@ -2,10 +2,11 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from heapq import merge
 
-from ..errors import RequirementError
+from ..errors import InputError, RequirementError
 from ..evaluate.evaluation import evaluate
 from ..filter.design import Design
 from ..filter.hardware import Hardware
@@ -22,6 +23,15 @@ MOST_EXTRA_ORDERS = 4
 
 def _meets_requirements(design: Design) -> bool:
     return all(check.passed for check in evaluate(design).checks if check.name != "max_pole_radius")
+
+
+def _forms(keys: FreePhaseKeys) -> list[Form]:
+    """Without a lowest order whose one pole is at z = 0, since a pure delay has nothing to build."""
+
+    def is_delay(form: Form) -> bool:
+        return not any(branch.sections for branch in form.stage(form.orders[0]))
+
+    return [replace(form, orders=form.orders[is_delay(form) :]) for form in keys.forms()]
 
 
 def _enough(keys: FreePhaseKeys, name: str, form: Form) -> Iterator[Design]:
@@ -44,7 +54,7 @@ def _enough(keys: FreePhaseKeys, name: str, form: Form) -> Iterator[Design]:
 
 def lowest_orders(keys: FreePhaseKeys, name: str) -> Iterator[Design]:
     """Fixed designs that meet the requirements, whatever `order` says, the fewest multipliers first."""
-    designs = [_enough(keys, name, form) for form in keys.forms()]
+    designs = [_enough(keys, name, form) for form in _forms(keys)]
     return merge(*designs, key=lambda design: (design.multipliers, design.order))
 
 
@@ -83,7 +93,10 @@ def free_phase_design(
         raise _out_of_reach(
             keys, lowest or keys.in_sections(name, [form.stage(form.orders[-1])], form.layout)
         )
-    forms = [form for form in keys.forms() if keys.order in form.orders]
+    if not (forms := [form for form in _forms(keys) if keys.order in form.orders]):
+        raise InputError(
+            f"at order {keys.order} this filter is only a delay of one sample; use a higher order"
+        )
     designs = [keys.in_sections(name, [form.stage(keys.order)], form.layout) for form in forms]
     passing = [design for design in designs if keys.has_requirement and evaluate(design).passed]
     design = passing[0] if passing else min(designs, key=lambda each: float(f"{evaluate(each).error:.6g}"))

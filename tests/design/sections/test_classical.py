@@ -100,6 +100,17 @@ def test_a_splitter_has_the_fewest_sections(seed):
     assert design.multipliers == min(half_band_order(*band), half_band_order(low, 1 - low) // 2)
 
 
+@pytest.mark.parametrize(
+    ("band", "rejection", "multipliers"), [([0.02, 0.98], 50, 5), ([0.499, 0.501], 20, 1)]
+)
+def test_a_symmetric_band_starts_above_the_order_that_is_a_pure_delay(band, rejection, multipliers):
+    keys = {"kind": "hilbert", "band": band, **FREE}
+    design = quantise(designed(keys, image_rejection_db=rejection)).design
+    assert design.multipliers <= multipliers and image_rejection(design, band) >= rejection
+    with pytest.raises(InputError, match="only a delay"):
+        designed(keys, order=1)
+
+
 def test_image_rejection_is_a_requirement_with_linear_phase_too():
     design = designed(
         {"kind": "hilbert", "band": [0.1, 0.9], "image_rejection_db": 50, "max_phase_error": 0.1}
