@@ -35,7 +35,8 @@ CORES: dict[str, tuple[str, dict[str, Any]]] = {
         | FAST
         | {"clock_mhz": 125},
     ),
-    "crossover-fast": ("crossover", FAST | {"clock_mhz": 110}),
+    # The first choice of `allpass build --target ecp5-25k`. Without a target, "auto" would leave more margin.
+    "crossover-fast": ("crossover", FAST | {"clock_mhz": 110, "look_ahead": 2}),
     "gigasample": ("fast_adc", {}),
     "decimator-folded": ("sharp_half_band", {"multipliers": "auto", "channels": 2, "interval": 13}),
     "crossover-folded": ("crossover", {"interval": 64}),

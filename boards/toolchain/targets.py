@@ -67,7 +67,7 @@ GOWIN = Family(
     no_pads="-noiopads",
     nextpnr="nextpnr-gowin",
     dsp_bits=18,
-    delays=Delays(register=2.0, gate=1.8, adder=3.0, carry=0.05, multiplier=10.0),
+    delays=Delays(register=1.5, gate=2.2, adder=3.4, carry=0.07, multiplier=10.0),
     luts={"LUT[1-4]|ALU": 1, "RAM16SDP[124]": 6},
     flip_flops={"DFF.*": 1},
     dsps={"MULT9X9": 0.5, "MULT18X18": 1, "MULT36X36": 4},

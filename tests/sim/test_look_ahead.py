@@ -89,7 +89,10 @@ def shortest_loop(network):
     return min((newest_tap(network, loop) for loop in network.loops), default=99)
 
 
-@pytest.mark.parametrize(("look_ahead", "samples"), [(2, 1), (3, 1), (8, 1), (1, 2), (2, 4), (1, 16)])
+@pytest.mark.parametrize(
+    ("look_ahead", "samples"),
+    [(2, 1), (3, 1), (8, 1), (1, 2), (2, 4), pytest.param(1, 16, marks=pytest.mark.slow)],
+)
 @pytest.mark.parametrize("shape", ["polynomial", "sections", "complex"])
 def test_a_fixed_filter_stays_within_one_lsb(shape, look_ahead, samples):
     rng = np.random.default_rng([look_ahead, samples])
@@ -117,7 +120,7 @@ def test_a_chain_gives_the_outputs_of_inputs_0_factor_and_so_on(stages, samples,
     "hardware",
     [
         {"samples_per_clock": 2, "channels": 2},
-        {"samples_per_clock": 8, "look_ahead": 2},
+        pytest.param({"samples_per_clock": 8, "look_ahead": 2}, marks=pytest.mark.slow),
         {"samples_per_clock": 2, "interval": 12},
     ],
     ids=str,
@@ -127,6 +130,7 @@ def test_the_hardware_takes_whole_transfers(hardware):
     assert_matches_model(core.in_transfers, frames=12)
 
 
+@pytest.mark.slow
 def test_the_products_grow_about_as_the_samples_do():
     design = fixed_design(np.random.default_rng(0), "sections")
     counts = [len(core_of(design, 8, samples_per_clock=each).network.products) for each in (4, 8, 16)]
