@@ -11,7 +11,6 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter
 
 from ..filter.design import Branch, Design
 from ..filter.target import Band
@@ -48,6 +47,14 @@ def _reach(grid: Array) -> Array:
     """Each point's distance to the further of its neighbours."""
     steps = np.concatenate([[0.0], np.diff(grid), [0.0]])
     return np.maximum(steps[:-1], steps[1:])
+
+
+def _highest_nearby(values: Array) -> Array:
+    """The highest within one row and two columns. `scipy.ndimage` would take longer to import."""
+    padded = np.zeros(np.add(values.shape, (2, 4)))
+    padded[1:-1, 2:-2] = values
+    rows = np.maximum.reduce([padded[:-2], padded[1:-1], padded[2:]])
+    return np.maximum.reduce([rows[:, shift : shift + values.shape[1]] for shift in range(5)])
 
 
 def _crests(t: Array, values: Array) -> Array:
@@ -226,7 +233,7 @@ class Meter:
     ) -> float:
         seeds = crests >= 0.8 * best
         if self.continuous:
-            seeds &= crests >= 0.997 * maximum_filter(crests, size=(3, 5))
+            seeds &= crests >= 0.997 * _highest_nearby(crests)
         row, column = np.nonzero(seeds)
         # A ripple drifts in t as mu moves, so it gets more room in a tunable filter.
         at_t, reach_t = t[column], _reach(t)[column] * (2 if self.continuous else 1)

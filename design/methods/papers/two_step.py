@@ -5,7 +5,8 @@ Characteristics": polynomials through fixed designs, then non-linear minimax und
 from functools import partial
 
 import numpy as np
-from scipy import linalg, optimize
+import scipy
+from scipy import linalg
 
 from ...filter.design import AllPass
 from ...filter.target import Array, PhaseTarget, Solution
@@ -139,7 +140,7 @@ def _minimax(
 
     last = np.eye(axes.shape[1] + 1)[-1]
     with np.errstate(all="ignore"):
-        result = optimize.minimize(
+        result = scipy.optimize.minimize(
             lambda y: (y[-1], last),
             last,
             jac=True,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ...filter.allpass import AllPass, Branch
 
@@ -37,13 +37,13 @@ def factored(allpass: AllPass) -> Branch:
 def _word_growth(sections: Sequence[AllPass], length: int) -> float:
     """The largest L1 gain from the input to a section, times that from all the roundings to the output."""
     peak, noise = 1.0, 0.0
-    forward = backward = signal.unit_impulse(length)
+    forward = backward = scipy.signal.unit_impulse(length)
     for early, late in zip(sections, sections[::-1], strict=True):
         a, b = early.denominator(), late.denominator()
-        forward = np.asarray(signal.lfilter(a[::-1], a, forward))
+        forward = np.asarray(scipy.signal.lfilter(a[::-1], a, forward))
         peak = max(peak, float(np.abs(forward).sum()))
-        noise += float(np.abs(signal.lfilter([1.0], b, backward)).sum())
-        backward = np.asarray(signal.lfilter(b[::-1], b, backward))
+        noise += float(np.abs(scipy.signal.lfilter([1.0], b, backward)).sum())
+        backward = np.asarray(scipy.signal.lfilter(b[::-1], b, backward))
     return peak * noise
 
 
