@@ -17,7 +17,7 @@ app = typer.Typer(
 )
 
 KINDS = "pair, multiband, hilbert, fractional-delay, equalizer, phase, crossover or notch"
-JOBS = "half-band, decimator or splitter"
+JOBS = "half-band, decimator, splitter, narrow-equalizer or total-delay"
 TARGETS = "ecp5-25k, ecp5-85k, ice40-up5k, gowin-9k or xilinx7 (an estimate)"
 
 SpecFile = Annotated[Path, typer.Argument(metavar="SPEC", help="The spec, a TOML file.")]

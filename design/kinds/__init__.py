@@ -31,7 +31,7 @@ KINDS: Mapping[str, type[FilterKeys]] = {
         NotchKeys,
     )
 }
-JOBS = ("half-band", "decimator", "splitter")
+JOBS = ("half-band", "decimator", "splitter", "narrow-equalizer", "total-delay")
 """Common uses of the kinds, each with a spec of its own in `jobs/`."""
 
 
