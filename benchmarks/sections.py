@@ -1,9 +1,14 @@
-"""Sharp filters in sections: what they cost, and how long they take to design and to quantise."""
+"""Sharp filters in sections: what they cost, and how long they take to design and to quantise.
 
+The argument `fixed` or `optimised` prints only that table.
+"""
+
+import sys
 from collections.abc import Iterator
 from typing import Any
 
-from common import peak_megabytes, table, timed
+import numpy as np
+from common import core_of, example, peak_megabytes, table, timed
 from scipy import signal
 
 from allpass.design import (
@@ -79,8 +84,46 @@ def rows() -> Iterator[list[object]]:
         ]
 
 
+def equaliser(hertz: float, order: int) -> dict[str, Any]:
+    sos = np.asarray(signal.ellip(6, 0.5, 60, hertz, fs=48000, output="sos")).tolist()
+    return {"kind": "equalizer", "sample_rate": 48000, "sos": sos, "band": [0, 0.9 * hertz], "order": order}
+
+
+def optimised_rows() -> Iterator[list[object]]:
+    """The filters that have no closed form, from the spec to the core. The baseline has linear phase."""
+    jobs = {
+        "Paper 1's example 1, 40 dB": pair(0.45, 0.55, 40, tuning=0.05, linear_phase=False),
+        "Paper 1's example 2, 40 dB": pair(0.3, 0.5, 40, tuning=0.1, linear_phase=False),
+        "Equaliser at 2400 Hz, order 12": equaliser(2400, 12),
+        "Equaliser at 200 Hz, order 12": equaliser(200, 12),
+        "Equaliser at 2400 Hz, order 64": equaliser(2400, 64),
+    }
+    _, baseline = timed(core_of, example("pair_example1"))
+    for job, keys in jobs.items():
+        core, seconds = timed(core_of, parse_spec({"filter": keys, "hardware": {"structure": "cascade"}}))
+        metrics = core.design.metrics
+        yield [
+            job,
+            core.design.multipliers,
+            f"{metrics['attenuation_db']:.2f} dB"
+            if core.tunable
+            else f"{metrics['delay_spread']:.3g} samples",
+            core.coefficient_bits,
+            max(word.format.bits for word in core.network.words),
+            f"{seconds:.1f}",
+            f"{seconds / baseline:.1f}",
+        ]
+
+
 if __name__ == "__main__":
-    table(
-        "Job | Multipliers | dB | Bits, signed digits | By plain rounding | CPU s | Times rounding's", rows()
-    )
+    if "optimised" not in sys.argv:
+        table(
+            "Job | Multipliers | dB | Bits, signed digits | By plain rounding | CPU s | Times rounding's",
+            rows(),
+        )
+    if "fixed" not in sys.argv:
+        table(
+            "Job | Multipliers | Attenuation or spread | Bits | Widest word | CPU s | Times the baseline's",
+            optimised_rows(),
+        )
     print(f"\nPeak memory: {peak_megabytes():.0f} MB")

@@ -131,3 +131,33 @@ def cascade_by_oracle(core, x):
         X = [rounded(r + y, 1) for r, y in zip(R, Y, strict=True)]
     mix, count = MIXES[core.design.layout], len(core.output_lanes)
     return [[rounded(value, G + 1) for value in mix(r, y)[:count]] for r, y in zip(R, Y, strict=True)]
+
+
+def reflection_section(core, c, X, codes):
+    """Y and its flags, for a tunable section whose polynomials are its reflection coefficients."""
+    F, T, limit = core.weight_bits, core.tune_fraction_bits, 1 << (core.state_bits - 1)
+    C, N = integer_rows(c, F), len(c[0])
+    X, Y, flags, hold = [0] * N + X, [0] * N, [], 0
+    for k, code in enumerate(np.clip(codes, *core.code_range).tolist(), N):
+        m = [1 << F, code << (F - T)]
+        while len(m) < len(C):
+            m.append(rounded(m[-1] * m[1], F))
+        K = [rounded(dot(column, m), F) for column in zip(*C, strict=True)]
+        t = rounded(K[0] * (X[k - 1] - Y[k - 1]), F) if N == 2 else 0
+        U = X[k - N] + t + rounded(K[-1] * (X[k] - Y[k - N] + t), F)
+        flags.append(hold > 0 or not -limit <= U < limit)
+        Y.append(0 if hold else (U + limit) % (2 * limit) - limit)
+        hold = hold - 1 if hold else N * flags[-1]
+    return Y[N:], flags
+
+
+def tunable_sections_by_oracle(core, x, codes):
+    """The lanes of a tunable pair in sections, before they saturate, and whether a section is flagged."""
+    G, outputs, flags = core.guard_bits, [], np.zeros(len(x), bool)
+    for branch in core.design.branches:
+        X = ([0] * branch.delay + [value << G for value in x])[: len(x)]
+        for each in branch.sections:
+            X, own = reflection_section(core, each.c, X, codes)
+            flags |= own
+        outputs.append(X)
+    return [[rounded(r + y, G + 1), rounded(r - y, G + 1)] for y, r in zip(*outputs, strict=True)], flags

@@ -1,10 +1,11 @@
-"""The figures of a fixed design in sections from `scipy.signal` and its stored fields alone.
+"""The figures of a design in sections from `scipy.signal` and its stored fields alone.
 
 Frequencies are in units of the Nyquist frequency.
 """
 
 import numpy as np
 from by_scipy import response
+from scipy import signal
 
 
 def dense(low, high, count=6001):
@@ -52,3 +53,17 @@ def mask_figures(design, keys, count=6001):
 def image_rejection(design, band):
     in_phase, quadrature = lane_responses(design, dense(*band))
     return 20 * np.log10(np.abs((in_phase + 1j * quadrature) / (in_phase - 1j * quadrature)).min())
+
+
+def held_lanes(design, mu, x):
+    """The two lanes of a tunable pair in sections, for the input `x` with the tuning held at `mu`."""
+    outputs = []
+    for branch in design.branches:
+        y = np.pad(np.asarray(x, dtype=float), (branch.delay, 0))[: len(x)]
+        for each in branch.sections:
+            k = np.polynomial.polynomial.polyval(mu, np.array(each.c))
+            assert np.abs(k).max() < 1, "the section is unstable"
+            a = np.array([1, k[0] * (1 + k[1]), k[1]] if len(k) == 2 else [1, k[0]])
+            y = signal.lfilter(a[::-1], a, y)
+        outputs.append(y)
+    return np.column_stack([outputs[1] + outputs[0], outputs[1] - outputs[0]]) / 2

@@ -1,6 +1,7 @@
 """Equalisers and narrow phase tables, designed as cascades by moving their poles."""
 
 import logging
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -32,6 +33,8 @@ _SHARE = 0.99
 """The share of the tolerance that a searched order may use. Less room would take very long coefficients."""
 _POLYNOMIAL_RANGE = 2.0**12
 """If |C| varies by less than this factor round the circle, its coefficients hold the poles well."""
+_TREND_FROM, _TREND_MARGIN = 20, 3.0
+"""Above this order, a trial is skipped if it would miss even if the error fell so many times as fast."""
 _MUCH_BETTER = 2.0
 _AS_GOOD = 1.01
 _CROWDED = "the coefficients of one polynomial cannot hold poles that crowd together"
@@ -73,6 +76,20 @@ class _PlacedSizes(Sizes):
     def solve(self, order: int, degree: int, *, trial: bool = False) -> Solved:
         found = [self._placed(problem, trial) for problem in self._keys.problems(order, 0)]
         return min(found, key=lambda each: each.evaluation.error)
+
+    def passes(self, order: int, degree: int) -> bool:
+        return not self._beyond_the_trend(order) and super().passes(order, degree)
+
+    def _beyond_the_trend(self, order: int) -> bool:
+        """Whether the lower orders' errors fall too slowly. No lower bound ends a trial early here."""
+        lower = {n: solved for (n, _), solved in self._tried.items() if solved and n < order}
+        last = max(lower, default=0)
+        half = max((n for n in lower if 2 * n <= last), default=0)
+        if last < _TREND_FROM or not half:
+            return False
+        error = min(self._error(n, 0) for n in lower if n > half)
+        rate = max(math.log(self._error(half, 0) / error) / (last - half), 0.0)
+        return error * math.exp(-_TREND_MARGIN * rate * (order - last)) > self._tolerance(lower[last])
 
 
 def _in_poles(keys: FilterKeys, name: str, *, check: bool, progress: Progress) -> Design:

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 from numpy.polynomial import polynomial
 from numpy.typing import NDArray
-from scipy import special
 
 from ...filter.allpass import AllPass, Branch, Stage
 from ...filter.target import Array, Band
@@ -71,7 +71,9 @@ def _points(bands: Sequence[Band], count: int, mus: Array) -> Points:
     edges = [(band.start + band.start_shift * mu, band.stop + band.stop_shift * mu) for band in bands]
     low, high = np.tan(edges[0][1] / 2), np.tan(edges[1][0] / 2)
     parameter = (low / high) ** 2
-    sn = special.ellipj(special.ellipk(parameter) * np.linspace(0, 1, count + 1)[1:], parameter)[0]
+    sn = scipy.special.ellipj(scipy.special.ellipk(parameter) * np.linspace(0, 1, count + 1)[1:], parameter)[
+        0
+    ]
     parts = zip(bands, edges, (low * sn, high / sn), strict=True)
     return Points.join(
         *(

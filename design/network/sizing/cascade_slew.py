@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.signal import lfilter, unit_impulse
+import scipy
 
 from ...filter.allpass import AllPass
 from ...filter.design import MIXES, Design
@@ -148,9 +148,10 @@ class MovingCascade:
             low, high = (middle, high) if self._fits(middle, capacities) else (low, middle)
         return low
 
-    def settling_samples(self, capacities: Array, *, overflows: bool) -> int:
+    def settling_samples(self, capacities: Array) -> int:
         """From the moment that the tuning is held until the outputs are within 1 LSB again."""
-        free = (self._envelopes @ self._memory @ (2 * capacities))[self._rows]
+        # A state is at most twice its capacity from its steady value. `free` r^j bounds what follows.
+        free = np.maximum((self._envelopes @ self._memory @ (2 * capacities))[self._rows], 2 * capacities)
 
         def until(size: float, limit: float) -> int:
             # The delay lines add their errors during two samples, and for longer with look-ahead.
@@ -159,7 +160,7 @@ class MovingCascade:
         # Once its input has settled, a section may run a whole transient, overflow, and run another.
         waits = [2 * (until(size, SETTLED * self._scale) + 3) for size in free]
         last_overflow = max(sum(waits[index] for index in branch) for branch in self._branches())
-        return overflows * last_overflow + until(free.max(), 0.5 - self._held.error)
+        return last_overflow + until(free.max(), 0.5 - self._held.error)
 
     def jump_transient(self) -> float:
         """The most that any input takes an output from its new steady response, after a full-range jump."""
@@ -176,15 +177,15 @@ def _jump(sections: Sequence[AllPass], old: float, new: float, length: int) -> f
 
     def through(part: Sequence[AllPass], mu: float, signal: Array) -> Array:
         for a in (each.denominator(mu) for each in part):
-            signal = np.asarray(lfilter(a[::-1], a, signal))
+            signal = np.asarray(scipy.signal.lfilter(a[::-1], a, signal))
         return signal
 
     def recursion(index: int, taps: Array) -> Array:
         """The branch's response to `taps`, added to one section's state."""
-        added = lfilter(np.append(taps, 0.0), sections[index].denominator(new), impulse)
+        added = scipy.signal.lfilter(np.append(taps, 0.0), sections[index].denominator(new), impulse)
         return through(sections[index + 1 :], new, np.asarray(added))
 
-    impulse, effects, changes = unit_impulse(length), [], []
+    impulse, effects, changes = scipy.signal.unit_impulse(length), [], []
     for index, section in enumerate(sections):
         change = through(sections[: index + 1], old, impulse) - through(sections[: index + 1], new, impulse)
         for age in (1, 2):
