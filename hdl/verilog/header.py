@@ -12,6 +12,7 @@ RATES = {
     "decimate": "one output for each channel's samples 0, {factor}, {twice}, ...",
     "interpolate": "{factor} outputs for each input: each channel's first, then each channel's next",
 }
+ALLPASS = "  A(z) = z^-N C(1/z) / C(z), with C(z) = 1 + sum_n a_n z^-n and a_n = sum_p c_pn mu^p"
 
 
 def _values(table: Mapping[str, Any]) -> Iterator[str]:
@@ -29,6 +30,11 @@ def _tuning(core: Core) -> Iterator[str]:
     yield f"  tuning = s_axis_tuser / 2^{core.tune_fraction_bits}; codes are clamped to {low}..{high}"
     if core.design.line:
         yield "  the tuning is the total delay in samples; mu is what the delay line and N leave of it"
+    if core.design.prototype:
+        yield "  frequency = sqrt(from to) (to / from)^(tuning / 2), for the range [from, to] above"
+    if core.safe_at_any_speed:
+        yield "  no input and no sequence of codes overflows an internal word"
+        return
     slew = core.guarantees.max_slew_codes or 0.0
     yield f"  no state overflow while the code moves by at most {int(slew * 100) / 100:g} a sample"
 
@@ -48,7 +54,7 @@ def header(core: Core) -> str:
         *_values(design.filter),
         "Response of the quantised filter, at its worst tuning",
         *_values(design.metrics),
-        "  A(z) = z^-N C(1/z) / C(z), with C(z) = 1 + sum_n a_n z^-n and a_n = sum_p c_pn mu^p",
+        *([] if design.prototype else [ALLPASS]),
         "Formats (two's complement; inputs and outputs have the same LSB weight)",
         f"  input {core.data_bits} bits, output {core.output_bits} bits, saturating",
         f"  coefficients {core.coefficient_bits} fraction bits, state {core.state_bits} bits",

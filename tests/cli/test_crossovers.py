@@ -81,6 +81,7 @@ def test_the_report_has_a_slider_in_hertz_and_names_the_guarantee(built):
     page = (built / "report.html").read_text(encoding="utf-8")
     assert all(f"frequency {hertz} Hz" in page for hertz in (80, 800, 8000))
     assert "Safe at any speed" in page and "Moving the tuning" not in page
+    assert "no sequence of codes overflows" in (built / "tiny.v").read_text(encoding="utf-8")
     assert '"slew_basis": "any-sequence"' in (built / "core.json").read_text(encoding="utf-8")
 
 
