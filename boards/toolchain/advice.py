@@ -18,6 +18,10 @@ def with_cure(error: FitError, core: Core) -> FitError:
         cures.append('multipliers = "dsp"')
     if "RAM" not in error.resource:
         cures.insert(0, f"an interval above {core.max_interval}, which shares multipliers")
+    if core.look_ahead > 1:
+        cures.append(f"look_ahead below {core.look_ahead}, with a lower clock_mhz")
+    if core.samples_per_clock > 1:
+        cures.append(f"samples_per_clock below {core.samples_per_clock}")
     if error.resource != "DSP blocks" and core.channels > 1:
         cures.append(f"channels below {core.channels}")
     cures.append(f"data_bits below {core.data_bits}")

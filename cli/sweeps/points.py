@@ -83,17 +83,23 @@ def _measure(row: Row, spec: Spec, design: Design, target: str | None) -> None:
         )
         row |= {"passed": False, "reason": f"quantisation {cause}"}
 
-    core = size_words(quantised.design, bits, spec.hardware)
+    if target is None and not (spec.hardware.structure == "auto" and spec.hardware.clock_mhz):
+        core = size_words(quantised.design, bits, spec.hardware)
+    else:
+        # Amaranth takes a while to import, and most sweeps never need it.
+        from ...boards import TARGETS
+        from ...hdl import make_core
+
+        delays = TARGETS[target or "ecp5-25k"].family.delays
+        core = make_core(quantised.design, bits, spec.hardware, delays=delays)
     row |= {"state_bits": core.state_bits, "weight_bits": core.weight_bits}
     if core.tunable:
         row |= {"tune_bits": core.tune_bits, "tune_step": 2.0**-core.tune_fraction_bits}
     if target is None:
         return
-    # Amaranth takes a while to import, and most sweeps never need it.
-    from ...boards import TARGETS, TimingError, synthesise
-    from ...hdl import make_core, verilog
+    from ...boards import TimingError, synthesise
+    from ...hdl import verilog
 
-    core = make_core(quantised.design, bits, spec.hardware, delays=TARGETS[target].family.delays)
     with tempfile.TemporaryDirectory(prefix="allpass-") as folder:
         Path(folder, f"{core.name}.v").write_text(verilog(core), encoding="utf-8")
         try:

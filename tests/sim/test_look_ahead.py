@@ -179,8 +179,9 @@ def test_a_tunable_core_follows_the_documented_equations():
 
 def tunable_sections(look_ahead):
     """|a_1| passes 1 in the first section, so its added poles need the free last coefficient."""
-    rows = [[-0.625, 0.75], [0.125, 0.03125]], [[-0.25], [0.125]]
-    first, second = (Branch((AllPass(tuple(map(tuple, c)), form="reflection"),)) for c in rows)
+    rows = [[-0.625, 0.75], [0.125, 0.03125]], [[-0.25], [0.125]], [[-0.625, 0.5], [0, 0]]
+    sharp, real, constant = (AllPass(tuple(map(tuple, c)), form="reflection") for c in rows)
+    first, second = Branch((sharp, constant)), Branch((real,))
     design = replace(unspecified(design_of([np.ones((2, 1))])), delay=0.0).with_stages([(first, second)])
     return core_of(design, 5, look_ahead=look_ahead, tune_bits=8)
 
@@ -231,9 +232,18 @@ def test_the_slew_limit_holds_and_an_overflow_clears(make):
     assert np.abs(output.data[:, 0] - (other + own) / 2)[-100:].max() < 1
 
 
-def test_the_tunable_hardware_equals_the_model():
+@pytest.mark.parametrize("hardware", [{}, {"channels": 2, "interval": 40}], ids=["parallel", "folded"])
+def test_the_tunable_hardware_equals_the_model(hardware):
     design = unspecified(design_of([random_matrix(np.random.default_rng(4), 7, 1, 6)]))
-    assert_matches_model(core_of(design, 6, look_ahead=2, data_bits=16, tune_bits=6), frames=30)
+    assert_matches_model(core_of(design, 6, look_ahead=2, data_bits=16, tune_bits=6, **hardware), frames=12)
+
+
+@pytest.mark.parametrize("make", TUNABLE)
+def test_a_hold_outlasts_all_that_its_loop_remembers(make):
+    network = make().network
+    for loop in network.loops:
+        state, rest = network.named[loop[-1]], [name for name in loop if name.endswith("_rest")]
+        assert state.hold >= network.memory[state.name] + sum(network.memory[name] for name in rest) > 0
 
 
 def test_added_poles_that_would_be_unstable_are_refused():

@@ -95,8 +95,8 @@ def _capacities(network: Network, moving: Moving | None, precision: Precision) -
     """What each state of a tunable network can hold, in LSBs of the input."""
     if moving is None:
         return {}
-    states = (word.name for word in network.words if word.role == "state")
-    return dict.fromkeys(states, (2 ** (moving.state_bits - 1) - 1) / 2**precision.guard_bits)
+    capacity = (2 ** (moving.state_bits - 1) - 1) / 2**precision.guard_bits
+    return {word.name: capacity for word in network.words if word.role == "state"}
 
 
 def _is_direct(design: Design, hardware: Hardware) -> bool:

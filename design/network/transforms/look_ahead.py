@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import RequirementError
 from ..weights import exact_weights
-from ..words import Format, Network, Word
+from ..words import CODE, Format, Network, Word
 from .clustered import Clustered, clustered
 from .combinations import with_words
 from .scattered import scattered
@@ -40,7 +40,8 @@ def _forms(network: Network, loop: Sequence[str], steps: int, code: Format) -> I
     is_easy = plain and _added_radius(network, plain, code) <= EASY_RADIUS
     if plain and is_easy:
         yield plain.replacements
-    if not any(isinstance(each.weight, str) for name in loop for each in network.named[name].products):
+    # The bounds under a moving tuning know only the clustered form, also for a section of constants.
+    if CODE not in network.named:
         yield from filter(None, [scattered(network, loop, steps)])
     elif plain and not is_easy:
         forms = [plain, *filter(None, (clustered(network, loop, steps, last) for last in LAST_FACTORS))]
