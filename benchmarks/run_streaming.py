@@ -18,11 +18,13 @@ from allpass.sim import run_file
 SAMPLES = {".wav": 2_000_000, ".npy": 2_000_000, ".csv": 100_000}
 WARM_UP = 140_000
 SPEED_SAMPLES = 10_000_000
+TURNS = 5
 SPEED_CASES = (
     ("pair_example2", 0.5),
     ("pair_example2", "-1:1"),
     ("crossover", 0.5),
     ("fractional_delay", 0.25),
+    ("linkwitz_riley", "-1:1"),
     ("half_band", None),
     ("hilbert", None),
 )
@@ -39,10 +41,13 @@ def write_noise(path: Path, samples: int) -> None:
 
 
 def float_filter(core: Core, tune: float | None, source: Path, output: Path) -> None:
-    """The baseline: read the whole file, run one `lfilter` of the all-pass alone, and write one column."""
+    """The baseline: read the whole file, run one `lfilter` of the all-pass or a lane, write one column."""
     x = soundfile.read(source)[0] if source.suffix == ".wav" else np.load(source).astype(float)
-    a = core.design.allpasses[0].denominator(tune or 0.0)
-    y = scipy.signal.lfilter(a[::-1], a, x)
+    if core.design.prototype:
+        y = scipy.signal.lfilter(*core.design.ba(tune), x)
+    else:
+        a = core.design.allpasses[0].denominator(tune or 0.0)
+        y = scipy.signal.lfilter(a[::-1], a, x)
     if source.suffix == ".wav":
         soundfile.write(output, y, 48000)
     else:
@@ -55,8 +60,12 @@ def speeds(folder: Path) -> Iterator[list[str]]:
         for suffix in (".wav", ".npy"):
             write_noise(source := folder / f"in{suffix}", SPEED_SAMPLES)
             output, held = source.with_stem("out"), 0.5 if isinstance(tune, str) else tune
-            ours = timed(partial(run_file, core, source, output, tune=tune), repeats=3)[1]
-            theirs = timed(float_filter, core, held, source, output, repeats=3)[1]
+            runs = (
+                partial(run_file, core, source, output, tune=tune),
+                partial(float_filter, core, held, source, output),
+            )
+            # In turns, so that both meet the same load on the machine.
+            ours, theirs = np.min([[timed(run)[1] for run in runs] for _ in range(TURNS)], axis=0)
             row += [f"{SPEED_SAMPLES / ours / 1e6:.1f}", f"{theirs / ours:.2f}"]
         yield row
 
@@ -71,8 +80,6 @@ def measure(source: Path) -> None:
 def growth(folder: Path) -> Iterator[list[str]]:
     save_core(core_of(example("pair_example2")), folder / "core.json")
     write_noise(folder / "warm.npy", WARM_UP)
-    # Fills Numba's cache, so that no measured process compiles.
-    run_file(load_core(folder), folder / "warm.npy", folder / "out.npy", tune="-1:1")
     for suffix, samples in SAMPLES.items():
         figures = []
         for count in (samples, 10 * samples):

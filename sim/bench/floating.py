@@ -56,7 +56,7 @@ def exact_outputs(core: Core, probe: Probe, x: Values) -> Values:
     """A row for each output, and a column for each of its lanes."""
     if core.design.is_complex:
         (y,) = probe.outputs(x[:, 0] + 1j * x[:, 1])
-        return np.column_stack([y.real, y.imag])
+        return np.column_stack([np.real(y), np.imag(y)])
     factor = core.design.factor
     if core.rate == "interpolate":
         # Zeros between the samples divide the gain. The high band is subtracted, which cancels its aliases.

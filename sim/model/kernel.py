@@ -46,8 +46,8 @@ class Kernel:
         assert count > 0 and all(each.flags.c_contiguous for each in arrays)
         return self._function(count, *(each.__array_interface__["data"][0] for each in arrays))
 
-    def zeros(self, rows: int, columns: int) -> Array:
-        return np.zeros((rows, columns * self.layout.limbs), np.int64 if self.exact else np.float64)
+    def empty(self, rows: int, columns: int) -> Array:
+        return np.empty((rows, columns * self.layout.limbs), np.int64 if self.exact else np.float64)
 
     def packed(self, values: Array) -> Array:
         """Rows of numbers, as the loop reads them."""

@@ -21,7 +21,8 @@ class Runner:
         self.network, self.exact, self.kernel = network, exact, kernel_of(network, exact)
         layout = self.kernel.layout
         self.block = max(256, layout.past, BLOCK_VALUES // max(4, len(layout.history)))
-        self.history = self.kernel.zeros(layout.past + self.block, len(layout.history))
+        self.history = self.kernel.empty(layout.past + self.block, len(layout.history))
+        self.history[: layout.past] = 0
         self.held = np.zeros(len(layout.holding), np.int64)
         self.waiting = np.zeros((network.lead, len(network.samples) // network.takes), np.int64)
         """The samples of a step that is not yet whole."""
@@ -38,7 +39,7 @@ class Runner:
         x = np.vstack([self.waiting, x]) if len(self.waiting) else x
         steps, rest = divmod(len(x), takes)
         self.waiting = x[len(x) - rest :].copy()
-        data, flags = self.kernel.zeros(steps + 1, len(self.network.outputs)), np.zeros(steps + 1, bool)
+        data, flags = self.kernel.empty(steps + 1, len(self.network.outputs)), np.zeros(steps + 1, bool)
         whole = x[: len(x) - rest].reshape(steps, takes * x.shape[1])
         for start in range(0, steps, self.block):
             part = slice(start, min(start + self.block, steps))

@@ -17,6 +17,8 @@ BYTE = ir.IntType(8)
 
 Term = tuple[float, str | None, Tap | None]
 """A factor, times a weight word, times a tap. Either of the two may be missing."""
+Scaled = tuple[tuple[int, Tap | None], ...]
+"""A sum of taps, each times a power of two or its negative."""
 
 
 class Layout(NamedTuple):
@@ -59,6 +61,10 @@ def _real_terms(word: Word) -> Iterable[Term]:
             )
 
 
+def _age(tap: Tap | None) -> float:
+    return tap.delay if tap else math.inf
+
+
 def _with_zero(span: Range) -> Range:
     return min(span[0], 0), max(span[1], 0)
 
@@ -80,7 +86,7 @@ class _Step:
         self.columns = {name: column for column, name in enumerate(layout.history)}
         self.sums = integer_sums(network) if exact else {}
         self.values: dict[Tap | None, Value] = {None: self._number(1)}
-        self.tap_sums: dict[tuple[tuple[int, Tap | None], ...], Value] = {}
+        self.tap_sums: dict[Scaled, Value] = {}
 
     def write(self) -> None:
         given = {name: column for column, name in enumerate(self.layout.inputs)}
@@ -151,34 +157,42 @@ class _Step:
         )
         return Value(self.builder.load(entry, align=8), span)
 
-    def _tap_sum(self, taps: tuple[tuple[int, Tap | None], ...]) -> Value:
+    def _tap_sum(self, taps: Scaled) -> Value:
         """Several words often multiply the same difference, which is then formed once."""
         if taps not in self.tap_sums:
-            total = self._tap(taps[0][1])
-            for sign, tap in taps[1:]:
-                total = self.math.add(total, self._tap(tap), sign)
-            self.tap_sums[taps] = total
+            self.tap_sums[taps] = self.math.total(self._times(scale, self._tap(tap)) for scale, tap in taps)
         return self.tap_sums[taps]
 
+    def _times(self, factor: float, value: Value) -> Value:
+        return value if factor == 1 else self.math.multiply(self._number(factor), value)
+
+    def _groups(self, terms: Iterable[Term]) -> dict[tuple[str | None, float], Scaled]:
+        """By weight and factor, the taps that are added before those multiply them, oldest first.
+
+        c (x - y) has two factors in integers, if y has more fraction bits than x. Scaling x makes them one.
+        """
+        terms = sorted(terms, key=lambda term: -_age(term[2]))
+        bits = {tap: self.network.named[tap.word].format.fraction_bits for *_, tap in terms if tap}
+        groups: dict[tuple[str | None, float], Scaled] = defaultdict(tuple)
+        for factor, weight, tap in terms:
+            scale = 1 << max(bits.values()) - bits[tap] if tap and self.exact else 1
+            factor, scale = (factor // scale, scale) if scale > 1 and factor % scale == 0 else (factor, 1)
+            # The first term of a group gives it its sign.
+            sign = -1 if (weight, -factor) in groups else 1
+            groups[weight, sign * factor] += ((sign * scale, tap),)
+        return groups
+
     def _sum(self, terms: Iterable[Term], start: int = 0) -> Value:
-        """Taps with the same factor are added first. The newest come last, which shortens the feedback."""
-        groups: dict[str | None, dict[float, list[tuple[float, Tap | None]]]] = defaultdict(dict)
-        for factor, weight, tap in sorted(terms, key=lambda term: -term[2].delay if term[2] else -math.inf):
-            groups[weight].setdefault(abs(factor), []).append((factor, tap))
-        parts: list[tuple[float, Value]] = [(math.inf, self._number(start))]
-        for weight, by_size in groups.items():
-            products = []
-            for group in by_size.values():
-                (factor, _), (_, newest) = group[0], group[-1]
-                taps = self._tap_sum(tuple((1 if each == factor else -1, tap) for each, tap in group))
-                product = taps if factor == 1 else self.math.multiply(self._number(factor), taps)
-                products.append((newest.delay if newest else math.inf, product))
-            if weight:
-                total = self.math.total(product for _, product in products)
-                products = [
-                    (min(age for age, _ in products), self.math.multiply(self._tap(Tap(weight)), total))
-                ]
-            parts += products
+        """The newest taps come last, which shortens the path from one step to the next."""
+        by_weight: dict[str | None, list[tuple[float, Value]]] = defaultdict(list)
+        for (weight, factor), taps in self._groups(terms).items():
+            by_weight[weight].append((_age(taps[-1][1]), self._times(factor, self._tap_sum(taps))))
+        parts = [(math.inf, self._number(start)), *by_weight.pop(None, ())]
+        for weight, products in by_weight.items():
+            ages, values = zip(*products, strict=True)
+            parts.append(
+                (min(ages), self.math.multiply(self._tap(Tap(str(weight))), self.math.total(values)))
+            )
         return self.math.total(part for _, part in sorted(parts, key=lambda part: -part[0]))
 
     def _rounded(self, exact: IntegerSum) -> Value:

@@ -54,15 +54,11 @@ class Arithmetic:
         kind = ir.IntType(LIMB * limbs(*(each.range for each in values), *spans))
         return [self.cast(each, kind) for each in values]
 
-    def add(self, a: Value, b: Value, sign: int = 1) -> Value:
-        """a + b, or with a negative sign a - b."""
+    def add(self, a: Value, b: Value) -> Value:
         if not (a.span and b.span):
-            return Value((self.builder.fadd if sign > 0 else self.builder.fsub)(a.llvm, b.llvm), None)
-        low, high = product_range(b.span, (sign, sign))
-        span = a.span[0] + low, a.span[1] + high
-        return Value(
-            (self.builder.add if sign > 0 else self.builder.sub)(*self._operands((a, b), span)), span
-        )
+            return Value(self.builder.fadd(a.llvm, b.llvm), None)
+        span = a.span[0] + b.span[0], a.span[1] + b.span[1]
+        return Value(self.builder.add(*self._operands((a, b), span)), span)
 
     def total(self, parts: Iterable[Value]) -> Value:
         return reduce(self.add, parts)

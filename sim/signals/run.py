@@ -224,7 +224,7 @@ def _raw_codes(core: Core, signal: Signal, values: Array, start: int) -> tuple[A
             f"{limit - 1}); "
             "scale the signal, or give floats from -1.0 to 1.0"
         )
-    return values.astype(np.int64, copy=False), 0
+    return values if values.dtype.kind in "iu" else values.astype(np.int64), 0
 
 
 def _output_rate(core: Core, signal: Signal, growth: float) -> float | None:

@@ -81,12 +81,16 @@ def open_tuning(
         yield _held(_codes(core, np.full((1, 1), float(first)), raw=False), length, size)
         return
     step = (last - first) / max(1, length - 1)
-    yield (
-        _codes(
-            core, first + step * np.arange(start, min(start + size, length), dtype=float)[:, None], raw=False
-        )
-        for start in range(0, length, size)
-    )
+    yield (_ramp(core, first, step, start, min(start + size, length)) for start in range(0, length, size))
+
+
+def _ramp(core: Core, first: float, step: float, start: int, stop: int) -> Codes:
+    """The model clamps the codes, which can be one beyond the range where its end lies between two."""
+    values, unit = np.arange(start, stop, dtype=float)[:, None], 2.0**core.tune_fraction_bits
+    values *= step * unit
+    values += first * unit
+    values += 0.5
+    return np.floor(values, out=values).astype(np.int64)
 
 
 def _codes(core: Core, values: NDArray[np.floating], *, raw: bool) -> Codes:
