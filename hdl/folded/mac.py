@@ -102,9 +102,9 @@ class _Multipliers:
         b = self.input(f"b{index}", span)
         if len(signs) > 1:
             return add_or_subtract(a, b, self.input(f"subtract{index}", BIT))
-        return operation(
-            span, lambda value: value, add_in_segments(Term(a), Term(b, 0, -1 if True in signs else 1)).node
-        )
+        # The way to a DSP block is long, so this adder is kept short. Its top bit is not used.
+        total = add_in_segments(Term(a), Term(b, 0, -1 if True in signs else 1), widest=SEGMENT_BITS + 1)
+        return operation(span, lambda value: value, total.node)
 
     def terms(self, index: int) -> list[Term]:
         weight, operand = self.input(f"w{index}", *self.weight_ranges), self.operand(index)

@@ -28,12 +28,12 @@ def _chain(whole: Node, cuts: list[int], segment: Callable[..., Value], *inputs:
     return operation(whole.range, lambda *values: Cat(value[:-1] for value in values), *parts)
 
 
-def add_in_segments(a: Term, b: Term, *, positive: bool = False) -> Term:
-    """The same sum as `add`."""
+def add_in_segments(a: Term, b: Term, *, positive: bool = False, widest: int = WIDEST_ADDER) -> Term:
+    """The same sum as `add`, in segments if it is wider than `widest`."""
     whole = add(a, b, positive=positive)
     gap = abs(a.shift - b.shift)
     width = whole.node.bits - gap
-    if width <= WIDEST_ADDER or not whole.node.delay:
+    if width <= widest or not whole.node.delay:
         return whole
     a, b = (a, b) if a.sign == whole.sign else (b, a)
 
