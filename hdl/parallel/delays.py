@@ -14,6 +14,8 @@ from ..timeline import Timeline, count, select
 
 RAM_DEPTH = 12
 """Lines of at least this many samples go into RAM."""
+EARLY_RAM_DEPTH = 32
+"""The same for a line that must end in registers, with their multiplexer."""
 RAM_READ = 2
 """Clocks from a RAM's address to its data in a register."""
 
@@ -50,11 +52,19 @@ class DelayLines:
         points = [_Point(value.name, value, 0, stage)]
         taps = {}
         for age, to in sorted(set(wanted)):
+            points += self._early_ram(points[-1], age, to)
             source = min(reversed(points), key=lambda point: self._cost(point, age - point.age, to))
             taps[age, to] = self._line(source, age - source.age, to)
             if age > source.age:
                 points.append(_Point(value.name, taps[age, to], age, to))
         return taps
+
+    def _early_ram(self, source: _Point, age: int, to: int) -> list[_Point]:
+        """A RAM cannot be read for the first stages. So a long line leaves it a few samples early."""
+        length = age - source.age - (RAM_READ + 1)
+        if to >= RAM_READ or length < EARLY_RAM_DEPTH or not self._in_ram(source, length, RAM_READ):
+            return []
+        return [_Point(source.word, self._line(source, length, RAM_READ), source.age + length, RAM_READ)]
 
     def _in_ram(self, source: _Point, length: int, to: int) -> bool:
         in_time = source.stage + RAM_READ < to + length * self.timeline.interval

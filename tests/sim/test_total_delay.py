@@ -152,6 +152,13 @@ def test_the_hardware_equals_the_model(delay, keys):
     assert_matches_model(delay_core(delay, tune_bits=12, **keys), frames=24)
 
 
+@pytest.mark.parametrize("keys", [{}, {"channels": 2}, {"interval": 3}, {"samples_per_clock": 2}], ids=str)
+def test_a_long_fixed_delay_is_in_ram(keys):
+    assert verilog(delay_core(1000.3, **keys)).count(" reg ") < 200
+    if "samples_per_clock" not in keys:
+        assert_matches_model(delay_core(45.3, **keys), frames=60)
+
+
 @pytest.mark.cocotb
 def test_verify_finds_a_line_that_is_a_sample_too_long(tmp_path):
     """The model and the hardware then agree, and only SciPy's response can tell."""
