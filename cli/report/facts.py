@@ -9,7 +9,7 @@ import numpy as np
 from ...design.evaluate.evaluation import Evaluation, evaluate
 from ...design.filter.design import Design
 from ...design.kinds import keys_of
-from ...design.kinds.base import MORE_IS_BETTER, cautious
+from ...design.kinds.checks import MORE_IS_BETTER, cautious
 from ...design.network.core import Core
 from ...design.network.sizing.weights import denominators
 from ...design.quantise.digits import count_adders

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...design.evaluate.curves import Curves, with_denominators
-from ...design.kinds.base import cautious
+from ...design.kinds.checks import cautious
 from ...design.measure.view import decibels
 from ...design.network.core import Core
 from ...design.network.sizing.weights import denominators

@@ -9,7 +9,7 @@ from ...design.evaluate.curves import Curves
 from ...design.evaluate.evaluation import Evaluation, evaluate
 from ...design.filter.design import Design
 from ...design.kinds import keys_of
-from ...design.kinds.base import MORE_IS_BETTER, cautious
+from ...design.kinds.checks import MORE_IS_BETTER, cautious
 from ...design.measure.poles import poles
 from ...design.measure.view import Limit, Panel
 from ...design.network.core import Core

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..filter.design import Design
 from ..kinds import keys_of
-from ..kinds.base import Check, Measured, cautious
+from ..kinds.checks import Check, Measured, cautious
 from ..measure.peaks import Denominators, Meter
 from ..measure.poles import pole_radius, rows_radius, rows_within, stays_within
 

@@ -2,7 +2,7 @@
 
 import math
 
-from ..kinds.base import MORE_IS_BETTER
+from ..kinds.checks import MORE_IS_BETTER
 
 UNMOVED = ("max_pole_radius", "stable")
 

@@ -2,8 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -19,55 +18,14 @@ from ..measure.peaks import Meter
 from ..measure.probe import Probe
 from ..measure.view import Panel, View
 from ..mistakes import show
+from .checks import MORE_IS_BETTER, Check, Measured
 from .phases import distance
 
-__all__ = ["Check", "FilterKeys", "Interval", "Measured", "Positive", "cautious"]
+__all__ = ["FilterKeys", "Interval", "Positive"]
 
 Method = Literal["minimax", "two-step", "remez", "socp", "least-squares", "reweighted", "thiran"]
 Interval = tuple[float, float]
 Positive = Annotated[float, Field(gt=0)]
-
-MORE_IS_BETTER = ("attenuation_db", "complement_attenuation_db", "image_rejection_db", "lower_bound")
-"""Of every other metric, less is better."""
-
-
-def cautious(value: float, more_is_better: bool = False, digits: int = 5) -> str:
-    """A figure for people, rounded towards the worse side."""
-    context = Context(prec=digits, rounding=ROUND_FLOOR if more_is_better else ROUND_CEILING)
-    return f"{float(context.create_decimal(repr(float(value)))):.{digits}g}"
-
-
-@dataclass(frozen=True)
-class Check:
-    """One requirement, named by its key, beside what the filter reaches."""
-
-    name: str
-    required: float
-    reached: float
-    passed: bool
-    relation: Literal["<", "<=", ">="]
-
-    @classmethod
-    def at_most(cls, name: str, required: float, reached: float) -> Self:
-        return cls(name, required, reached, bool(reached <= required), "<=")
-
-    @classmethod
-    def at_least(cls, name: str, required: float, reached: float) -> Self:
-        return cls(name, required, reached, bool(reached >= required), ">=")
-
-    def __str__(self) -> str:
-        verdict = "meets" if self.passed else "misses"
-        reached = cautious(self.reached, self.relation == ">=")
-        return f"{self.name} {reached} ({verdict} {self.relation} {self.required:g})"
-
-
-@dataclass(frozen=True)
-class Measured:
-    """The figures that decide whether a design is good enough."""
-
-    error: float
-    metrics: Mapping[str, float]
-    checks: tuple[Check, ...] = ()
 
 
 class FilterKeys(BaseModel):

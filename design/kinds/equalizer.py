@@ -12,7 +12,8 @@ from ..filter.target import Band, Curve, PhaseTarget, Problem
 from ..measure.peaks import Meter
 from ..measure.probe import Probe, Values, ratio_delay
 from ..measure.view import Panel, View
-from .base import FilterKeys, Interval, Measured, Positive
+from .base import FilterKeys, Interval, Positive
+from .checks import Measured
 from .phases import branch_phase, free_coefficients
 from .user_filter import Denominator, Numerator, SecondOrderSections, UserFilter, given_filter
 

@@ -21,7 +21,8 @@ from ..measure.peaks import Meter
 from ..measure.probe import Probe, Values
 from ..measure.view import Panel, View
 from ..mistakes import show, validated
-from .base import Check, FilterKeys, Interval, Measured, Positive
+from .base import FilterKeys, Interval, Positive
+from .checks import Check, Measured
 from .phases import free_coefficients
 from .total_delay import code_miss
 

@@ -19,7 +19,8 @@ from ..measure.peaks import Meter
 from ..measure.probe import Probe, Values
 from ..measure.view import Panel, View, decibels
 from ..methods.classical.splitters import splitter, splitter_in_z_squared
-from .base import Interval, Measured, Positive
+from .base import Interval, Positive
+from .checks import Measured
 from .free_phase import Form, FreePhaseKeys, passband_delays
 from .phases import free_coefficients
 

@@ -13,7 +13,8 @@ from ..errors import InputError
 from ..measure.probe import Probe
 from ..measure.view import Panel, View, decibels
 from ..methods.classical.pairs import Balance
-from .base import FilterKeys, Interval, Measured
+from .base import FilterKeys, Interval
+from .checks import Measured
 
 __all__ = ["Mask", "MaskKeys", "audit_mask"]
 

@@ -20,7 +20,8 @@ from ..measure.peaks import Meter
 from ..measure.probe import Probe
 from ..methods.classical.pairs import band_pair, low_pass_pair
 from ..mistakes import show
-from .base import Interval, Measured, Positive
+from .base import Interval, Positive
+from .checks import Measured
 from .free_phase import Form, FreePhaseKeys, passband_delays
 from .masks import MaskKeys, audit_mask
 from .phases import free_coefficients

@@ -22,8 +22,9 @@ from ..measure.peaks import Meter
 from ..measure.probe import Probe
 from ..methods.classical.pairs import Family, half_band_pair, low_pass_pair
 from ..methods.classical.split import Split, split
-from .base import Interval, Measured
+from .base import Interval
 from .chains import ChainMask
+from .checks import Measured
 from .flatness import flatness_equalities, zeros_at_nyquist
 from .free_phase import Form, FreePhaseKeys, passband_delays
 from .masks import MaskKeys, audit_mask

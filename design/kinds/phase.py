@@ -16,7 +16,8 @@ from ..measure.peaks import Meter, polynomial
 from ..measure.probe import Probe
 from ..measure.view import Panel, View
 from ..mistakes import show
-from .base import FilterKeys, Measured, Positive
+from .base import FilterKeys, Positive
+from .checks import Measured
 from .phases import free_coefficients, unwrapped_phase
 from .table import stretches
 from .turns import Unwrapping

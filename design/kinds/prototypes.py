@@ -13,7 +13,8 @@ from ..filter.prototype import Prototype
 from ..filter.scale import TuningScale
 from ..filter.target import Array, Band, Problem
 from ..measure.peaks import Meter
-from .base import FilterKeys, Interval, Measured
+from .base import FilterKeys, Interval
+from .checks import Measured
 
 __all__ = ["MAX_TABULATED_TUNE_BITS", "PrototypeKeys"]
 

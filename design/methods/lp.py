@@ -9,7 +9,7 @@ from scipy import linalg
 from ..filter.target import Array
 from .triangle import qr_triangle
 
-__all__ = ["Step", "minimise_peak"]
+__all__ = ["Step", "dense_solver", "minimise_peak"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,15 @@ class Step:
     """One for each row of the peak; they sum to 1."""
     exact: bool
     """The solver converged, undamped. Without limits, no x then has a peak below `duals @ offsets`."""
+
+
+def dense_solver(accuracy: float = 1e-7) -> piqp.DenseSolver:
+    """An interior-point solver for a programme whose rows and columns are already well scaled."""
+    solver = piqp.DenseSolver()
+    solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = accuracy
+    solver.settings.max_iter = 60
+    solver.settings.preconditioner_iter = 0
+    return solver
 
 
 def minimise_peak(
@@ -50,10 +59,7 @@ def minimise_peak(
     constraints[:, :size] = linalg.solve_triangular(triangle, matrix.T, trans="T", check_finite=False).T
     constraints[:count, size] = -1
 
-    solver = piqp.DenseSolver()
-    solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = accuracy
-    solver.settings.max_iter = 60
-    solver.settings.preconditioner_iter = 0
+    solver = dense_solver(accuracy)
     curvature = np.asfortranarray(np.diag(np.append(np.full(size, damping), 0.0)))
     solver.setup(curvature, np.eye(1, size + 1, size)[0], None, None, constraints, None, bounds)
     solved = solver.solve() == piqp.PIQP_SOLVED

@@ -25,6 +25,9 @@ _MARGIN = 0.005
 _LARGE, _HUGE = 64, 250
 """Counts of coefficients beyond which fewer sizes are pruned, as each step costs about their cube."""
 _EXCHANGE_EFFORT = 300
+"""How many small linear programmes may be spent on swapping coefficients, for each of the best sizes."""
+_STILL_WORTH_PRUNING = 1.25
+"""A higher degree with more than this times the fewest coefficients ends the search for sizes."""
 
 
 def _size(order: int, degree: int) -> str:
@@ -115,7 +118,7 @@ def _candidates(spec: Spec, sizes: Sizes, progress: Progress) -> list[Solved]:
     for solved in sizes.smallest(orders, degrees):
         smallest.append(solved)
         count = solved.design.multipliers
-        if count > 1.25 * min(each.design.multipliers for each in smallest) or (
+        if count > _STILL_WORTH_PRUNING * min(each.design.multipliers for each in smallest) or (
             count > _HUGE and smallest[1:]
         ):
             break

@@ -13,7 +13,8 @@ from ..evaluate.evaluation import evaluate
 from ..filter.allpass import Branch
 from ..filter.design import Design
 from ..filter.target import Problem, Solution
-from ..kinds.base import FilterKeys, cautious
+from ..kinds.base import FilterKeys
+from ..kinds.checks import cautious
 from ..kinds.equalizer import EqualizerKeys
 from ..kinds.phase import PhaseKeys
 from ..methods.sections.factor import in_good_order

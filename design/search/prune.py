@@ -27,6 +27,18 @@ __all__ = ["Pruner"]
 Mask = NDArray[np.bool_]
 
 _BRANCHES = 4
+"""How many removals or additions of one coefficient are judged from each set."""
+_MANY = 80
+"""With more coefficients than this, the grid is coarser and only the likeliest removal is judged."""
+_RESOLUTION = 0.003
+"""Scores that differ by less than this count as equal: the linear model is no more exact."""
+_FAILING, _NOT_WORTH_EXPANDING = 1.05, 1.5
+"""Scores above which a set's programme is not refined, and above which its neighbours are not tried."""
+
+
+def _effort(coefficients: int) -> float:
+    """The time of a linear programme, in units of a small one."""
+    return 1 + (coefficients / 30) ** 2.3
 
 
 @dataclass(eq=False)
@@ -49,7 +61,7 @@ class Pruner:
         self._target, self._share, self._progress = target, share, progress
         limited = replace(target, other_limit=target.other_limit and 0.995 * target.other_limit)
         self._errors = Errors(limited, target.tolerance and share * target.tolerance)
-        small = target.free.sum() <= 80
+        small = target.free.sum() <= _MANY
         self._grid = sample(target, *((6, 3 * target.degree + 3) if small else (3, 2 * target.degree + 3)))
         self._nodes: dict[bytes, _Node] = {}
         self._optima: dict[bytes, tuple[Scored, float | None] | None] = {}
@@ -89,7 +101,8 @@ class Pruner:
                 return node
             span = span @ linalg.null_space(matrix[:, keep], rcond=1e-10)
         rows, offset = self._model.rows, self._model.offset
-        columns = rows @ span if offset is None else np.column_stack([rows @ span, offset])
+        columns = rows @ span if len(values) else rows[:, keep]
+        columns = columns if offset is None else np.column_stack([columns, offset])
         size = columns.shape[1]
         start = errors = self._errors_at(node.x)
         used = np.zeros((2, len(rows)), dtype=bool)
@@ -102,9 +115,9 @@ class Pruner:
             step = minimise_peak(
                 columns[index] * signs[:, None], start[index] * signs, damping=1e-3, accuracy=1e-4
             )
-            self._spent += 1 + (size / 30) ** 2.3
+            self._spent += _effort(size)
             errors = start + columns @ step.x
-            if np.abs(errors).max() <= 1.003 * step.peak or step.peak > 1.05:
+            if np.abs(errors).max() <= (1 + _RESOLUTION) * step.peak or step.peak > _FAILING:
                 break
         node.x += span @ step.x[: span.shape[1]]
         node.score, node.gradient = step.peak, (step.duals * signs) @ rows[index]
@@ -141,7 +154,7 @@ class Pruner:
                     x, keep, root = moved, fewer, root - np.outer(root @ root[j], root[j] / spread[j])
                     break
                 found.append(self._judge(fewer, moved))
-                if keep.sum() < node.keep.sum() or len(index) > 80:
+                if keep.sum() < node.keep.sum() or len(index) > _MANY:
                     break
             if count == 1:
                 return found
@@ -166,7 +179,7 @@ class Pruner:
         if key not in self._optima:
             free = self._target.free.copy()
             free[free] = keep
-            self._spent += 8 * (1 + (keep.sum() / 30) ** 2.3)
+            self._spent += 8 * _effort(keep.sum())
             try:
                 found = attempt(
                     replace(self._target, free=free), self._share * (self._target.tolerance or np.inf)
@@ -188,7 +201,7 @@ class Pruner:
             if (
                 node.checked
                 or node.score > 1
-                or (count, node.score + 0.003) >= (self._count, self.best.score)
+                or (count, node.score + _RESOLUTION) >= (self._count, self.best.score)
             ):
                 continue
             node.checked = True
@@ -213,7 +226,7 @@ class Pruner:
     def descend(self) -> None:
         """Remove coefficients for as long as the rest pass: many at a time at first, if there are many."""
         batch = max(self._count // 8, 1) if self._count > 40 else 1
-        budget = self._spent + max(4000, 30 * (self._count / 30) ** 2.3)
+        budget = self._spent + max(4000, 30 * (_effort(self._count) - 1))
         while self._count > 1 and self.best.score <= 1 and self._spent < budget:
             keep = self.best.x != 0
             node = self._nodes.get(keep.tobytes()) or _Node(
@@ -233,7 +246,7 @@ class Pruner:
             for count in (self._count, self._count - 1):
                 waiting = [n for n in self._nodes.values() if not n.expanded and n.keep.sum() == count]
                 node = min(waiting, key=lambda node: node.score, default=None)
-                if node is None or node.score > 1.5:
+                if node is None or node.score > _NOT_WORTH_EXPANDING:
                     continue
                 node.expanded, stuck = True, False
                 if self._accept(self._without(node, 1) if count == self._count else self._with_another(node)):

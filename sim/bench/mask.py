@@ -9,7 +9,8 @@ import numpy as np
 
 from ...design.evaluate.margins import response_span, worsened
 from ...design.kinds import keys_of
-from ...design.kinds.base import MORE_IS_BETTER, FilterKeys
+from ...design.kinds.base import FilterKeys
+from ...design.kinds.checks import MORE_IS_BETTER
 from ...design.measure.probe import Probe
 from ...design.measure.prototype_probe import probe_of
 from ...design.network.core import Core

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...design.kinds.base import cautious
+from ...design.kinds.checks import cautious
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import piqp
 from scipy import linalg
 
 from ...filter.target import Array
+from ..lp import dense_solver
 from ..triangle import qr_triangle
 
 __all__ = ["Group", "descend"]
@@ -52,10 +52,7 @@ def descend(groups: Sequence[Group], metric: Array, constraints: Array) -> Array
     upper = np.concatenate([*bounds, np.ones(len(rows))])
     scale = np.maximum(np.abs(matrix).max(axis=1), 1e-12)
 
-    solver = piqp.DenseSolver()
-    solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-7
-    solver.settings.max_iter = 60
-    solver.settings.preconditioner_iter = 0
+    solver = dense_solver()
     solver.setup(
         np.asfortranarray(np.diag(np.append(np.ones(size), np.zeros(extra)))),
         np.append(np.zeros(size), [group.price for group in groups]),
