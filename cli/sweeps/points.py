@@ -10,6 +10,7 @@ from ...design.evaluate.evaluation import evaluate
 from ...design.filter.design import Design
 from ...design.network.sizing import size_words
 from ...design.quantise import quantise, round_design
+from ...design.quantise.cascades import as_cascade
 from ...design.quantise.digits import count_adders
 from ...design.quantise.sections import allowed_error
 from ...design.quantise.word_lengths import ALLOWANCE
@@ -56,6 +57,8 @@ def measure_point(spec: Spec, design: Design, target: str | None) -> Outcome:
 
 def _measure(row: Row, spec: Spec, design: Design, target: str | None) -> None:
     quantised = quantise(design, spec.hardware, check=False)
+    # Plain rounding is compared in the same structure.
+    design = as_cascade(design) if quantised.design.wiring and not design.wiring else design
     bits, rounded = quantised.bits, round_design(design, quantised.bits)
     exact, ours, plain = (evaluate(each) for each in (design, quantised.design, rounded))
     row |= {

@@ -82,6 +82,7 @@ CORES = {
     "gliding delay": lambda: small_core("delay", delay=(3, 67)),
     "fixed total delay": lambda: small_core("delay", delay=300.3, degree=None),
     "pair": lambda: small_core(),
+    "tunable sections": lambda: small_core(linear_phase=False, order=5),
     "notch": lambda: sized((200, 4000), width=80, interval=64),
     "wide crossover": lambda: sized(AUDIO, 4, data_bits=24, interval=128),
     "direct": lambda: small_core("delay", structure="direct", data_bits=5, output_bits=4),

@@ -108,7 +108,7 @@ class MovingCascade:
         sums = linear.matrix(coefficients)
         sums[self._rows] = 0
         sizes = np.linalg.inv(np.eye(len(names)) - sums)
-        sizes = sizes[:, self._rows] + sizes[:, linear.samples] * (sums.any(axis=1)[:, None])
+        sizes = sizes[:, self._rows] + sizes[:, linear.samples] * (sums.sum(axis=1, keepdims=True) > 0)
         self._memory = linear.matrix(coefficients * linear.delays) @ sizes
         """[word, state]: how much of an error in the state's delay line is added to the word in all."""
 
