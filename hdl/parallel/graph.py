@@ -164,8 +164,10 @@ def add_all(terms: Iterable[Term], offset: Term | None = None, adder: Callable[.
     def entry(term: Term, serial: int, positive: bool) -> tuple[int, int, int, bool, Term]:
         return term.node.level, term.shift + term.node.bits, serial, positive, term
 
-    heap = [entry(term, serial, False) for serial, term in enumerate(terms)]
-    heap += [entry(offset, -1, True)] if offset else []
+    # Only a negative term below it needs a subtractor of the full width, so the lowest sets the sign.
+    terms = [offset, *terms] if offset else terms
+    lowest = offset and min((t for t in terms if t.sign > 0), key=lambda term: term.shift, default=None)
+    heap = [entry(term, serial, term is lowest) for serial, term in enumerate(terms)]
     heapq.heapify(heap)
     while len(heap) > 1:
         (*_, serial, first, a), (*_, second, b) = heapq.heappop(heap), heapq.heappop(heap)

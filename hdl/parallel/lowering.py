@@ -64,6 +64,8 @@ class _Lowering:
         }
         self.pasts: dict[tuple[Tap, bool], Node] = {}
         self.differences: dict[tuple[Term, Term], Term] = {}
+        self.biased: dict[tuple[Term, int], Term] = {}
+        """A branch with the rounding constant added, which serves both the sum and the difference lane."""
         self.flags: list[Node] = []
         self.urgent: set[Node] = set()
         """What depends on the state of the clock before."""
@@ -94,7 +96,7 @@ class _Lowering:
     def operands_of(self, product: Product, reader: Word) -> list[Term]:
         """Terms whose sum the weight multiplies, apart from a constant 1."""
         terms = [self.tap(tap, reader).scaled(0, sign) for sign, tap in product.operands]
-        if len(terms) < 2:
+        if len(terms) < 2 or _is_mix(reader):
             return terms
         clocks = self.choices.channels * self.choices.interval
         taps = (tap for _, tap in product.operands)
@@ -104,7 +106,7 @@ class _Lowering:
             self.urgent.add(terms[hurried.index(True)].node)
             return terms
         if (terms[0], terms[1]) not in self.differences:
-            self.differences[terms[0], terms[1]] = add(*terms)
+            self.differences[terms[0], terms[1]] = _oriented(terms[0], terms[1], product.weight)
         return [self.differences[terms[0], terms[1]]]
 
     def multiply(self, operand: Node, weight: Node) -> list[Term]:
@@ -162,7 +164,12 @@ class _Lowering:
             elif not product.first:
                 offset += _scaled(product.weight, bits)
         zeros = (offset & -offset).bit_length() - 1 if offset else 0
-        total = add_all(terms, Term(constant(offset >> zeros), zeros - bits))
+        rounding = Term(constant(offset >> zeros), zeros - bits)
+        if _is_mix(word) and len(terms) == 2 and terms[0].sign > 0:
+            biased = self.biased.setdefault((terms[0], fraction), add(rounding, terms[0]))
+            total = add(biased, terms[1], positive=True)
+        else:
+            total = add_all(terms, rounding)
         span = word.format.range
         if word.hold:
             span = self.sums[word.name].bounds(ranges_with_zero(self.network))
@@ -215,6 +222,23 @@ class _Lowering:
         for node in ordered(outputs) if self.choices.packs_adders else ():
             node.delay = min(node.delay, PACKED_ADDER_DELAY) if node.form else node.delay
         return Graph(inputs, outputs)
+
+
+def _is_mix(word: Word) -> bool:
+    """Whether it is a lane that is half the sum or half the difference of two branches."""
+    first, *others = word.products
+    return word.role == "output" and not others and first.weight == 0.5 and first.second is not None
+
+
+def _oriented(first: Term, second: Term, weight: float | str) -> Term:
+    """Their sum. A difference is taken the way round that makes the weight's lowest signed digit add.
+
+    The bits below the next term then pass by every adder.
+    """
+    if isinstance(weight, str) or not weight or first.shift != second.shift or first.sign == second.sign:
+        return add(first, second)
+    lowest_sign = signed_digits(float(weight).as_integer_ratio()[0])[0][0]
+    return add(first, second) if lowest_sign == first.sign else add(second, first)
 
 
 def _scaled(weight: float, bits: int) -> int:
