@@ -35,8 +35,7 @@ CORES: dict[str, tuple[str, dict[str, Any]]] = {
         | FAST
         | {"clock_mhz": 125},
     ),
-    # The first choice of `allpass build --target ecp5-25k`. Without a target, "auto" would leave more margin.
-    "crossover-fast": ("crossover", FAST | {"clock_mhz": 110, "look_ahead": 2}),
+    "crossover-fast": ("crossover", FAST | {"clock_mhz": 110}),
     "gigasample": ("fast_adc", {}),
     "decimator-folded": ("sharp_half_band", {"multipliers": "auto", "channels": 2, "interval": 13}),
     "crossover-folded": ("crossover", {"interval": 64}),

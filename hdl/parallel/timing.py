@@ -19,14 +19,19 @@ class Delays:
     """For each bit. The carries of adders in a row ripple together, so only the widest counts."""
     multiplier: float
     """Through a DSP block."""
+    spread: float = 0.0
+    """What each further DSP block adds to the wires of all."""
 
 
-ECP5_DELAYS = Delays(register=1.4, gate=1.0, adder=2.3, carry=0.02, multiplier=6.0)
+NEARBY_DSPS, FARTHEST_DSPS = 5, 30
+"""Beyond the first count, the blocks lie ever further from their registers. Beyond the second, no further."""
+ECP5_DELAYS = Delays(register=1.4, gate=1.0, adder=2.3, carry=0.02, multiplier=6.0, spread=0.15)
 
 
 def period_on(schedule: Schedule, delays: Delays) -> float:
     """In ns: the longest path within a stage, and its registers."""
     stages, shared = schedule.stages, {node for users in schedule.multipliers for node in users}
+    multiplier = delays.multiplier + delays.spread * max(0, min(schedule.dsps, FARTHEST_DSPS) - NEARBY_DSPS)
     paths: dict[Node, tuple[float, float]] = {}
     """For each operation: the longest path without the carries, and the carries' time on it."""
 
@@ -39,7 +44,7 @@ def period_on(schedule: Schedule, delays: Delays) -> float:
         inputs = () if node in shared else node.inputs
         time, carries = max((arrival(each, stage) for each in inputs), key=sum, default=(0.0, 0.0))
         if node.is_dsp:
-            time, carries = time + carries + delays.multiplier, 0.0
+            time, carries = time + carries + multiplier, 0.0
         elif node.delay and node.form:
             time, carries = time + delays.adder, max(carries, delays.carry * node.bits)
         elif node.delay:

@@ -41,7 +41,7 @@ def test_a_clock_out_of_reach_gets_a_fast_core_and_a_warning(caplog):
 
 
 @pytest.mark.parametrize(
-    ("clock_mhz", "choice"), [(40, ("gathering", 1)), (70, ("direct", 1)), (90, ("gathering", 2))]
+    ("clock_mhz", "choice"), [(40, ("gathering", 1)), (65, ("direct", 1)), (80, ("gathering", 2))]
 )
 def test_a_tunable_filter_takes_the_cheapest_structure_that_is_fast_enough(clock_mhz, choice):
     design = design_of([paper_matrix(2, 10)])
