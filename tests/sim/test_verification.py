@@ -14,6 +14,9 @@ from allpass.sim.bench import stimuli
 
 pytestmark = pytest.mark.cocotb
 
+LONG = ("crossover", "adc_decimator", "interpolator", "stereo_delay", "sharp_half_band")
+"""The examples that get the long run too: one for each way in which its length is found."""
+
 
 def prototype_error(keys, mu, taps):
     """The same for a Linkwitz-Riley crossover's low lane, or a notch."""
@@ -58,8 +61,9 @@ def phase_error(core, keys, impulse):
 def test_each_example_passes_and_has_the_phase_of_its_spec(name, tmp_path):
     core = example_core(name)
     write(tmp_path / f"{core.name}.v", verilog(core))
-    result = verify(tmp_path, core)
+    result = verify(tmp_path, core, samples=None if name in LONG else 0)
     assert result.passed, result.summary()
+    assert name not in LONG or result.samples >= 25_000 or result.clocks >= 100_000
     played = {"impulse", "noise", "full-scale steps", "worst-case input", "idle input", "stalled output"}
     played |= {"tuning ramp", "tuning jumps", "codes out of range"} if core.tunable else set()
     assert set(result.stimuli) >= played | {"reset in mid-stream"}
