@@ -70,7 +70,8 @@ def _polynomial(spec: Spec, check: bool, progress: Progress) -> Design:
     """The design whose all-passes are each one polynomial, as in the papers."""
     keys = spec.filter
     sizes = Sizes(keys, spec.name, progress)
-    if isinstance(keys, HilbertKeys) and keys.order is None and keys.delay is None and keys.mirrored_band:
+    free_size = keys.order is None and keys.method == "minimax"
+    if isinstance(keys, HilbertKeys) and free_size and keys.delay is None and keys.mirrored_band:
         solved = cheapest_with_mirror(spec, spec.replace(band=keys.mirrored_band), sizes, progress)
     elif keys.order is None or keys.degree is None:
         solved = cheapest(spec, sizes, progress)

@@ -63,6 +63,11 @@ def test_a_lopsided_band_costs_no_more_than_its_mirrored_one():
     assert design.filter["band"] == [0.08, 0.6]
 
 
+def test_a_papers_method_designs_a_lopsided_band_itself():
+    design = designed({"kind": "hilbert", "band": [0.125, 0.375], "max_phase_error": 0.06}, method="remez")
+    assert design.order == design.multipliers == 3
+
+
 def test_a_range_that_no_degree_can_tune_is_refused_without_a_trial():
     keys = {"kind": "pair", "passband": 0.45, "stopband": 0.55, "tuning": 0.4, "attenuation_db": 130}
     message, sizes = trials(keys)
