@@ -12,7 +12,7 @@ from .folded.microcode import Microcode, plan_microcode, ports_of
 from .inputs import after_inputs, input_latency
 from .parallel.graph import DSP_DELAY
 from .parallel.lowering import Choices, lower
-from .parallel.schedule import Schedule, schedule
+from .parallel.schedule import Schedule, schedule, with_loops_apart
 from .parallel.timing import ECP5_DELAYS, period_on
 from .streams.flow import BUFFER_LATENCY, Timing
 from .unit import OUTPUT_STAGES, UnitPlan
@@ -90,4 +90,9 @@ def parallel(core: Core, network: Network, periods: Sequence[int], latency: floa
     chosen = min(
         (each for each in tried if cost(each) <= EQUAL_COST * best), key=lambda each: each.adder_bits
     )
+    # Where a few adders of a cascade's loops set the clock rate, wires are half of the longest path.
+    is_tight = core.multiplier_style == "shift-add" and period > 1 and chosen.period > DSP_DELAY
+    if is_tight and len(network.loops) > 2 and not chosen.dsps:
+        apart = with_loops_apart(chosen)
+        chosen = apart if apart.latency <= latency else chosen
     return _unit(core, network, ports, chosen)

@@ -70,7 +70,9 @@ class _Group:
 
 
 class _Scheduler:
-    def __init__(self, graph: Graph, interval: int, channels: int, *, share: bool) -> None:
+    def __init__(
+        self, graph: Graph, interval: int, channels: int, *, share: bool, apart: bool = False
+    ) -> None:
         self.graph, self.interval, self.channels = graph, interval, channels
         self.ram_read = RAM_READ if channels >= RAM_DEPTH else 0
         self.nodes = ordered(graph.outputs)
@@ -80,6 +82,7 @@ class _Scheduler:
             cone = [node for node in ordered(stored, through_delays=False) if node.inputs]
             self.groups.append(_Group(stored, [node for node in cone if node not in taken]))
             taken.update(cone)
+        self.kept_apart = {node for group in self.groups for node in group.stored if apart}
         self.dsps = [node for node in self.nodes if node.is_dsp]
         self.shared = set(self.dsps if share and interval > 1 and len(self.dsps) > 1 else ())
         # A shared block has a register before it, for which the tightest loop may have no clock to spare.
@@ -164,12 +167,18 @@ class _Scheduler:
             return max(times.get(node.source, (0, 0.0))[0], self.ram_read), 0.0
         return times.get(node, (0, 0.0))
 
+    def available_to_loop(self, node: Node, times: dict[Node, Time]) -> Time:
+        """A value stays in its first register for an interval, and is in a second one after that."""
+        if node in self.kept_apart and node in times:
+            return times[node][0] + self.interval + 1, 0.0
+        return self.available(node, times)
+
     def place(self, group: _Group, period: float, times: dict[Node, Time], load: Counter[int]) -> None:
         """Adds the group to `times` once its inputs are ready, or later if DSP blocks are free then."""
         first, options = 0, []
         while len(options) < self.interval:
             ends = self.backwards(group, first, period, busy := load.copy())
-            pairs = ((self.available(node, times), end) for node, end in ends.items())
+            pairs = ((self.available_to_loop(node, times), end) for node, end in ends.items())
             if early := max(0, *(a[0] - b[0] + (a[1] > b[1] + ROUNDING) for a, b in pairs)):
                 first += early
                 continue
@@ -226,3 +235,11 @@ def schedule(graph: Graph, interval: int = 1, channels: int = 1, latency: float 
         if any(each.latency <= latency for each in choices):
             break
     return min(choices, key=lambda choice: (max(choice.latency - latency, 0), choice.cost))
+
+
+def with_loops_apart(plan: Schedule) -> Schedule:
+    """The same with a register of its own before each loop that reads another, and no shared multiplier.
+
+    The wire between two loops is then no part of the longest path, so the placer can keep each loop together.
+    """
+    return _Scheduler(plan.graph, plan.interval, plan.channels, share=False, apart=True).schedule(plan.period)

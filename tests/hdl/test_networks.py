@@ -8,7 +8,7 @@ from allpass.hdl.folded.datapath import Folded
 from allpass.hdl.folded.microcode import plan_microcode
 from allpass.hdl.parallel.lowering import Choices, lower
 from allpass.hdl.parallel.pipeline import Pipeline
-from allpass.hdl.parallel.schedule import schedule
+from allpass.hdl.parallel.schedule import schedule, with_loops_apart
 
 SEEDS = range(20)
 
@@ -46,6 +46,17 @@ def test_a_cascade_has_the_clock_period_of_one_section(style):
     assert {plan.period for plan in plans} == {plans[0].period}
     rng, plan = np.random.default_rng(0), plans[-1]
     assert_equals_interpreter(Pipeline(plan), cascade(8), period=1, latency=plan.latency, channels=1, rng=rng)
+
+
+@pytest.mark.parametrize(("interval", "channels"), [(2, 1), (3, 2)])
+def test_a_register_between_loops_changes_only_the_latency(interval, channels):
+    network, rng = cascade(3, branches=2), np.random.default_rng(0)
+    plain = scheduled(network, interval, channels, "shift-add")
+    plan = with_loops_apart(plain)
+    assert plan.period == plain.period and plan.latency > plain.latency
+    assert_equals_interpreter(
+        Pipeline(plan), network, period=interval, latency=plan.latency, channels=channels, rng=rng
+    )
 
 
 def test_a_folded_cascade_takes_about_a_clock_a_section():
