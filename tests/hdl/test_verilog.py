@@ -24,6 +24,11 @@ CORES = {
     "complex": ("complex", {}),
     "decimator": ("half-band", {"rate": "decimate", "channels": 2}),
     "interpolator": ("half-band", {"rate": "interpolate", "input_bands": 2}),
+    "chain": (
+        "half-band",
+        {"linear_phase": False, "order": None, "passband": 0.08, "stopband": 0.17, "attenuation_db": 50}
+        | {"rate": "decimate", "factor": 8, "interval": 3, "multipliers": "dsp"},
+    ),
 }
 
 
