@@ -39,7 +39,8 @@ class Aligned:
         return 0 if isinstance(product.weight, str) else int(Fraction(product.weight) * 2**self.weight_bits)
 
     def weight_range(self, product: Product) -> Range:
-        return self.ranges[product.weight] if isinstance(product.weight, str) else (self.weight(product),) * 2
+        constant = self.weight(product)
+        return self.ranges[product.weight] if isinstance(product.weight, str) else (constant, constant)
 
     def operand_range(self, word: Word, product: Product) -> Range:
         low = high = 0 if product.first else 1 << self.fraction_bits[word.name]
