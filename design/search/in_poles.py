@@ -18,7 +18,7 @@ from ..kinds.checks import cautious
 from ..kinds.equalizer import EqualizerKeys
 from ..kinds.phase import PhaseKeys
 from ..methods.sections.factor import in_good_order
-from ..methods.sections.placement import place_poles
+from ..methods.sections.placement import negligible, place_poles
 from ..progress import Progress
 from ..spec.parse import Spec
 from .cheapest import out_of_reach
@@ -36,6 +36,8 @@ _POLYNOMIAL_RANGE = 2.0**12
 """If |C| varies by less than this factor round the circle, its coefficients hold the poles well."""
 _TREND_FROM, _TREND_MARGIN = 20, 3.0
 """Above this order, a trial is skipped if it would miss even if the error fell so many times as fast."""
+_QUICK_ORDER = 24
+"""Up to here one polynomial is solved in a second or two, even if its poles crowd."""
 _MUCH_BETTER = 2.0
 _AS_GOOD = 1.01
 _CROWDED = "the coefficients of one polynomial cannot hold poles that crowd together"
@@ -46,7 +48,7 @@ def _can_place_poles(keys: FilterKeys) -> bool:
     if keys.coefficients or keys.method != "minimax" or keys.is_complex:
         return False
     if isinstance(keys, PhaseKeys):
-        return sum(np.ptp(each.w) for each in keys.unwrapping.stretches) < NARROW * np.pi
+        return sum(float(np.ptp(each.w)) for each in keys.unwrapping.stretches) < NARROW * np.pi
     return isinstance(keys, EqualizerKeys)
 
 
@@ -136,19 +138,38 @@ def _as_polynomial(
     return design
 
 
-def in_best_form(spec: Spec, polynomial: Callable[[], Design], *, check: bool, progress: Progress) -> Design:
-    """The design in its poles if the kind and `structure` call for that, and else `polynomial()`."""
+def _is_better(keys: FilterKeys, polynomial: Design, placed: Design, *, wins_ties: bool) -> bool:
+    """At a given order the error decides, unless both are negligible. Otherwise the multipliers do."""
+    if keys.order is None:
+        return polynomial.multipliers < placed.multipliers + wins_ties
+    floor = negligible(keys.problem_for(placed).targets[0])
+    own, other = (max(each.metrics["error"], floor) for each in (polynomial, placed))
+    passes = evaluate(polynomial).passed >= evaluate(placed).passed
+    return passes and (own <= _AS_GOOD * other if wins_ties else _AS_GOOD * own < other)
+
+
+def in_best_form(
+    spec: Spec, polynomial: Callable[[bool], Design], *, check: bool, progress: Progress
+) -> Design:
+    """The design in its poles if the kind and `structure` call for that, and else `polynomial(check)`.
+
+    The search in poles is a local one, so one polynomial is tried too wherever that is quick.
+    """
     keys, structure = spec.filter, spec.hardware.structure
     if not _can_place_poles(keys):
-        return polynomial()
+        return polynomial(check)
     if structure not in ("cascade", "auto"):
-        return _as_polynomial(keys, spec.name, polynomial, progress)
-    placed = _in_poles(keys, spec.name, check=check, progress=progress)
-    placed = replace(placed, metrics={**evaluate(placed).metrics, "lower_bound": None})
-    if structure == "auto" and _fits_a_polynomial(placed):
+        return _as_polynomial(keys, spec.name, lambda: polynomial(check), progress)
+    try:
+        placed = _in_poles(keys, spec.name, check=check, progress=progress)
+    except RequirementError:
         with suppress(RequirementError):
-            other = polynomial()
-            as_good = keys.order is None or other.metrics["error"] <= _AS_GOOD * placed.metrics["error"]
-            if as_good and other.multipliers <= placed.multipliers:
+            return polynomial(check)
+        raise
+    placed = replace(placed, metrics={**evaluate(placed).metrics, "lower_bound": None})
+    if (fits := _fits_a_polynomial(placed)) or (keys.order is not None and keys.order <= _QUICK_ORDER):
+        with suppress(RequirementError):
+            other = polynomial(False)
+            if _is_better(keys, other, placed, wins_ties=fits and structure == "auto"):
                 return other
     return placed

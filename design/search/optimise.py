@@ -1,6 +1,7 @@
 """From a spec to its floating-point design."""
 
 from dataclasses import replace
+from functools import partial
 
 from threadpoolctl import threadpool_limits
 
@@ -63,7 +64,7 @@ def _without_line(spec: Spec, check: bool, progress: Progress) -> Design:
         return _measured(free_phase_design(keys, spec.name, spec.hardware, check=check, progress=progress))
     if keys.coefficients:
         return _given(keys, spec.name, check)
-    return in_best_form(spec, lambda: _polynomial(spec, check, progress), check=check, progress=progress)
+    return in_best_form(spec, partial(_polynomial, spec, progress=progress), check=check, progress=progress)
 
 
 def _polynomial(spec: Spec, check: bool, progress: Progress) -> Design:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..filter.target import Array
 from ..methods.sections.tunable import TunablePair, Tuned
@@ -16,7 +17,7 @@ _EASY = 0.1
 """A removal that uses less than this share of the room left is taken without a look at the others."""
 
 
-def _removals(pair: TunablePair, at: Tuned) -> Iterator[tuple[Array, Array]]:
+def _removals(pair: TunablePair, at: Tuned) -> Iterator[tuple[Array, NDArray[np.bool_]]]:
     """Each (c, free) with one coefficient less and the rest moved to make up for it, the least harmful first.
 
     This is the "optimal brain surgeon" step, on the mean square of the error.

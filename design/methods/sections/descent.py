@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg
 
 from ...filter.target import Array
@@ -58,7 +59,7 @@ class Minimax:
         return step.x  # pyright: ignore[reportPossiblyUnboundVariable]
 
     def descend(
-        self, x: Array, free: Array, *, steps: int, enough: float = 0.0, settled: float = 1e-3
+        self, x: Array, free: NDArray[np.bool_], *, steps: int, enough: float = 0.0, settled: float = 1e-3
     ) -> tuple[Array, float]:
         """A local optimum near `x` in which only the `free` elements have moved, and its peak.
 

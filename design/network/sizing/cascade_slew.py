@@ -63,7 +63,8 @@ def _with_weight_errors(gains: Gains, errors: Mapping[str, float], names: Sequen
 
 def _weight_steps(network: Network, code: Format) -> dict[str, float]:
     """Bounds on the change of each exact weight from one code to the next."""
-    mu, spacing = np.linspace(*np.ldexp(code.range, -code.fraction_bits), _SECANTS + 1, retstep=True)
+    low, high = (math.ldexp(end, -code.fraction_bits) for end in code.range)
+    mu, spacing = np.linspace(low, high, _SECANTS + 1, retstep=True)
     # By Markov's inequality, no slope of a polynomial is further above the steepest secant than this.
     step = 2.0**-code.fraction_bits / spacing / (1 - 2 * MAX_DEGREE**2 / _SECANTS)
     return {
@@ -164,11 +165,11 @@ class MovingCascade:
 
     def jump_transient(self) -> float:
         """The most that any input takes an output from its new steady response, after a full-range jump."""
-        ends, length = self._design.tune_range, math.ceil(_DECAYS / 2 / self._rate)
+        (low, high), length = self._design.tune_range, math.ceil(_DECAYS / 2 / self._rate)
         share = max(abs(own) for _, own in MIXES[self._design.layout])
         return share * max(
             sum(_jump(branch.sections, *way, length) for branch in self._design.branches if branch.sections)
-            for way in (ends, ends[::-1])
+            for way in ((low, high), (high, low))
         )
 
 

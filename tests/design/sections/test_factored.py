@@ -155,3 +155,11 @@ def test_one_polynomial_with_crowded_poles_gets_advice(caplog):
 def test_what_has_no_real_fixed_factors_is_refused(name, cause):
     with pytest.raises(InputError, match=cause):
         load_spec(EXAMPLES / f"{name}.toml").replace(structure="cascade")
+
+
+def test_a_cascade_is_no_worse_than_the_polynomials_global_optimum():
+    f = np.linspace(0.3, 0.5, 60)
+    table = np.column_stack([f, -6.5 * np.pi * f + 0.2 * np.sin(18 * f)]).tolist()
+    keys = {"kind": "phase", "table": table, "order": 7}
+    cascade, plain = (design_filter(spec_of(keys, each)).metrics for each in ("cascade", "gathering"))
+    assert cascade["error"] <= 1.011 * plain["lower_bound"]
