@@ -75,7 +75,7 @@ def column(name: str) -> Column:
         "frequency": _unit(words, FREQUENCY_UNITS),
         "phase": _unit(words, PHASE_UNITS),
     }
-    role = _named_role(words) or next((role for role, unit in units.items() if unit), None)
+    role: Role | None = _named_role(words) or next((role for role, unit in units.items() if unit), None)
     role = role or next((role for role, form in _OTHER_UNITS.items() if re.search(form, words)), None)
     return Column(name, role, units.get(role) if role else None)
 
