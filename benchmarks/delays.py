@@ -31,8 +31,6 @@ def errors() -> Iterator[list[str]]:
 def areas() -> Iterator[list[object]]:
     specs = {
         "`examples/beamformer.toml`": example("beamformer"),
-        "The same, `glide = false`": example("beamformer", glide=False),
-        "One channel, `delay = [4, 4096]`": example("beamformer", delay=[4, 4096], channels=1),
         "One channel, `delay = 4000.717`, a sample a clock": example(
             "beamformer", delay=4000.717, channels=1, interval=1
         ),

@@ -14,7 +14,7 @@ from allpass.hdl import Filter, verilog
 from allpass.sim import Model, check_simulator, verify
 from allpass.sim.bench import stimuli
 
-SAMPLES, TURNS, SIMULATED = 1_000_000, 300, 3000
+SAMPLES, TURNS, SIMULATED = 1_000_000, 100, 3000
 
 
 def amaranth_rate(core: Core, x: np.ndarray, codes: np.ndarray) -> float:

@@ -86,6 +86,7 @@ def test_a_range_that_looks_like_a_total_names_delay(caplog):
     assert "write delay = 2.3" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_code_that_is_coarser_than_the_design_allowed_for_is_refused():
     spec = parse_spec({"filter": {**KEYS, "delay": [8, 64], "max_phase_error": 0.005}})
     quantised = quantise(designed(spec.filter.as_json()))

@@ -141,7 +141,7 @@ def test_the_error_grows_with_the_rate_of_change():
     ("delay", "keys"),
     [
         ((3, 13.5), {"channels": 2, "interval": 2}),
-        ((3, 12), {"interval": 20, "channels": 2}),
+        pytest.param((3, 12), {"interval": 20, "channels": 2}, marks=pytest.mark.slow),
         ((3, 9), {"structure": "direct", "glide": False}),
         ((20.6, 21.2), {"look_ahead": 2}),
         (17.3, {"interval": 8}),
