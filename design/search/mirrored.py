@@ -1,5 +1,6 @@
 """The cheapest Hilbert transformer with linear phase, whose band may lie to one side."""
 
+import logging
 import math
 from contextlib import suppress
 from dataclasses import replace
@@ -12,6 +13,8 @@ from .cheapest import cheapest, out_of_reach
 from .sizes import Sizes, Solved
 
 __all__ = ["cheapest_with_mirror"]
+
+log = logging.getLogger(__name__)
 
 PRUNED_SHARE, PRUNED_COUNT = 0.1, 8
 """Pruning takes at most about this share of a lopsided filter's coefficients, and this many more."""
@@ -37,6 +40,7 @@ def _without_mirror(spec: Spec, sizes: Sizes, mirrored: Sizes, progress: Progres
     """The search for the band alone. If that fails too, the error names the nearer miss of the two."""
     misses = [_for_band_of(spec, each) for each in [mirrored.closest()] if each]
     if not (misses and _is_as_hopeless(sizes, mirrored, misses[0])):
+        log.info("note: this band's search may take minutes; with linear_phase = false it takes seconds")
         with suppress(RequirementError):
             return cheapest(spec, sizes, progress)
         misses += filter(None, [sizes.closest()])
