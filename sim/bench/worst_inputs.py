@@ -102,9 +102,10 @@ class Attack:
         waves = [(np.arange(steps) // half + phase) % 2 * last for half in (1, 2, 3, 5) for phase in (0, 1)]
         choices = max(waves, key=reach)
         # A step's choice also moves a line's taps, which the improvement does not foresee. So it may lose.
-        rivals = [np.full(steps, end) for end in (0, last)] if self.lines else []
+        # And from a square wave, it may not climb as high as a held tuning.
+        rivals = [np.full(steps, each) for each in range(last + 1)]
         for _ in range(ROUNDS):
             rivals += [choices.copy()] if self.lines else []
             self.shares(choices, np.sign(self.shares(choices)))
-        choices = max(choices, *rivals, key=reach) if rivals else choices
+        choices = max(choices, *rivals, key=reach)
         return self.shares(choices), choices
