@@ -79,7 +79,8 @@ def prototypes() -> Iterator[list[object]]:
             if keys["kind"] == "crossover"
             else f"{metrics['centre_error_percent']:.2f}%"
         )
-        yield [name, error, core.weight_bits, core.state_bits, *safety(core)]
+        held, _, proven, extra = safety(core)
+        yield [name, error, core.weight_bits, core.state_bits, held, proven, extra]
 
 
 def pairs() -> Iterator[list[object]]:
@@ -102,10 +103,12 @@ def stereo() -> Iterator[list[object]]:
 
 if __name__ == "__main__":
     wanted = sys.argv[1:] or ["prototypes", "pairs", "stereo"]
-    safety_columns = "State: held | Attacked | Proven | Extra bits"
     if "prototypes" in wanted:
-        table(f"Filter | Error | Weights' fraction bits | State bits | {safety_columns}", prototypes())
+        table(
+            "Filter | Error | Weights' fraction bits | State bits | State: held | Proven | Extra bits",
+            prototypes(),
+        )
     if "pairs" in wanted:
-        table(f"With `any_speed` | {safety_columns} | Sizing, CPU s", pairs())
+        table("With `any_speed` | State: held | Attacked | Proven | Extra bits | Sizing, CPU s", pairs())
     if "stereo" in wanted:
         table("Target | Clocks a sample | MHz | DSPs | LUTs | Block RAMs", stereo())
