@@ -125,5 +125,5 @@ class CrossoverKeys(PrototypeKeys):
         errors = {name: view.everywhere(lambda w, i=i: error(w, i)) for i, name in lanes}
         yield Panel("Distance from the prototype", "dB", errors, limits)
         total = prototype.transfer(view.mu, 0, 1)
-        delay = view.everywhere(lambda w: np.divide(*total.value_and_slope(w)[::-1]).real)
+        delay = view.everywhere(lambda w: np.real(np.divide(*total.value_and_slope(w)[::-1])))
         yield Panel("Group delay", "samples", {"sum": delay})

@@ -40,9 +40,8 @@ def _weights(tables: WeightTables, code: int) -> dict[str, np.longdouble]:
 def _in_z(polynomial: Values, order: int) -> Values:
     """polynomial(s) (1 + 1/z)^order, in powers of 1/z."""
     factors = ([[1, -1]] * power + [[1, 1]] * (order - power) for power in range(order + 1))
-    return sum(
-        reduce(np.convolve, each, np.array([c])) for c, each in zip(polynomial[::-1], factors, strict=False)
-    )
+    terms = zip(polynomial[::-1], factors, strict=False)
+    return np.sum([reduce(np.convolve, each, np.array([c])) for c, each in terms], axis=0)
 
 
 class PrototypeProbe(Probe):

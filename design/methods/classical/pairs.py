@@ -88,7 +88,7 @@ def _elliptic(order: int, selectivity: float, balance: Balance) -> Poles:
     log_nome = max(order * _log_nome(selectivity), _log_nome(SMALLEST_DISCRIMINATION))
     through, stop = balance.tangents(_modulus(log_nome))
     poles = scipy.signal.ellipap(order, _decibels(through), _decibels(1 / stop))[1]
-    return np.atleast_1d(poles) * math.sqrt(_modulus(log_nome / order) / selectivity)
+    return np.array(poles * math.sqrt(_modulus(log_nome / order) / selectivity), dtype=complex, ndmin=1)
 
 
 def _butterworth(order: int, selectivity: float, balance: Balance) -> Poles:
