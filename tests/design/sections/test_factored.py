@@ -137,7 +137,7 @@ def test_a_table_that_no_order_follows_is_given_up_early():
         design_filter(
             spec_of({"kind": "phase", "table": table, "max_phase_error": 0.02}), progress=tried.append
         )
-    assert 0 < sum(each.startswith("trying") for each in tried) <= 10
+    assert 0 < sum("spreading the poles" in each for each in tried) <= 10
 
 
 def test_auto_keeps_one_polynomial_where_the_poles_are_spread():
