@@ -3,7 +3,7 @@
 Each kind's `audit` forms the mask from the spec's keys, apart from the bands that the optimiser follows.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ...design.evaluate.margins import response_span, worsened
 from ...design.kinds import keys_of
 from ...design.kinds.base import FilterKeys
 from ...design.kinds.checks import MORE_IS_BETTER
-from ...design.measure.probe import Probe
+from ...design.measure.probe import Probe, Values
 from ...design.measure.prototype_probe import probe_of
 from ...design.network.core import Core
 from .cancelling import FLOAT_ERROR, cancelling_error
@@ -53,6 +53,12 @@ class _Audit:
             places.add(min(place, len(probes) - 1))
         return places
 
+    def search(self, mus: Values, probe: Callable[[float], Probe]) -> None:
+        """Adds the probes at these tunings, and more around each at which a figure is worst."""
+        for worst in self.add([probe(mu) for mu in mus]):
+            around = np.linspace(mus[max(worst - 1, 0)], mus[min(worst + 1, len(mus) - 1)], 8)[1:-1]
+            self.add([probe(mu) for mu in around])
+
     def exceeds(self, name: str, one: float, other: float, share: float) -> bool:
         return not _size(name, one) <= _size(name, other) * (1 + share) + self.noise
 
@@ -64,15 +70,27 @@ class _Audit:
             if required is not None and self.exceeds(name, value, required, WORSE_BY):
                 yield f"{name} is {value:.5g}, but the spec requires {required:g}"
 
-    def disagreements(self, metrics: Mapping[str, float]) -> Iterator[str]:
+    def disagreements(self, metrics: Mapping[str, float], *, is_whole: bool = True) -> Iterator[str]:
+        """Unless the probes were over the whole range, they may find less error than is stored."""
         for name, value in self.worst.items():
             if (stored := metrics.get(name)) is None:
                 continue
-            finds_peak = self.keys.audit_finds_peaks and name != "max_pole_radius"
+            finds_peak = is_whole and self.keys.audit_finds_peaks and name != "max_pole_radius"
             if self.exceeds(name, value, stored, WORSE_BY) or (
                 finds_peak and self.exceeds(name, stored, value, BETTER_BY)
             ):
                 yield f"{name} is {value:.5g}, but the stored metrics say {stored:.5g}"
+
+
+def _code_near(core: Core, mu: float) -> int:
+    """A code at which the all-pass has about this tuning."""
+    unit, (low, high), line = 2**core.tune_fraction_bits, core.code_range, core.design.line
+    code = round(mu * unit)
+    if line:
+        code = min(code, unit // 2 - 1) if line.moves else code
+        code += (core.design.order + line.shortest) * unit
+        code += unit * (line.moves and code < low)
+    return min(max(code, low), high)
 
 
 @np.errstate(all="ignore")  # A pole on the unit circle is reported as such.
@@ -84,16 +102,20 @@ def audit(core: Core) -> tuple[dict[str, float], Failure | None]:
     count = TUNINGS_A_DEGREE * (degree + 2) + 1 if design.tunable else 1
     shares = np.sin(np.linspace(0, np.pi / 2, count)) ** 2
     mus = np.interp(shares, (0, 1), design.tune_range)
-    for worst in found.add([probe_of(design, mu) for mu in mus]) if design.tunable else ():
-        around = np.linspace(mus[max(worst - 1, 0)], mus[min(worst + 1, count - 1)], 8)[1:-1]
-        found.add([probe_of(design, mu) for mu in around])
-    if not design.tunable or core.design.line:
-        found.add([probe_at(core, code) for code in set(core.code_range)])
-    # The metrics are those of the polynomials. A direct core rounds their values once more.
+    if design.tunable:
+        found.search(mus, lambda mu: probe_of(design, mu))
+    else:
+        found.add([probe_at(core, 0)])
     wrong = list(found.disagreements(design.metrics))
     if design.tunable and core.structure == "direct":
-        codes = np.unique(np.rint(np.interp(shares, (0, 1), core.code_range)))
-        found.add([probe_at(core, int(code)) for code in codes])
+        # A direct core exists only at its codes, with its a_n rounded. Its metrics may be those of that.
+        at_codes = _Audit(found.keys)
+        at_codes.search(mus, lambda mu: probe_at(core, _code_near(core, mu)))
+        # A short range of total delays may not have every fraction.
+        wrong = wrong and list(at_codes.disagreements(design.metrics, is_whole=not core.design.line))
+        found.add([probe_at(core, _code_near(core, mu)) for mu in mus])
+    if design.tunable and core.design.line:
+        found.add([probe_at(core, code) for code in core.code_range])
     if (bound := core.guarantees.cancelling_error) is not None:
         distance = cancelling_error(core, np.unique(np.rint(np.interp(shares, (0, 1), core.code_range))))
         if distance > bound + FLOAT_ERROR:

@@ -58,6 +58,11 @@ def test_a_whole_delay_is_exact():
     assert audit(core)[1] is None
 
 
+def test_a_direct_cores_rounding_is_no_disagreement_with_the_metrics():
+    keys = {"passband": 0.3, "order": 2, "degree": 1, "data_bits": 12, "tune_bits": 12}
+    assert audit(delay_core((2.5, 2.51), structure="direct", **keys))[1] is None
+
+
 def by_equations(core, x, codes, glide):
     """`docs/delays.md`, in floating point."""
     order, (allpass_,), y = core.design.order, core.design.allpasses, np.zeros(len(x) + 50)
