@@ -49,14 +49,14 @@ def check_output_name(path: Path) -> None:
 
 def written_columns(path: Path, core: Core, contents: Contents) -> list[int]:
     """The columns that go into the file, in their order there."""
-    names, pairs, lanes = contents.names, contents.pairs, len(core.output_lanes)
+    names, pairs, lanes = contents.names, list(contents.pairs), len(core.output_lanes)
     if path.suffix.lower() in SIGMF_SUFFIXES and pairs:
         return [column for pair in pairs for column in pair]
     if path.suffix.lower() not in RAW_TYPES:
         return list(range(len(names)))
     if len(names) == 2 * lanes and not pairs:
         log.info("%s: the two channels are written as I and Q", path)
-        pairs = ((0, lanes),)
+        pairs = [(0, lanes)]
     if not pairs or len(names) > 2 * lanes or (len(pairs) > 1 and pairs[0] == (0, 1)):
         what = f"{len(pairs)} complex signals" if pairs else f"{len(names)} real column(s)"
         raise InputError(
