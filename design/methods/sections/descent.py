@@ -23,7 +23,7 @@ def _peak(errors: Array) -> float:
     return float(np.nan_to_num(np.abs(errors).max(), nan=np.inf))
 
 
-def _crests(values: Array) -> Array:
+def _crests(values: Array) -> NDArray[np.bool_]:
     padded = np.pad(values, 1, constant_values=-np.inf)
     return (values >= padded[:-2]) & (values >= padded[2:])
 

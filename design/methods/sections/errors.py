@@ -170,7 +170,7 @@ class SectionErrors:
             z = np.exp(-1j * n[:, None] * grid.w)
             a, chain = section.denominators(x, self._mus)
             value = 1 + _series(a, z, grid)
-            ramp = 0.0 if is_phase else _series(a * n, z, grid) / value
+            ramp = np.zeros((1, 1)) if is_phase else _series(a * n, z, grid) / value
             if is_phase:
                 product *= value.conj() if section.sign > 0 else value
                 product /= np.abs(value)

@@ -24,7 +24,7 @@ def _times(matrices: Array, vectors: Array) -> Array:
 def _inverse(normal: Array) -> Array:
     diagonal = np.einsum("bii->bi", normal)
     diagonal += RIDGE * diagonal.max(axis=1, keepdims=True, initial=0.0) + 1e-200
-    return np.linalg.inv(normal)
+    return np.asarray(np.linalg.inv(normal), np.float64)
 
 
 def _step_size(values: Array, changes: Array) -> Array:

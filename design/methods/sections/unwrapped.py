@@ -64,8 +64,8 @@ class UnwrappedErrors:
     def _denominators(self, a: Array) -> tuple[Complex, Complex | None]:
         """C, and for a delay also j C' / C."""
         first, second = a[..., 0] * self._waves[..., 0], a[..., 1] * self._waves[..., 1]
-        total = 1 + first + second
-        return total, (first + 2 * second) / total if self._of_delay else None
+        total = np.asarray(1 + first + second, complex)
+        return total, np.asarray((first + 2 * second) / total, complex) if self._of_delay else None
 
     def errors(self, c: Array) -> Array:
         total, ratio = self._denominators(self._held(c, self._powers)[1])
