@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 from ..design.errors import InputError, RequirementError
 from ..design.filter.design import Design
+from ..design.filter.device import ECP5_DELAYS, Delays
 from ..design.filter.hardware import Hardware
 from ..design.network.core import Core
 from ..design.network.sizing import size_words
 from ..design.progress import Progress, silent
 from .clock import estimated_mhz
-from .parallel.timing import ECP5_DELAYS, Delays
 from .plan import plan
 
 log = logging.getLogger(__name__)

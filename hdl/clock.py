@@ -1,7 +1,8 @@
 """An estimate of a plan's clock rate."""
 
+from ..design.filter.device import Delays
 from .parallel.schedule import Schedule
-from .parallel.timing import Delays, period_on
+from .parallel.timing import period_on
 from .plan import Plan
 
 CONTROL_GATES = 4

@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..design.filter.device import ECP5_DELAYS
 from ..design.network.core import Core
 from ..design.network.words import Network, Word
 from .datapath import inputs_of
@@ -13,7 +14,7 @@ from .inputs import after_inputs, input_latency
 from .parallel.graph import DSP_DELAY
 from .parallel.lowering import Choices, lower
 from .parallel.schedule import Schedule, schedule, with_loops_apart
-from .parallel.timing import ECP5_DELAYS, period_on
+from .parallel.timing import period_on
 from .streams.flow import BUFFER_LATENCY, Timing
 from .unit import OUTPUT_STAGES, UnitPlan
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 
 from ...design.errors import InputError
-from ...hdl.parallel.timing import ECP5_DELAYS, Delays
+from ...design.filter.device import ECP5_DELAYS, Delays
 
 __all__ = ["TARGETS", "Family", "Target", "find_target"]
 

@@ -47,7 +47,7 @@ class Guarantees:
     jump_transient: float | None
     """Worst-case extra output after a jump across the whole tuning range. None if fixed."""
     moving_state_gain: float | None = None
-    """With "any-sequence": bound on the state for any input and any sequence of codes, rounding included."""
+    """If safe at any speed: bound on the state for any input and any sequence of codes, rounding included."""
     moving_output_gain: float | None = None
     """The same for any output, before it saturates."""
     cancelling_error: float | None = None

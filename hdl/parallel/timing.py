@@ -1,31 +1,11 @@
 """The clock period of a schedule, from the delays of an FPGA family."""
 
-from dataclasses import dataclass
-
+from ...design.filter.device import Delays
 from .graph import LOGIC_DELAY, Node
 from .schedule import Schedule
 
-
-@dataclass(frozen=True, kw_only=True)
-class Delays:
-    """In ns, with typical routing."""
-
-    register: float
-    """Clock to output, and set-up."""
-    gate: float
-    adder: float
-    """Into a carry chain and out of it."""
-    carry: float
-    """For each bit. The carries of adders in a row ripple together, so only the widest counts."""
-    multiplier: float
-    """Through a DSP block."""
-    spread: float = 0.0
-    """What each further DSP block adds to the wires of all."""
-
-
 NEARBY_DSPS, FARTHEST_DSPS = 5, 30
 """Beyond the first count, the blocks lie ever further from their registers. Beyond the second, no further."""
-ECP5_DELAYS = Delays(register=1.4, gate=1.0, adder=2.3, carry=0.02, multiplier=6.0, spread=0.15)
 
 
 def period_on(schedule: Schedule, delays: Delays) -> float:

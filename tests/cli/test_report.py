@@ -31,7 +31,8 @@ SECTIONS = (
 def test_it_has_every_section_and_loads_nothing(kind, keys):
     core = small_core(kind, **keys)
     page = render_report(core.design, core)
-    assert re.findall(r'<section id="(\w+)"', page) == SECTIONS.split()
+    sections = SECTIONS.replace("measured", "measured moving") if kind == "delay" else SECTIONS
+    assert re.findall(r'<section id="(\w+)"', page) == sections.split()
     assert not re.search(r'https?:|\bsrc=|@import|href="(?!data:)|\bnan\b', page)
     assert ('type="range"' in page) == core.tunable
     assert "PASS so far" in page and "was not simulated" in page

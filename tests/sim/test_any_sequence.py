@@ -62,7 +62,7 @@ def with_range(core, name, ends):
 
 def assert_survives(core):
     """The golden model raises an error if any word leaves its range, and flags a state that wraps."""
-    assert core.safe_at_any_speed and core.guarantees.slew_basis == "any-sequence"
+    assert core.safe_at_any_speed and core.guarantees.moving_state_gain
     assert switching.attack_model(core)[1] is None
     rng, limit = np.random.default_rng(0), 2 ** (core.data_bits - 1)
     model = Model(replace(core, output_bits=48))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Literal
 
 from ...errors import RequirementError
 from ...filter.hardware import Hardware
@@ -27,7 +28,7 @@ def at_any_speed(core: Core, hardware: Hardware, bound: Bound = any_sequence_pea
     if not hardware.any_speed:
         states = [word for word in core.network.words if word.role == "state"]
         fits = peaks and all(peaks[w.name] * 2**w.format.fraction_bits <= w.format.high for w in states)
-        return _with_guarantee(core, peaks) if peaks and fits else core
+        return _with_guarantee(core, peaks, "proven") if peaks and fits else core
     if peaks is None:
         raise _no_bound(core, hardware)
     network = _resized(core.network, peaks)
@@ -38,7 +39,7 @@ def at_any_speed(core: Core, hardware: Hardware, bound: Bound = any_sequence_pea
     full_bits = signed_bits(*(network.named[name].format.range for name in network.outputs))
     output_bits = full_bits if hardware.output_bits == "full" else core.output_bits
     resized = replace(core, state_bits=state_bits, output_bits=output_bits, arithmetic=(network,))
-    return _with_guarantee(resized, peaks)
+    return _with_guarantee(resized, peaks, "any-sequence")
 
 
 def _no_bound(core: Core, hardware: Hardware) -> RequirementError:
@@ -66,7 +67,7 @@ def _resized(network: Network, peaks: Mapping[str, float]) -> Network:
     return with_ranges(plain, known, limits)
 
 
-def _with_guarantee(core: Core, peaks: Mapping[str, float]) -> Core:
+def _with_guarantee(core: Core, peaks: Mapping[str, float], basis: Literal["proven", "any-sequence"]) -> Core:
     network, scale = core.network, 2 ** (core.data_bits - 1)
     state = max(peaks[word.name] for word in network.words if word.role == "state") / scale
     ranges = {name: max(map(abs, network.named[name].format.range)) for name in network.outputs}
@@ -76,7 +77,7 @@ def _with_guarantee(core: Core, peaks: Mapping[str, float]) -> Core:
         state_gain=min(core.guarantees.state_gain, state),
         state_capacity=(2 ** (core.state_bits - 1) - 1) / 2**core.guard_bits / scale,
         max_slew_codes=2.0**core.tune_bits,
-        slew_basis="any-sequence",
+        slew_basis=basis,
         moving_state_gain=state,
         moving_output_gain=output,
     )

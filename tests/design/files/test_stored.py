@@ -23,7 +23,8 @@ def test_a_core_reads_back_the_same(tmp_path, kind):
     assert load_core(tmp_path) == core
     assert verilog(load_core(tmp_path)) == verilog(core)
     data = json.loads((tmp_path / "core.json").read_text())
-    assert set(data) >= DESIGN_KEYS | CORE_KEYS and data["format"] == 1
+    assert set(data) >= DESIGN_KEYS | CORE_KEYS
+    assert data["format"] == (2 if core.safe_at_any_speed else 1)
     assert set(data["allpasses"][0]) == ({"c", "c_imag", "rotation"} if kind == "complex" else {"c"})
     assert "1 + sum" in data["convention"]
 
