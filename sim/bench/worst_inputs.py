@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import ArrayLike, NDArray
 
 from ...design.compiled import compiled
@@ -18,7 +19,7 @@ _HUGE = 1e100
 """A moving tuning can make a filter grow without bound."""
 
 
-@compiled
+@register_jitable
 def _step(edges: Any, c: Any, values: Any, k: int) -> None:
     first, sources, delays = edges
     for word in range(len(first) - 1):
