@@ -10,28 +10,35 @@ from pathlib import Path
 import pytest
 from builds import EXAMPLES, allpass, write
 
-from allpass.design import KINDS, Hardware
+from allpass.design import KINDS, Hardware, load_core, load_spec
 from allpass.sim.bench.verilator import Verilator
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted((ROOT / "docs").glob("*.md"))
+JOBS = ROOT / "docs" / "jobs.md"
 
 
 def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
+def saved_specs(page):
+    """Each spec that the page asks its reader to save, by its file's name."""
+    names = re.findall(r"as `(\w+\.toml)`", page.read_text(encoding="utf-8"))
+    return dict(zip(names, (text for language, text in blocks(page) if language == "toml"), strict=True))
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    names, tool = {"__name__": "example"}, Verilator.find()
+    names, tool, specs = {"__name__": "example"}, Verilator.find(), iter(saved_specs(page))
     for language, text in blocks(page):
         match language:
             case "python":
                 exec(compile(text, page.name, "exec"), names)
             case "toml":
-                write(Path(re.findall(r"as `(\w+\.toml)`", page.read_text())[0]), text)
+                load_spec(write(Path(next(specs)), text))
             case "sh":
                 for program, *words in map(shlex.split, text.splitlines()):
                     if program == "allpass":
@@ -46,6 +53,14 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             case _:
                 assert language == "c"
                 subprocess.run([*tool.compiler, "-c", "-Icore", "-xc", write(Path("a.c"), text)], check=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", saved_specs(JOBS))
+def test_each_job_builds_with_the_coefficients_that_its_page_gives(name, tmp_path):
+    allpass("build", write(tmp_path / name, saved_specs(JOBS)[name]), "-o", tmp_path / "out", "--no-verify")
+    count = load_core(tmp_path / "out").design.multipliers
+    assert f"| `{name}` | {count} |" in JOBS.read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *PAGES], ids=lambda page: page.name)
