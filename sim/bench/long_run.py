@@ -14,10 +14,10 @@ from .scenarios import Scenario, Segment, interleave
 NAME = "long run"
 OUTPUTS = 25_000
 """What a verification compares by default."""
-CLOCKS_FOR_OUTPUTS = 100_000
-"""A core that takes many clocks an output gets this many clocks instead."""
-CLOCKS_FOR_SETTLING = 500_000
-"""The most clocks that twice the settling time may take, unless that is itself more samples."""
+FOLDED_CLOCKS = 100_000
+"""A core that takes several clocks an input gets this many clocks instead."""
+MOST_CLOCKS = 500_000
+"""For a decimator's outputs; and for twice the settling time, unless that is itself more samples."""
 MOST_SAMPLES = 2_000_000
 """Transfers on either side. The plan and the record are held in memory, at about 1 kB each."""
 
@@ -52,8 +52,9 @@ def _rounds(core: Core, compared: int, samples: int | None) -> int:
             )
         return rounds
     twice = 2 * settling(core)
-    for_outputs = min((OUTPUTS - compared) / outputs, CLOCKS_FOR_OUTPUTS / clocks)
-    for_settling = min(twice, max(twice, CLOCKS_FOR_SETTLING) / clocks, most)
+    budget = FOLDED_CLOCKS if core.interval > 1 else MOST_CLOCKS
+    for_outputs = min((OUTPUTS - compared) / outputs, budget / clocks)
+    for_settling = min(twice, max(twice, MOST_CLOCKS) / clocks, most)
     return math.ceil(max(for_outputs, for_settling))
 
 

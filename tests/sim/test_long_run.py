@@ -17,6 +17,9 @@ def test_the_default_length():
         core = small_core("half-band", **keys)
         (run,) = long_runs(core, 3000, None)
         assert 22_000 <= len(run.x) * core.growth < 22_010
+    keys = {"passband": 0.04, "stopband": 0.085, "order": None, "attenuation_db": 30, "linear_phase": False}
+    chain = small_core("half-band", rate="decimate", factor=16, **keys)
+    assert len(long_runs(chain, 3000, None)[0].x) == 16 * 22_000
     folded = small_core(interval=40)
     assert len(long_runs(folded, 3000, None)[0].x) * folded.interval >= 25_000
 
