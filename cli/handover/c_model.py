@@ -75,7 +75,7 @@ def _widest_sum(network: Network) -> int:
 
 
 def _identifiers(names: Iterable[str]) -> dict[str, str]:
-    taken, chosen = set(_TAKEN.split()), {}
+    taken, chosen = set[str](_TAKEN.split()), {}
     for name in names:
         identifier = re.sub(r"\W", "_", name)
         while identifier in taken:

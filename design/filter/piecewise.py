@@ -54,7 +54,7 @@ class WeightTables:
         for name, rows in self.rows.items():
             total: NDArray[Any] = np.zeros(len(column), dtype=object)
             for row in reversed(rows):
-                entry = np.array(row, dtype=object)[column] if len(row) > 1 else row[0]
+                entry = np.array(row, dtype=object)[column] if row[1:] else row[0]
                 total = entry + ((total * distance + half) >> self.place_bits)
             values[name] = np.ldexp(total.astype(float), -self.fraction_bits)
         return values

@@ -137,7 +137,7 @@ class Prototype:
         for d in self.denominators(mu).values():
             spread = np.sqrt(d[1] ** 2 / 4 - d[0] + 0j)
             roots += [-d[0] + 0j] if len(d) == 2 else [spread - d[1] / 2, -spread - d[1] / 2]
-        s = np.transpose(roots)
+        s = np.array(roots, dtype=np.complex128).T
         return (1 + s) / (1 - s)
 
     def transfer(self, mu: float, *lanes: int) -> Bilinear:

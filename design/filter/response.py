@@ -80,7 +80,7 @@ class Transfer:
         factors = [factor for term in terms for factor in term]
         poles = np.concatenate([np.roots(np.pad(a, (0, len(b) - len(a)))) for b, a in factors])
         zeros = _zeros_of_sum(terms) if terms[1:] else np.concatenate([np.roots(b) for b, _ in factors])
-        w = np.append(np.linspace(0, np.pi, 65), np.angle(poles))
+        w = np.append(np.linspace(0, np.pi, 65), np.angle(poles)).astype(np.float64)
         values = self.value_and_slope(w)[0]
         peak = np.abs(values).argmax()
         z = np.exp(1j * w[peak])
