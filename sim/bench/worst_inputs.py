@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import ArrayLike, NDArray
 
 from ...design.compiled import compiled
@@ -19,18 +18,6 @@ _HUGE = 1e100
 """A moving tuning can make a filter grow without bound."""
 
 
-@register_jitable
-def _step(edges: Any, c: Any, values: Any, k: int) -> None:
-    first, sources, delays = edges
-    for word in range(len(first) - 1):
-        if first[word] < first[word + 1]:
-            total = 0.0
-            for edge in range(first[word], first[word + 1]):
-                if delays[edge] <= k:
-                    total += c[edge] * values[k - delays[edge], sources[edge]]
-            values[k, word] = min(max(total, -_HUGE), _HUGE)
-
-
 @compiled
 def _backwards(edges: Any, table: Any, choices: Any, values: Any, shares: Any) -> None:
     """The adjoint recursion: `shares[k, word]` is how much that value adds to the last one.
@@ -38,13 +25,23 @@ def _backwards(edges: Any, table: Any, choices: Any, values: Any, shares: Any) -
     If `values` has the samples, each step's choice is first improved, for what follows it as it now stands.
     """
     first, sources, delays = edges
+
+    def step(c: Any, k: int) -> None:
+        for word in range(len(first) - 1):
+            if first[word] < first[word + 1]:
+                total = 0.0
+                for edge in range(first[word], first[word + 1]):
+                    if delays[edge] <= k:
+                        total += c[edge] * values[k - delays[edge], sources[edge]]
+                values[k, word] = min(max(total, -_HUGE), _HUGE)
+
     tried = len(table) if len(values) else 0
     for k in range(len(values)):
-        _step(edges, table[choices[k]], values, k)
+        step(table[choices[k]], k)
     for k in range(len(choices) - 1, -1, -1):
         best = -np.inf
         for choice in range(tried):
-            _step(edges, table[choice], values, k)
+            step(table[choice], k)
             reached = np.sum(values[k] * shares[k])
             if reached > best:
                 best, choices[k] = reached, choice
