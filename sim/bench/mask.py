@@ -109,10 +109,11 @@ def audit(core: Core) -> tuple[dict[str, float], Failure | None]:
     wrong = list(found.disagreements(design.metrics))
     if design.tunable and core.structure == "direct":
         # A direct core exists only at its codes, with its a_n rounded. Its metrics may be those of that.
-        at_codes = _Audit(found.keys)
-        at_codes.search(mus, lambda mu: probe_at(core, _code_near(core, mu)))
-        # A short range of total delays may not have every fraction.
-        wrong = wrong and list(at_codes.disagreements(design.metrics, is_whole=not core.design.line))
+        if wrong:
+            at_codes = _Audit(found.keys)
+            at_codes.search(mus, lambda mu: probe_at(core, _code_near(core, mu)))
+            # A short range of total delays may not have every fraction.
+            wrong = list(at_codes.disagreements(design.metrics, is_whole=not core.design.line))
         found.add([probe_at(core, _code_near(core, mu)) for mu in mus])
     if design.tunable and core.design.line:
         found.add([probe_at(core, code) for code in core.code_range])
