@@ -48,20 +48,19 @@ def held_peak(core: Core, word: Word) -> float:
     return max(float(np.abs(attack.shares(np.full(length, each))).sum()) for each in range(CODES))
 
 
-def attacked_peak(core: Core, word: Word) -> float:
-    attack, length = attack_on(core, word)
-    return float(np.abs(attack.search(length)[0]).sum())
+def attacked_state(core: Core) -> str:
+    attacks = (attack_on(core, word) for word in core.network.words if word.role == "state")
+    return f"{max(np.abs(attack.search(length)[0]).sum() for attack, length in attacks):.2f}"
 
 
 def safety(core: Core) -> list[object]:
-    """The state's peak when held, attacked and proven; and the most bits that the proof adds to any word."""
+    """The state's peak when held and as proven; and the most bits that the proof adds to any word."""
     scale, words = 2 ** (core.data_bits - 1), core.network.words
     held = {w: held_peak(core, w) for w in words if w.role in ("signal", "state", "output")}
     needed = {w: int(peak * scale * 2**w.format.fraction_bits).bit_length() + 1 for w, peak in held.items()}
-    states = [word for word in words if word.role == "state"]
-    peaks = max(held[word] for word in states), max(attacked_peak(core, word) for word in states)
+    state = max(held[word] for word in words if word.role == "state")
     extra = max(word.format.bits - bits for word, bits in needed.items())
-    return [*(f"{each:.2f}" for each in (*peaks, core.guarantees.moving_state_gain)), extra]
+    return [f"{state:.2f}", f"{core.guarantees.moving_state_gain:.2f}", extra]
 
 
 def sized(keys: dict[str, Any], **hardware: Any) -> tuple[Core, float]:
@@ -79,15 +78,15 @@ def prototypes() -> Iterator[list[object]]:
             if keys["kind"] == "crossover"
             else f"{metrics['centre_error_percent']:.2f}%"
         )
-        held, _, proven, extra = safety(core)
-        yield [name, error, core.weight_bits, core.state_bits, held, proven, extra]
+        yield [name, error, core.weight_bits, core.state_bits, *safety(core)]
 
 
 def pairs() -> Iterator[list[object]]:
     for name, keys in PAIRS.items():
         try:
             core, seconds = sized(keys, any_speed=True)
-            yield [name, *safety(core), f"{seconds:.1f}"]
+            held, proven, extra = safety(core)
+            yield [name, held, attacked_state(core), proven, extra, f"{seconds:.1f}"]
         except RequirementError:
             yield [name, "", "", "no bound", "", ""]
 
