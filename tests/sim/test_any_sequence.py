@@ -60,9 +60,10 @@ def with_range(core, name, ends):
     return replace(core, arithmetic=(replace(core.network, words=words),))
 
 
-def assert_survives(core):
+def assert_survives(core, basis="any-sequence"):
     """The golden model raises an error if any word leaves its range, and flags a state that wraps."""
     assert core.safe_at_any_speed and core.guarantees.moving_state_gain
+    assert core.guarantees.slew_basis == basis
     assert switching.attack_model(core)[1] is None
     rng, limit = np.random.default_rng(0), 2 ** (core.data_bits - 1)
     model = Model(replace(core, output_bits=48))
@@ -187,7 +188,7 @@ def test_a_pair_with_no_bound_keeps_its_slew_limit():
 
 def test_a_pair_whose_usual_words_are_enough_says_so():
     core = core_of(design_of([np.array([[0.25], [0.03125]])]), 5)
-    assert_survives(core)
+    assert_survives(core, "proven")
     assert not core.arithmetic
 
 
