@@ -22,11 +22,17 @@ Array = NDArray[np.float64]
 TURN = 2 * np.pi
 FLAT = 0.1
 """A phase falls by more radians than this across a table. A column that does not is a level."""
+FEW_WEIGHTS = 3
+"""Weights by band have about this many values. A column with more could as well be a measurement."""
 
 _RADIANS = {"radians": 1.0, "milliradians": 1e-3, "degrees": np.pi / 180, "pi radians": np.pi, "turns": TURN}
 _HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "rad/s": 1 / TURN}
 _NYQUISTS = {"pi rad/sample": 1.0, "rad/sample": 1 / np.pi, "cycles/sample": 2.0}
 _MEASUREMENT = re.compile(r"\bby REW\b|Room EQ Wizard")
+_HEADER = (
+    "its columns and their units in a first line, such as "
+    '"frequency (Hz), level (dB), phase (degrees)" or "frequency, phase (radians), weight"'
+)
 
 
 def read_phase(path: FilePath, *, nyquist: float = 1.0) -> Array:
@@ -70,9 +76,13 @@ def read_phase(path: FilePath, *, nyquist: float = 1.0) -> Array:
     if unit is None and np.abs(phase).max() > TURN and any(each.role == "level" for each in columns):
         reason = reason or "its phase has no unit, and beside a level it is as often degrees as radians"
     if reason:
-        raise InputError(
-            f"{path} is ambiguous: {reason}. Name its columns and their units in a first line, such as "
-            '"frequency (Hz), level (dB), phase (degrees)" or "frequency, phase (radians), weight"'
+        raise InputError(f"{path} is ambiguous: {reason}. Name {_HEADER}")
+    if not named and len(set(taken.get("weight", ()))) > FEW_WEIGHTS:
+        log.warning(
+            "%s: its columns are taken as frequency, phase and weight, but a measurement has frequency, "
+            "level and phase. To settle it, name %s",
+            path,
+            _HEADER,
         )
     names = "frequency, phase and weight" if "weight" in taken else "frequency and phase"
     log.info("%s: read %d rows of %s", path, len(table), ", ".join([names, *notes]))
@@ -135,7 +145,7 @@ def doubt(table: Array, *, columns_known: bool = False, unit_known: bool = False
             return f"its third column has {weight.min():g}, so it is no weight, and may be the phase"
         if frequency[0] >= 0 and used.size and used.min() > TURN:
             return f"its second column is never below {used.min():g}, so it is no phase, and may be a level"
-        is_curve = len(set(weight)) > max(3, len(weight) / 2)
+        is_curve = len(set(weight)) > max(FEW_WEIGHTS, len(weight) / 2)
         if is_curve and np.diff(weight).max() > 270 and weight.max() <= 360:
             return "its third column wraps from 0 to 360, so it may be the phase in degrees"
         if np.ptp(phase) < FLAT and is_curve and np.ptp(weight) > FLAT:

@@ -99,6 +99,21 @@ def test_weights_stay_weights(saved, header):
     np.testing.assert_array_equal(table, np.c_[F, RADIANS, 1000 / F])
 
 
+@pytest.mark.parametrize(
+    ("header", "third", "warns"),
+    [
+        ("", 80 - F / 400, True),
+        ("# f phase weight\n", 80 - F / 400, False),
+        ("", np.where(F < 1000, 10, 1), False),
+    ],
+)
+def test_a_third_column_that_may_be_a_phase_is_warned_of(saved, caplog, header, third, warns):
+    """A falling level beside a positive phase in degrees would also be valid radians and weights."""
+    table = read_phase(saved(header + rows(F, -F / 7000, third)))
+    np.testing.assert_array_equal(table, np.c_[F, -F / 7000, third])
+    assert ("a measurement has frequency, level and phase" in caplog.text) == warns
+
+
 def test_a_measurement_gives_the_filter_that_was_measured(saved):
     keys = {"kind": "phase", "sample_rate": "96 kHz", "order": 2, "table": str(saved(FORMS["rew.txt"]))}
     design = design_filter(parse_spec({"filter": keys}))
