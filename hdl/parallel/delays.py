@@ -105,7 +105,25 @@ class DelayLines:
         written = max(source.stage, to)
         most = (written - to) // timeline.interval
         assert most < length, "the schedule reads a value before it exists"
-        shift = self._shifts.setdefault((source, written), [])
+        if most == 0:
+            return self._shift_register(source, length, written)[-1]
+        if (to, written) not in self._under_way:
+            between = Signal(range(most + 1), name=f"samples_in_stage{to + 1}_to{written}")
+            self._under_way[to, written] = between
+            self.m.d.sync += between.eq(between + timeline.strobe(to) - timeline.strobe(written))
+        prefetches = most > 1 and timeline.interval == 1
+        choices: list[Value] = [*reversed(self._shift_register(source, length - prefetches, written))]
+        result, under_way = self._past(source, length, to), self._under_way[to, written]
+        if prefetches:
+            value = self._prefetched(result, choices[: most + 1], under_way, most, timeline.strobe(to))
+        else:
+            value = select(under_way, choices[: most + 1])
+        self.m.d.comb += result.eq(value)
+        return result
+
+    def _shift_register(self, source: _Point, length: int, written: int) -> list[Signal]:
+        """The last `length` values that have passed the stage `written`, the newest first."""
+        timeline, shift = self.timeline, self._shifts.setdefault((source, written), [])
         while len(shift) < length:
             newer = shift[-1] if shift else timeline.carry(source.value, source.stage, written)
             shift.append(word := self._past(source, len(shift) + 1, written))
@@ -116,16 +134,25 @@ class DelayLines:
             )
             if len(shift) == 1:
                 timeline.offer(newer, written, word)
-        if most == 0:
-            return shift[length - 1]
-        if (to, written) not in self._under_way:
-            between = Signal(range(most + 1), name=f"samples_in_stage{to + 1}_to{written}")
-            self._under_way[to, written] = between
-            self.m.d.sync += between.eq(between + timeline.strobe(to) - timeline.strobe(written))
-        result = self._past(source, length, to)
-        choices: list[Value] = [shift[length - 1 - ahead] for ahead in range(most + 1)]
-        self.m.d.comb += result.eq(select(self._under_way[to, written], choices))
-        return result
+        return shift[:length]
+
+    def _prefetched(
+        self, tap: Signal, choices: list[Value], under_way: Signal, most: int, leaves: Value
+    ) -> Value:
+        """A tap whose multiplexer comes before a register, and so is off the path to its reader.
+
+        As one sample `leaves` the reading stage, the register takes the next one's `choices[under_way]`.
+        """
+        fetched = Signal(tap.shape(), name=f"{tap.name}_prefetched")
+        if len(choices) > most:
+            self.m.d.sync += fetched.eq(Mux(leaves, select(under_way, choices), fetched))
+            return fetched
+        # In a full pipeline that value is only now being written. It bypasses the register for a clock.
+        bypass = Signal(name=f"{tap.name}_bypass")
+        index = Mux(leaves, under_way, most - 1)[: (most - 1).bit_length()]
+        self.m.d.sync += bypass.eq(leaves & (under_way == most))
+        self.m.d.sync += fetched.eq(Mux(leaves | bypass, select(index, choices), fetched))
+        return Mux(bypass, choices[-1], fetched)
 
     def finish(self) -> None:
         """Builds the RAMs. Lines with the same timing lie side by side in one."""

@@ -11,6 +11,9 @@ from .graph import DSP_DELAY, Node, Term, add, add_all, operation, split
 ROW_DELAY = 2.6
 """More than a gate's, so that a fast pipeline registers the row: the register's reset is then the gate."""
 CORNER_BITS = 5
+LOOK_AHEAD_LOGIC_AREA = 108
+"""`Tiling.logic_area` for two variables with look-ahead: six rows of 18 bits. Its many products would
+otherwise take DSP blocks all across the die, and the wires to them would set the clock rate."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,11 @@ class Tiling:
         return self._remainder(low, bits, other) + [term.scaled(bits) for term in self.multiply(high, other)]
 
     def _remainder(self, low: Node, bits: int, other: Node) -> list[Term]:
-        thin = bits * other.shape.width <= self.logic_area
-        return _in_logic(low, other) if thin else self.multiply(low, other)
+        area = bits * other.shape.width
+        if self.clock_levels and not (low.is_constant or other.is_constant) and area <= LOOK_AHEAD_LOGIC_AREA:
+            # Rows of one product overlap the most, so their own sum has the narrowest adders.
+            return [add_all(_in_logic(low, other))]
+        return _in_logic(low, other) if area <= self.logic_area else self.multiply(low, other)
 
     def _tile(self, a: Node, b: Node) -> Term:
         term, levels = _in_dsp(a, b), self.clock_levels
