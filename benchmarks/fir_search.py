@@ -16,8 +16,8 @@ from scipy import signal
 
 from allpass.design import Design
 from allpass.design.methods.lp import minimise_peak
-from allpass.design.quantise.beam import Beam
-from allpass.design.quantise.digits import digit_counts
+from allpass.design.rounding.beam import Beam
+from allpass.design.rounding.digits import digit_counts
 
 MOST_DEGREE = 5
 SPARE_COEFFICIENTS = (0, 1, 2, 3)

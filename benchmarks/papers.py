@@ -7,7 +7,7 @@ import numpy as np
 from common import example, table
 
 from allpass.design import Design, Hardware, Spec, design_filter, quantise, round_design
-from allpass.design.quantise.digits import count_digits
+from allpass.design.rounding.digits import count_digits
 
 Row = list[str]
 

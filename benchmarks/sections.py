@@ -21,7 +21,7 @@ from allpass.design import (
     quantise,
     round_design,
 )
-from allpass.design.quantise.digits import count_digits
+from allpass.design.rounding.digits import count_digits
 
 
 def pair(passband: float, stopband: float, attenuation_db: float, **more: Any) -> dict[str, Any]:

@@ -1,21 +1,19 @@
 """From a spec to quantised coefficients and word lengths. Mathematics only."""
 
 from .errors import AllpassError, InputError, RequirementError, ToolError
-from .evaluate.evaluation import Check, Evaluation, evaluate
-from .evaluate.plot import draw
+from .evaluation.evaluation import Check, Evaluation, evaluate
 from .files.stored import load_core, load_design, save_core, save_design
-from .filter.design import AllPass, Design
-from .filter.hardware import Hardware
+from .filter.design import Design
+from .graph.allpass import AllPass
+from .hardware import Hardware
 from .kinds import KINDS, new_spec
 from .network.core import Core, Guarantees
 from .progress import Progress, silent
-from .quantise import Quantised, quantise, round_design
+from .rounding import Quantised, quantise, round_design
 from .search.optimise import design_filter
 from .spec.load import load_spec
 from .spec.parse import Spec, parse_spec
 from .tuning import cutoff_code, delay_code, tuning_code
-
-Design.draw = draw
 
 __all__ = [
     "KINDS",

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from .errors import AllpassError
-from .evaluate.evaluation import evaluate
+from .evaluation.evaluation import Evaluation
 from .files.phases import doubt
-from .filter.design import AllPass, Design
+from .filter.design import Design, without_line
+from .graph.allpass import AllPass
 from .kinds import FilterKeys, keys_of
 from .kinds.equalizer import EqualizerKeys
 from .kinds.fractional_delay import FractionalDelayKeys
@@ -40,7 +41,7 @@ def doubts(design: Design, floating: Design | None = None) -> list[str]:
 
     `floating` is the design that this one was quantised from.
     """
-    design = design.fraction
+    design = without_line(design)
     keys = keys_of(design)
     slip = _table_slip(keys)
     measured = _advancing_table(keys) + _noisy_table(keys, design.metrics)
@@ -51,7 +52,7 @@ def doubts(design: Design, floating: Design | None = None) -> list[str]:
     elif slip:
         cause = f"that {slip}"
     else:
-        cause = coefficient_slip(keys, design.name) or _other_cause(keys, design.metrics)
+        cause = coefficient_slip(keys) or _other_cause(keys, design.metrics)
     return [
         f"this is not the filter that the spec asks for: {symptom}. The likely cause is {cause}",
         *measured,
@@ -152,7 +153,7 @@ def _other_readings(given: tuple[AllPass, ...]) -> Iterator[tuple[str, list[Any]
     )
 
 
-def coefficient_slip(keys: FilterKeys, name: str) -> str | None:
+def coefficient_slip(keys: FilterKeys) -> str | None:
     """Another reading of the spec's `coefficients` that gives the filter asked for, if there is one."""
     if not keys.coefficients:
         return None
@@ -160,7 +161,7 @@ def coefficient_slip(keys: FilterKeys, name: str) -> str | None:
         allpasses = tuple(map(AllPass.from_array, tables))
         other = keys.model_copy(update={"coefficients": allpasses, "order": allpasses[0].order})
         with suppress(AllpassError):
-            for evaluation in map(evaluate, other.given_designs(name)):
+            for evaluation in (Evaluation.of_graph(other, graph) for graph in other.given_graphs()):
                 if evaluation.stable and evaluation.passed and not _symptom(keys, evaluation.metrics):
                     return f"{cause} the table fits, and gives {evaluation.summary()}"
     return None

@@ -10,6 +10,8 @@ MAX_FILE_BYTES = 10_000_000
 MAX_COEFFICIENT_BITS = 40
 MAX_DATA_BITS = 32
 MAX_TUNE_BITS = 24
+MAX_TABULATED_TUNE_BITS = 20
+"""Where the weights come from tables, the response and the word lengths are worked out code by code."""
 MAX_SAMPLES_PER_CLOCK = 16
 MAX_LOOK_AHEAD = 8
 MAX_INTERVAL = 2**62

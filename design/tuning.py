@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass, replace
 
 from .errors import InputError
-from .filter.scale import TuningScale
+from .graph.scale import TuningScale
 from .kinds import keys_of
 from .network.core import Core
 
@@ -49,7 +49,7 @@ def _check_tunable(core: Core) -> None:
 def tuning_map(core: Core) -> TuningMap:
     """What a tunable core's codes set."""
     _check_tunable(core)
-    scale, (lowest, highest) = keys_of(core.design).tuning_scale(core.design), core.code_range
+    scale, (lowest, highest) = keys_of(core.design).tuning_scale(core.design.graph), core.code_range
     per_code = replace(scale, slope=scale.slope / 2**core.tune_fraction_bits)
     return TuningMap(**asdict(per_code), lowest=lowest, highest=highest)
 

@@ -4,10 +4,10 @@ import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from ..design.device import ECP5_DELAYS, Delays
 from ..design.errors import InputError, RequirementError
 from ..design.filter.design import Design
-from ..design.filter.device import ECP5_DELAYS, Delays
-from ..design.filter.hardware import Hardware
+from ..design.hardware import Hardware
 from ..design.network.core import Core
 from ..design.network.sizing import size_words
 from ..design.progress import Progress, silent
@@ -49,7 +49,7 @@ def _by_depth(
     failures: list[Exception] = []
     depths, tried = [hardware.look_ahead] if hardware.look_ahead else DEPTHS, 0
     for depth in depths:
-        is_papers = design.tunable and not design.wiring and not design.prototype
+        is_papers = design.tunable and not design.wiring and not design.graph.analogue_sections
         found = []
         for structure in ["gathering", "direct"] if is_papers and depth == 1 else ["auto"]:
             keys = hardware.model_copy(update={"structure": structure, "look_ahead": depth})

@@ -1,6 +1,6 @@
 """An estimate of a plan's clock rate."""
 
-from ..design.filter.device import Delays
+from ..design.device import Delays
 from .parallel.schedule import Schedule
 from .parallel.timing import period_on
 from .plan import Plan

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..design.filter.device import ECP5_DELAYS
+from ..design.device import ECP5_DELAYS
 from ..design.network.core import Core
 from ..design.network.words import Network, Word
 from .datapath import inputs_of

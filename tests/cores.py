@@ -7,8 +7,10 @@ import numpy as np
 from amaranth import ClockDomain, Module
 from amaranth.sim import Simulator
 
-from allpass.design.filter.design import AllPass, Branch, Design
-from allpass.design.filter.hardware import Hardware
+from allpass.design.filter.design import Design
+from allpass.design.graph.allpass import AllPass
+from allpass.design.graph.blocks import Branch
+from allpass.design.hardware import Hardware
 from allpass.design.network.formats import Precision, with_fractions, with_ranges
 from allpass.design.network.sources import Line, Lookup, Remainder
 from allpass.design.network.words import Format, Product, Tap, Words

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
 
+from ...design.device import ECP5_DELAYS, Delays
 from ...design.errors import InputError
-from ...design.filter.device import ECP5_DELAYS, Delays
 
 __all__ = ["TARGETS", "Family", "Target", "find_target"]
 

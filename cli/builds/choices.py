@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from ...boards import FitError, Target, TimingError
-from ...design.filter.hardware import Hardware
+from ...design.hardware import Hardware
 from ...design.network.core import Core
 from ...design.progress import Progress
-from ...design.quantise import Quantised
+from ...design.rounding import Quantised
 from ...hdl.choices import MARGIN, core_choices
 
 log = logging.getLogger(__name__)

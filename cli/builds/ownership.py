@@ -15,7 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ...design.errors import AllpassError, InputError
-from ...design.evaluate.evaluation import evaluate
+from ...design.evaluation.evaluation import evaluate
 from ...design.files.stored import design_json, load_design
 from .manifest import Manifest, read_bytes, read_object
 

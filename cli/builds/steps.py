@@ -21,7 +21,7 @@ from ...design.files.writing import write_text
 from ...design.filter.design import Design
 from ...design.network.core import Core
 from ...design.progress import Progress, silent
-from ...design.quantise import quantise
+from ...design.rounding import quantise
 from ...design.search.optimise import design_filter
 from ...design.shell import shell_word
 from ...design.spec.parse import Spec

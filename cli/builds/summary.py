@@ -1,6 +1,6 @@
 """What a command says of the filter that it made."""
 
-from ...design.evaluate.evaluation import evaluate
+from ...design.evaluation.evaluation import evaluate
 from ...design.filter.design import Design
 from ...design.network.core import Core
 from ...design.plain_words import core_in_plain_words, in_plain_words

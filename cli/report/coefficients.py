@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ...design.filter.design import Branch
-from ...design.filter.piecewise import WeightTables
+from ...design.filter.released import WeightTables
+from ...design.graph.blocks import Branch
 from ...design.network.core import Core
 
 MOST_SHOWN_SEGMENTS = 65
@@ -69,7 +69,7 @@ def _stages(core: Core) -> Iterator[Table]:
         branches = dict(zip("A" if design.layout == "allpass" else "AR", stage, strict=False))
         rows: list[tuple[str, Sequence[int]]] = []
         for name, branch in branches.items():
-            for number, section in enumerate(branch.sections, 1):
+            for number, section in enumerate(branch.allpasses, 1):
                 label = f"{name}{number}: {'k' if section.form else 'c'}"
                 for power, row in enumerate(section.c):
                     rows.append((f"{label}, p = {power}" if design.tunable else label, _integers(core, row)))

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ...design.evaluate.evaluation import Evaluation, evaluate
-from ...design.evaluate.wording import METRICS, Metric, error_metric, with_unit
+from ...design.evaluation.evaluation import Evaluation, evaluate
+from ...design.evaluation.wording import METRICS, Metric, error_metric, with_unit
 from ...design.filter.design import Design
 from ...design.kinds import keys_of
 from ...design.kinds.checks import cautious
 from ...design.network.core import Core
 from ...design.network.sizing.weights import denominators
-from ...design.quantise.digits import count_adders
+from ...design.rounding.digits import count_adders
 from ...sim.bench.verdict import guarantees_confirmed
 
 Results = Mapping[str, Any] | None

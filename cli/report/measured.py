@@ -1,16 +1,16 @@
 """The response of the simulated Verilog, from the impulse responses that verification recorded."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ...design.evaluate.curves import Curves, with_denominators
 from ...design.kinds.checks import cautious
 from ...design.measure.view import decibels
 from ...design.network.core import Core
 from ...design.network.sizing.weights import denominators
+from ...design.plots.curves import Curves, with_denominators
 from .charts import Axis, Chart
 
 
@@ -43,7 +43,10 @@ def measure(core: Core, curves: Curves, verification: Mapping[str, Any] | None) 
     measured = np.array([_spectra(core, each, w) for each in impulses])
     predicted = np.zeros_like(measured)
     for index, each in enumerate(impulses):
-        fixed = with_denominators(design, [rows[0] for rows in denominators(core, each["code"])])
+        fixed = replace(
+            design,
+            graph=with_denominators(design.graph, [rows[0] for rows in denominators(core, each["code"])]),
+        )
         predicted[index] = [
             fixed.frequency_response(x, each["tune"], lane) for lane in range(measured.shape[1])
         ]
@@ -53,7 +56,7 @@ def measure(core: Core, curves: Curves, verification: Mapping[str, Any] | None) 
     floor = curves.floor if splits else min(-1.0, 1.2 * decibels(measured).min())
     gain = Chart("Measured magnitude", axis, Axis("dB", floor, -floor * (0.06 if splits else 1)))
     # Without the nominal delay, the phase shows what the filter adds to it.
-    level = np.exp(1j * w * curves.keys.nominal_delay(design))
+    level = np.exp(1j * w * curves.keys.nominal_delay(design.graph))
     if design.line:
         level = np.exp(1j * w * np.array([each["tune"] for each in impulses])[:, None, None])
     turned = [

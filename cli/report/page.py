@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from threadpoolctl import threadpool_limits
 
 from ...design.doubts import doubts
-from ...design.evaluate.wording import stated_keys
+from ...design.evaluation.wording import stated_keys
 from ...design.filter.design import Design
 from ...design.network.core import Core
 from ...design.plain_words import core_in_plain_words, in_plain_words

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...design.evaluate.curves import Curves
-from ...design.evaluate.evaluation import Evaluation, evaluate
-from ...design.evaluate.wording import METRICS
+from ...design.evaluation.evaluation import Evaluation, evaluate
+from ...design.evaluation.wording import METRICS
 from ...design.filter.design import Design
 from ...design.kinds import keys_of
 from ...design.kinds.checks import MORE_IS_BETTER, cautious
@@ -15,6 +14,7 @@ from ...design.measure.poles import poles
 from ...design.measure.view import Limit, Panel
 from ...design.network.core import Core
 from ...design.network.sizing.weights import denominators
+from ...design.plots.curves import Curves
 from ...design.tuning import tuning_map
 from .charts import Axis, Chart
 
@@ -31,10 +31,9 @@ class Frame:
     evaluation: Evaluation
 
 
-def _frame(curves: Curves, mu: float, rows: list[np.ndarray]) -> Frame:
-    evaluation = evaluate(curves.design, denominators=([mu], [row[None] for row in rows]))
-    prototype = curves.design.prototype
-    roots = prototype.poles(mu)[0] if prototype else np.hstack([poles(row) for row in rows])
+def _frame(design: Design, curves: Curves, mu: float, rows: list[np.ndarray]) -> Frame:
+    evaluation = evaluate(design, denominators=([mu], [row[None] for row in rows]))
+    roots = np.hstack([*map(poles, rows), design.graph.analogue_poles(mu)[0]])
     return Frame(curves.at(mu, rows), roots, evaluation)
 
 
@@ -53,7 +52,7 @@ class Response:
     """The quantised filter beside the floating-point one, at evenly spaced tuning codes."""
 
     def __init__(self, design: Design | None, core: Core) -> None:
-        self.core, self.curves = core, Curves(core.design)
+        self.core, self.curves = core, Curves(keys_of(core.design), core.design.graph, core.design.metrics)
         self.codes = _slider_codes(core)
         self.mus = (
             self.codes / 2**core.tune_fraction_bits if core.tunable else np.array(core.design.tune_range[:1])
@@ -62,12 +61,14 @@ class Response:
         """The all-pass's own tuning at each position."""
         self.start = len(self.codes) // 2
         rows = denominators(core, self.codes)
-        self.frames = [_frame(self.curves, mu, [a[i] for a in rows]) for i, mu in enumerate(self.mus)]
+        self.frames = [
+            _frame(core.design, self.curves, mu, [a[i] for a in rows]) for i, mu in enumerate(self.mus)
+        ]
         self.floating: list[Frame] = []
         if design:
-            curves = Curves(design)
+            curves = Curves(keys_of(design), design.graph, design.metrics)
             self.floating = [
-                _frame(curves, mu, [a.denominator(design.mu(mu)) for a in design.allpasses])
+                _frame(design, curves, mu, [a.denominator(design.mu(mu)) for a in design.allpasses])
                 for mu in self.mus
             ]
         self.symbol = "p" if core.design.line else tuning_map(core).symbol if core.tunable else ""

@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from ...design.errors import AllpassError, InputError, RequirementError
-from ...design.evaluate.evaluation import evaluate
+from ...design.evaluation.evaluation import evaluate
 from ...design.filter.design import Design
 from ...design.network.sizing import size_words
-from ...design.quantise import quantise, round_design
-from ...design.quantise.cascades import as_cascade
-from ...design.quantise.departure import departure
-from ...design.quantise.digits import count_adders
-from ...design.quantise.sections import allowed_error
-from ...design.quantise.word_lengths import ALLOWANCE
+from ...design.rounding import quantise, round_design
+from ...design.rounding.cascades import as_cascade
+from ...design.rounding.departure import departure
+from ...design.rounding.digits import count_adders
+from ...design.rounding.sections import allowed_error
+from ...design.rounding.word_lengths import ALLOWANCE
 from ...design.search.optimise import design_filter
 from ...design.spec.parse import Spec
 

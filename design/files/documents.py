@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,20 +12,19 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from ..errors import InputError
-from ..filter.design import AllPass
-from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_FILE_BYTES, MAX_ORDER
+from ..graph.allpass import AllPass
+from ..limits import MAX_COEFFICIENTS, MAX_FILE_BYTES
+from .graphs import allpass_faults
 from .text import FilePath, read_text
 from .writing import write_text
 
 T = TypeVar("T")
 
-FORMAT = 2
+FORMAT = 3
 """The newest that is read. A file is written in the lowest format that holds it."""
 CONVENTION = "C(z, mu) = 1 + sum_n (sum_p c_pn mu^p) z^-n and A(z, mu) = z^-N C(1/z, mu) / C(z, mu)"
 # A stored design holds the tables of its spec, with more digits than their files may have had.
 MAX_DOCUMENT_BYTES = 10 * MAX_FILE_BYTES
-LARGEST_COEFFICIENT = 1e80
-"""Above every coefficient of a stable polynomial of the largest order."""
 
 
 def plain(value: Any) -> Any:
@@ -81,34 +81,39 @@ def damaged(path: FilePath, reason: str) -> InputError:
     return InputError(f"{path} is damaged: {reason}; restore it, or build it again from its spec")
 
 
+def misfit(path: FilePath, part: str) -> InputError:
+    return damaged(path, f"{part} does not fit the rest of the file")
+
+
+def compact_json(value: Any) -> Any:
+    """Frozen values as plain JSON values, without the fields that have their defaults, but for `kind`."""
+    if isinstance(value, tuple):
+        return [compact_json(each) for each in value]
+    if isinstance(value, Mapping):
+        return {key: compact_json(each) for key, each in value.items()}
+    if not is_dataclass(value):
+        return value
+    kept = (x.name for x in fields(value) if x.name == "kind" or getattr(value, x.name) != x.default)
+    return {name: compact_json(getattr(value, name)) for name in kept}
+
+
 def stored_value(path: FilePath, kind: type[T], data: Any) -> T:
     """`data` as a value of the type, with no conversions but those that JSON makes necessary."""
     try:
         return TypeAdapter(kind).validate_json(json.dumps(data), strict=True)
     except ValidationError as error:
         first = error.errors()[0]
-        key = ".".join(str(part) for part in first["loc"] if part != "design")
+        key = ".".join(str(part) for part in first["loc"])
         raise damaged(path, f"{key}: {first['msg'].lower()}") from None
 
 
 def stored_allpasses(path: FilePath, data: Mapping[str, Any]) -> tuple[AllPass, ...]:
-    allpasses = stored_value(path, dict[str, tuple[AllPass, ...]], {"allpasses": data.get("allpasses")})[
-        "allpasses"
-    ]
-    if (
-        not (data.get("prototype") is None)
-        <= len(allpasses)
-        <= (MAX_COEFFICIENTS if data.get("wiring") else 2)
-    ):
+    """The key `allpasses` of a file of format 1 or 2."""
+    table = {"allpasses": data.get("allpasses")}
+    (allpasses,) = stored_value(path, dict[str, tuple[AllPass, ...]], table).values()
+    fewest = 0 if data.get("prototype") else 1
+    if not fewest <= len(allpasses) <= (MAX_COEFFICIENTS if data.get("wiring") else 2):
         raise damaged(path, f"it has {len(allpasses)} all-passes")
-    for each in allpasses:
-        rows = each.c + (each.c_imag or ())
-        if len({len(row) for row in rows}) != 1 or (
-            each.c_imag is not None and len(each.c_imag) != len(each.c)
-        ):
-            raise damaged(path, "the rows of c differ in length")
-        if not (0 <= each.degree <= MAX_DEGREE and 1 <= each.order <= MAX_ORDER):
-            raise damaged(path, f"c must have an order of 1 to {MAX_ORDER} and a degree up to {MAX_DEGREE}")
-        if np.abs(rows).max() > LARGEST_COEFFICIENT:
-            raise damaged(path, "a coefficient is far too large")
+    for fault in (fault for allpass in allpasses for fault in allpass_faults(allpass)):
+        raise damaged(path, fault)
     return allpasses

@@ -1,9 +1,8 @@
-"""The sized networks in a `core.json` of format 2."""
+"""The checks of the sized networks in a `core.json`."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import fields, is_dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 from ..network.core import Core
 from ..network.sources import Line, Lookup, segment
@@ -12,38 +11,6 @@ from ..network.words import CODE, Format, Network, Word, signed_range
 WIDEST_WORD = 512
 LONGEST_DELAY = 2**14
 MOST_SAMPLES_A_STEP = 256
-
-
-def networks_json(value: Any) -> Any:
-    """Networks as plain JSON values, without the keys that have their defaults."""
-    if isinstance(value, tuple):
-        return [networks_json(each) for each in value]
-    if not is_dataclass(value):
-        return value
-    kept = (
-        each.name
-        for each in fields(value)
-        if each.name == "kind" or getattr(value, each.name) != each.default
-    )
-    return {name: networks_json(getattr(value, name)) for name in kept}
-
-
-def with_own_code_range(core: Core) -> Core:
-    """Upgrades a core whose networks have the range of the tuning code widened to hold 0.
-
-    Some files of format 2 do, where `tune_range` leaves 0 out. Their model clamps to the true range already.
-    """
-    if not core.arithmetic:
-        return core
-    low, high = core.code_range
-    own = Format(core.tune_fraction_bits, low, high)
-    widened = Format(core.tune_fraction_bits, min(low, 0), max(high, 0))
-
-    def upgraded(word: Word) -> Word:
-        return replace(word, format=own) if (word.name, word.format) == (CODE, widened) else word
-
-    networks = (replace(each, words=tuple(map(upgraded, each.words))) for each in core.arithmetic)
-    return replace(core, arithmetic=tuple(networks))
 
 
 def _word_faults(word: Word, network: Network, earlier: set[str]) -> Iterator[str]:
@@ -82,7 +49,7 @@ def network_faults(core: Core) -> Iterator[str]:
     """Why the core's stored networks cannot be built, or do not fit its ports."""
     narrow = replace(core, samples_per_clock=1)
     lanes, sample = len(narrow.input_lanes), Format(0, *signed_range(core.data_bits))
-    if not core.arithmetic and (core.design.wiring or core.structure not in ("gathering", "direct")):
+    if not core.arithmetic and not core.has_plain_structure:
         yield "arithmetic is empty"
     for number, network in enumerate(core.arithmetic):
         earlier: set[str] = set()

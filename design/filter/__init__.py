@@ -1,1 +1,1 @@
-"""The frozen values that describe a filter, and its responses."""
+"""A designed filter as users hold it: its graph, with the spec that it answers and its figures."""

@@ -1,170 +1,127 @@
-"""A designed filter: its all-passes, and how they make the output lanes."""
+"""A designed filter: its graph, the spec's keys that it answers, and its figures."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import islice
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from .allpass import AllPass, Branch, BranchWiring, Stage
-from .bilinear import Bilinear
-from .line import DelayLine
-from .polynomial import NOTICEABLE_ERROR, polynomial_error
-from .prototype import Prototype
-from .response import Transfer
+from ..graph.allpass import AllPass
+from ..graph.graph import Graph
+from ..graph.line import DelayLine
+from ..graph.polynomial import NOTICEABLE_ERROR, polynomial_error
+from ..graph.transfer import Transfer, group_delay, transfers
+from ..kinds import FilterKeys, keys_of
+from ..plots.curves import Curves
+from ..plots.figure import draw_curves
+from .released import BranchWiring, Prototype, ReleasedLayout
+from .views import ReleasedViews, graph_from
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["AllPass", "Branch", "BranchWiring", "Design", "Layout", "Stage"]
+__all__ = ["Design", "design_of", "with_graph", "with_line_of", "without_line"]
 
-Layout = Literal["allpass", "sum-difference", "difference-sum", "quadrature", "complementary"]
-"""How the lanes follow from the branch A and the reference branch R.
-
-"allpass" is A alone, "sum-difference" is (R + A) / 2 and (R - A) / 2, "difference-sum" the same in the other
-order, "quadrature" is R and A. "complementary" lanes add up to an all-pass, and come from `Design.prototype`.
-"""
-
-MIXES: Mapping[Layout, tuple[tuple[float, float], ...]] = {
-    "allpass": ((0.0, 1.0),),
-    "sum-difference": ((0.5, 0.5), (0.5, -0.5)),
-    "difference-sum": ((0.5, -0.5), (0.5, 0.5)),
-    "quadrature": ((1.0, 0.0), (0.0, 1.0)),
-}
-"""For each lane of a layout, its shares of R and of A."""
+_LEFT_OUT: Any = object()
 
 
-@dataclass(frozen=True)
-class Design:
-    """A filter with floating-point or quantised coefficients."""
+@dataclass(frozen=True, init=False)
+class Design(ReleasedViews):
+    """A filter with floating-point or quantised coefficients.
+
+    Give either `graph`, or `allpasses`, `layout`, `lanes` and `delay`, from which the graph is made.
+    `dataclasses.replace` takes any argument of the constructor.
+    """
 
     name: str
     kind: str
-    allpasses: tuple[AllPass, ...]
-    layout: Layout
-    lanes: tuple[str, ...]
-    """The names of the output lanes, first lane first."""
-    delay: float
-    """The pure-delay branch, or the nominal delay, in samples. 0 where the phase is free."""
-    tune_range: tuple[float, float] = (0.0, 0.0)
-    """The range of mu, of p or of a total delay. Equal ends mean a fixed filter, which has degree 0."""
-    filter: Mapping[str, Any] = field(default_factory=dict)
+    graph: Graph
+    filter: Mapping[str, Any]
     """The spec's `[filter]` table as plain JSON values, with the contents of the files that it names."""
-    metrics: Mapping[str, Any] = field(default_factory=dict)
+    metrics: Mapping[str, Any]
     """Figures from the dense evaluation, as plain JSON values."""
-    wiring: tuple[tuple[BranchWiring, BranchWiring], ...] = ()
-    """For a design in sections, A and R of each stage. If it is empty, A is the first all-pass, and R is the
-    second if there is one, else z^-delay."""
-    prototype: Prototype | None = None
-    """A crossover or a notch. It stands in place of `allpasses`, which is empty, and of the stages."""
-    line: DelayLine | None = None
-    """The whole samples of a total delay, which is then the tuning. The all-passes are `fraction`'s."""
 
-    draw: ClassVar[Callable[["Design", "Figure | None"], "Figure"]]
-    """What `plot` calls. Drawing needs the kinds, which build on this module, so the package supplies it."""
+    def __init__(
+        self,
+        name: str,
+        kind: str,
+        allpasses: tuple[AllPass, ...] = _LEFT_OUT,
+        layout: ReleasedLayout = _LEFT_OUT,
+        lanes: tuple[str, ...] = _LEFT_OUT,
+        delay: float = _LEFT_OUT,
+        tune_range: tuple[float, float] = _LEFT_OUT,
+        filter: Mapping[str, Any] | None = None,
+        metrics: Mapping[str, Any] | None = None,
+        wiring: Sequence[tuple[BranchWiring, BranchWiring]] = _LEFT_OUT,
+        prototype: Prototype | None = _LEFT_OUT,
+        line: DelayLine | None = _LEFT_OUT,
+        *,
+        graph: Graph | None = None,
+    ) -> None:
+        released = {
+            "allpasses": allpasses,
+            "layout": layout,
+            "lanes": lanes,
+            "delay": delay,
+            "tune_range": tune_range,
+            "wiring": wiring,
+            "prototype": prototype,
+            "line": line,
+        }
+        graph = graph_from(graph, {key: value for key, value in released.items() if value is not _LEFT_OUT})
+        # The class is frozen, so its attributes cannot be assigned.
+        vars(self).update(name=name, kind=kind, graph=graph, filter=filter or {}, metrics=metrics or {})
+
+    @property
+    def lanes(self) -> tuple[str, ...]:
+        """The names of the output lanes, first lane first."""
+        return self.graph.lanes
+
+    @property
+    def delay(self) -> float:
+        """The pure-delay branch, or the nominal delay, in samples. 0 where the phase is free."""
+        return self.graph.delay
+
+    @property
+    def tune_range(self) -> tuple[float, float]:
+        """The range of mu, of p or of a total delay. Equal ends mean a fixed filter, which has degree 0."""
+        return self.graph.tune_range
 
     @property
     def tunable(self) -> bool:
-        return self.tune_range[0] < self.tune_range[1]
-
-    @property
-    def fraction(self) -> "Design":
-        """Without its delay line: the filter that the all-passes are, whose tuning is p."""
-        if not self.line:
-            return self
-        ends = self.line.fraction_range(self.order, self.tune_range)
-        keys = {key: value for key, value in self.filter.items() if key != "delay"} | {"range": list(ends)}
-        delay = self.order + (0.0 if self.tunable else ends[0])
-        return replace(self, line=None, tune_range=ends, delay=delay, filter=keys)
-
-    def mu(self, tune: Any) -> Any:
-        """What the all-passes' polynomials take at one tuning or an array of them: a total delay's p."""
-        return self.line.fraction(self.order, tune) if self.line else tune
-
-    def held_at(self, tune: float) -> tuple["Design", float]:
-        """The filter at this tuning, with the line's whole samples as a part of A; and its own tuning."""
-        if not self.line:
-            return self, tune
-        (own, reference), whole = self.branches, int(self.line.whole(self.order, tune))
-        delayed = self.fraction.with_stages([(replace(own, delay=own.delay + whole), reference)])
-        return delayed, float(self.mu(tune))
-
-    @property
-    def stages(self) -> tuple[Stage, ...]:
-        """A and R of each stage, the highest rate first. Only a chain has more than one.
-
-        Each stage of a chain is a half-band low-pass, written at the higher of its own two rates.
-        """
-        if not self.wiring and not self.prototype:
-            own, *second = self.allpasses
-            return ((Branch((own,)), Branch(tuple(second), 0 if second else round(self.delay))),)
-        sections = iter(self.allpasses)
-
-        def branch(wiring: BranchWiring) -> Branch:
-            return Branch(tuple(islice(sections, wiring.sections)), wiring.delay, wiring.sign)
-
-        return tuple((branch(own), branch(reference)) for own, reference in self.wiring)
-
-    def with_stages(self, stages: Sequence[Stage]) -> "Design":
-        """A design in these sections, and so without metrics."""
-
-        def wiring(branch: Branch) -> BranchWiring:
-            return BranchWiring(len(branch.sections), branch.delay, branch.sign)
-
-        return replace(
-            self,
-            allpasses=tuple(section for stage in stages for branch in stage for section in branch.sections),
-            wiring=tuple((wiring(own), wiring(reference)) for own, reference in stages),
-            metrics={},
-        )
-
-    @property
-    def branches(self) -> Stage:
-        """A, and the reference branch R; in a chain, those of the first stage."""
-        return self.stages[0]
-
-    @property
-    def is_chain(self) -> bool:
-        return len(self.wiring) > 1
+        return self.graph.tunable
 
     @property
     def factor(self) -> int:
         """What a core that decimates or interpolates with this design changes the rate by."""
-        return 2 ** len(self.stages)
+        return self.graph.factor
 
     @property
     def is_half_band(self) -> bool:
         """Whether every stage has a polyphase form: sections in z^2, with an odd and an even delay."""
-        in_z_squared = all(each.order % 2 == 0 and not each.matrix[:, ::2].any() for each in self.allpasses)
-        return in_z_squared and all((own.delay + reference.delay) % 2 for own, reference in self.stages)
+        return self.graph.is_half_band
 
     @property
     def is_complex(self) -> bool:
-        return any(allpass.c_imag is not None for allpass in self.allpasses)
+        return self.graph.is_complex
 
     @property
     def order(self) -> int:
         """N, the order of A; where the phase is free, that of both branches. A chain's stages add up."""
-        if self.prototype:
-            return self.prototype.order
-        with_reference = bool(self.wiring) and not self.delay
-        return sum(own.order + with_reference * reference.order for own, reference in self.stages)
+        return self.graph.order
 
     @property
     def degree(self) -> int:
-        return max((allpass.degree for allpass in self.allpasses), default=0)
+        return self.graph.degree
 
     @property
     def multipliers(self) -> int:
-        if self.prototype:
-            return self.prototype.multipliers
-        return sum(allpass.multipliers for allpass in self.allpasses)
+        return self.graph.multipliers
 
-    def transfer(self, tune: float | None = None, lane: int | str = 0) -> Transfer | Bilinear:
+    def transfer(self, tune: float | None = None, lane: int | str = 0) -> Transfer:
         """The transfer function of the lane of this name or index, at mu or p = `tune`.
 
         A complex design has the one lane 0, which takes and gives complex samples. For a decimator or an
@@ -180,17 +137,7 @@ class Design:
         if index not in range(count):
             allowed = ", ".join([*map(repr, names), *map(str, range(count))])
             raise InputError(f"lane = {lane!r}: it must be one of {allowed}")
-        mu = min(max(tune or 0.0, low), high)
-        if self.prototype:
-            return self.prototype.transfer(mu, int(index))
-        held, mu = self.held_at(mu)
-        shares = MIXES[self.layout][int(index)][::-1]
-
-        def from_stage(stage: Stage, *later: Stage) -> Transfer:
-            terms = tuple(term for term in zip(shares, stage, strict=True) if term[0])
-            return Transfer(terms, mu, from_stage(*later) if later else None)
-
-        return from_stage(*held.stages)
+        return transfers(self.graph, min(max(tune or 0.0, low), high))[int(index)]
 
     def _radians(self, frequencies: ArrayLike) -> NDArray[np.float64]:
         return 2 * np.pi * np.asarray(frequencies, dtype=float) / (self.filter.get("sample_rate") or 2.0)
@@ -230,9 +177,38 @@ class Design:
         self, frequencies: ArrayLike, tune: float | None = None, lane: int | str = 0
     ) -> NDArray[np.float64]:
         """A lane's group delay in samples at `frequencies`. It is NaN where the gain is zero."""
-        value, slope = self.transfer(tune, lane).value_and_slope(self._radians(frequencies))
-        return (slope / np.where(np.abs(value) > 1e-12, value, np.nan)).real
+        return group_delay(*self.transfer(tune, lane).value_and_slope(self._radians(frequencies)))
+
+    def draw(self, figure: "Figure | None") -> "Figure":
+        """`plot`, with the figure as a plain argument."""
+        return self.plot(figure=figure)
 
     def plot(self, *, figure: "Figure | None" = None) -> "Figure":
         """Gain, phase error, group delay and poles across the tuning range, as a Matplotlib figure."""
-        return Design.draw(self, figure)
+        return draw_curves(self.name, Curves(keys_of(self), self.graph, self.metrics), figure)
+
+
+def design_of(name: str, keys: FilterKeys, graph: Graph) -> Design:
+    """The design that this graph is for these keys, without metrics."""
+    return Design(name, keys.kind, filter=keys.as_json(), graph=graph)
+
+
+def with_graph(design: Design, graph: Graph) -> Design:
+    """The design with another graph, and so without metrics."""
+    return replace(design, graph=graph, metrics={})
+
+
+def without_line(design: Design) -> Design:
+    """The design of the sections alone, with the requirements that a delay line leaves to them."""
+    if (graph := design.graph.without_line) is design.graph:
+        return design
+    return replace(design, graph=graph, filter=keys_of(design).behind_line(design.graph))
+
+
+def with_line_of(design: Design, sections: Design) -> Design:
+    """Undoes `without_line(design)`, after which the branches and the figures have become `sections`'."""
+    if not design.graph.delay_line:
+        return sections
+    graph = design.graph.with_branches(sections.graph.branches, factored=sections.graph.factored)
+    added = keys_of(design).line_metrics(graph, sections.metrics) if sections.metrics else {}
+    return replace(design, graph=graph, metrics={**sections.metrics, **added})

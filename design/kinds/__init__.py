@@ -2,35 +2,43 @@
 
 from collections.abc import Mapping
 from importlib.resources import files
+from typing import Any
 
-from ..filter.design import Design
 from ..mistakes import choose, validated
-from .base import FilterKeys
+from .base import Described, FilterKeys
 from .crossover import CrossoverKeys
 from .equalizer import EqualizerKeys
 from .fractional_delay import FractionalDelayKeys
 from .hilbert import HilbertKeys
 from .multiband import MultibandKeys
+from .multiway import MultiwayKeys
 from .notch import NotchKeys
 from .pair import PairKeys
 from .phase import PhaseKeys
 from .prototypes import PrototypeKeys
 
-__all__ = ["JOBS", "KINDS", "FilterKeys", "keys_of", "new_spec"]
+__all__ = ["CLASSES", "JOBS", "KINDS", "FilterKeys", "keys_class", "keys_in", "keys_of", "new_spec"]
 
-KINDS: Mapping[str, type[FilterKeys]] = {
-    keys.model_fields["kind"].default: keys
-    for keys in (
-        PairKeys,
-        MultibandKeys,
-        HilbertKeys,
-        FractionalDelayKeys,
-        EqualizerKeys,
-        PhaseKeys,
-        CrossoverKeys,
-        NotchKeys,
-    )
-}
+CLASSES: tuple[type[FilterKeys], ...] = (
+    PairKeys,
+    MultibandKeys,
+    HilbertKeys,
+    FractionalDelayKeys,
+    EqualizerKeys,
+    PhaseKeys,
+    CrossoverKeys,
+    MultiwayKeys,
+    NotchKeys,
+)
+
+
+def _name(keys: type[FilterKeys]) -> str:
+    return keys.model_fields["kind"].default
+
+
+KINDS: Mapping[str, type[FilterKeys]] = {_name(keys): keys for keys in CLASSES if not keys.selected_by}
+
+
 JOBS = ("half-band", "decimator", "splitter", "narrow-equalizer", "total-delay")
 """Common uses of the kinds, each with a spec of its own in `jobs/`."""
 
@@ -40,9 +48,21 @@ def kind_named(kind: object) -> str:
     return choose("kind", "equalizer" if str(kind).lower() == "equaliser" else kind, list(KINDS))
 
 
-def keys_of(design: Design) -> FilterKeys:
+def keys_class(kind: object, table: Mapping[str, Any]) -> type[FilterKeys]:
+    """The class that reads this `[filter]` table. A kind may have a further one, which one key selects."""
+    name = kind_named(kind)
+    further = (each for each in CLASSES if _name(each) == name and table.get(each.selected_by) is not None)
+    return next(further, KINDS[name])
+
+
+def keys_in(kind: object, table: Mapping[str, Any]) -> FilterKeys:
+    """A stored `[filter]` table, checked."""
+    return validated(keys_class(kind, table), table, "filter")
+
+
+def keys_of(design: Described) -> FilterKeys:
     """The `[filter]` keys that `design` was made for."""
-    return validated(KINDS[kind_named(design.kind)], design.filter, "filter")
+    return keys_in(design.kind, design.filter)
 
 
 def new_spec(kind: str) -> str:

@@ -3,29 +3,41 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Protocol, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
 from ..errors import InputError, RequirementError
-from ..filter.design import AllPass, Design, Layout
-from ..filter.scale import TuningScale
-from ..filter.section_target import SectionTarget
-from ..filter.target import Band, PhaseTarget, Problem
+from ..graph.allpass import AllPass
+from ..graph.graph import Graph
+from ..graph.pairs import pair_graph, polynomial_stage
+from ..graph.scale import TuningScale
 from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
 from ..measure.peaks import Meter
 from ..measure.probe import Probe
 from ..measure.view import Panel, View
 from ..mistakes import show
+from ..targets import Band, PhaseTarget, Problem, SectionTarget
 from .checks import MORE_IS_BETTER, Check, Measured
 from .phases import distance
+from .words import Wording
 
-__all__ = ["FilterKeys", "Interval", "Positive"]
+__all__ = ["Described", "FilterKeys", "Interval", "Positive"]
 
 Method = Literal["minimax", "two-step", "remez", "socp", "least-squares", "reweighted", "thiran"]
 Interval = tuple[float, float]
 Positive = Annotated[float, Field(gt=0)]
+
+
+class Described(Protocol):
+    """Anything that carries a `[filter]` table, as a `Design` does."""
+
+    @property
+    def kind(self) -> str: ...
+
+    @property
+    def filter(self) -> Mapping[str, Any]: ...
 
 
 class FilterKeys(BaseModel):
@@ -40,6 +52,8 @@ class FilterKeys(BaseModel):
     title: ClassVar[str]
     """What the report calls the filter."""
     lanes: ClassVar[tuple[str, ...]]
+    selected_by: ClassVar[str] = ""
+    """If the kind has another class already, the key whose presence selects this one."""
     frequency_keys: ClassVar[tuple[str, ...]] = ()
     """The keys that may be written with a unit, such as "7.2 kHz"."""
     requirement_keys: ClassVar[tuple[str, ...]]
@@ -63,7 +77,7 @@ class FilterKeys(BaseModel):
         """The alternatives at this size, or `RequirementError` with the reason why there are none."""
 
     @abstractmethod
-    def measure(self, design: Design, meter: Meter) -> Measured:
+    def measure(self, graph: Graph, meter: Meter) -> Measured:
         """The design's error and its requirements."""
 
     @abstractmethod
@@ -77,20 +91,28 @@ class FilterKeys(BaseModel):
     def panels(self, view: View) -> Iterable[Panel]:
         """The curves that show the filter at one tuning."""
 
-    def plotted_bands(self, design: Design) -> Sequence[Sequence[Band]]:
+    def plotted_bands(self, graph: Graph) -> Sequence[Sequence[Band]]:
         """The bands that `panels` finds in its view: those of A, then those of R if it has its own."""
-        return [target.bands for target in self.problem_for(design).targets]
+        return [target.bands for target in self.problem_for(graph).targets]
 
-    def nominal_delay(self, design: Design) -> float:
+    def nominal_delay(self, graph: Graph) -> float:
         """The delay in samples that a plot of the core's phase leaves out."""
-        return design.delay
+        return graph.delay
 
-    def tuning_scale(self, design: Design) -> TuningScale:
-        raise InputError(f"{design.name} is a fixed filter, so it has no tuning code")
+    def tuning_scale(self, graph: Graph) -> TuningScale:
+        raise InputError("this is a fixed filter, so it has no tuning code")
 
-    def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
+    def describe(self, graph: Graph, meter: Meter) -> Mapping[str, Any]:
         """Further figures, which decide nothing."""
         return {}
+
+    def in_words(self, graph: Graph, metrics: Mapping[str, Any]) -> str:
+        """What the filter does and where, in sentences with units. `words` writes the numbers."""
+        return f"{self.title[0].upper()}{self.title[1:]}."
+
+    @property
+    def words(self) -> Wording:
+        return Wording(self.sample_rate)
 
     @property
     def tune_range(self) -> Interval:
@@ -144,43 +166,50 @@ class FilterKeys(BaseModel):
         limit = self.max_pole_radius
         return replace(target, max_pole_radius=limit if limit != 1 else None)
 
-    def design(
-        self, name: str, problem: Problem, allpasses: Sequence[AllPass], added_delay: float = 0.0
-    ) -> Design:
-        """The filter that these all-passes make, without metrics."""
-        return self._design(name, problem.layout, problem.delay + added_delay, allpasses)
-
-    def _design(self, name: str, layout: Layout, delay: float, allpasses: Sequence[AllPass]) -> Design:
+    def graph(self, problem: Problem, allpasses: Sequence[AllPass], added_delay: float = 0.0) -> Graph:
+        """The filter that these all-passes make, as the answer to `problem`."""
+        delay = problem.delay + added_delay
+        stage = polynomial_stage(allpasses, problem.layout, delay)
         lanes = ("real", "imaginary") if self.is_complex else self.lanes
-        shell = Design(name, self.kind, (), layout, lanes, delay, self.tune_range, self.as_json())
-        return self.with_allpasses(shell, allpasses)
+        graph = pair_graph(
+            [stage], problem.layout, lanes, delay=delay, tune_range=self.tune_range, factored=False
+        )
+        return self.with_allpasses(graph, allpasses)
 
-    def with_allpasses(self, design: Design, allpasses: Sequence[AllPass]) -> Design:
-        """`design` with other coefficients, and so without metrics."""
-        return replace(design, allpasses=tuple(allpasses), metrics={})
+    def with_allpasses(self, graph: Graph, allpasses: Sequence[AllPass]) -> Graph:
+        """`graph` with other coefficients, and with whatever else follows from them."""
+        return graph.with_allpasses(allpasses)
 
-    def given_designs(self, name: str) -> tuple[Design, ...]:
+    def given_graphs(self) -> tuple[Graph, ...]:
         """The filters that `coefficients` can make, one for each alternative."""
         allpasses = list(self.coefficients or ())
         problems = self.problems(allpasses[0].order, allpasses[0].degree)
         shapes = {(problem.layout, problem.delay): problem for problem in problems}
-        return tuple(self.design(name, problem, allpasses) for problem in shapes.values())
+        return tuple(self.graph(problem, allpasses) for problem in shapes.values())
 
-    def problem_for(self, design: Design) -> Problem:
-        """The alternative that `design` follows."""
+    def behind_line(self, graph: Graph) -> dict[str, Any]:
+        """For a graph with a delay line: the `[filter]` table that its sections alone must meet."""
+        return self.as_json()
+
+    def line_metrics(self, graph: Graph, metrics: Mapping[str, Any]) -> dict[str, float]:
+        """For a graph with a delay line: the figures that it adds to the `metrics` of its sections."""
+        return {}
+
+    def problem_for(self, graph: Graph) -> Problem:
+        """The alternative that `graph` follows."""
 
         def mismatch(problem: Problem) -> tuple[bool, int, int]:
-            target, own = problem.targets[0], design.branches[0]
-            other_shape = (problem.layout, problem.delay) != (design.layout, design.delay)
+            target, own = problem.targets[0], graph.branches[0]
+            other_shape = problem.delay != graph.delay
             turns = round(distance(own, target) / (2 * np.pi))
             return other_shape, turns, int(np.count_nonzero(own.multiplied_out().matrix[~target.free]))
 
-        first, *others = self.problems(design.order, design.degree)
+        first, *others = self.problems(graph.order, graph.degree)
         return min(first, *others, key=mismatch) if others else first
 
-    def section_targets(self, design: Design) -> tuple[SectionTarget, ...]:
+    def section_targets(self, graph: Graph) -> tuple[SectionTarget, ...]:
         """What the branches of a design in sections must do, in the order in which they are quantised."""
-        targets = self.problem_for(design).targets
+        targets = self.problem_for(graph).targets
         keep_shape = (
             self.coefficients is not None or self.method != "minimax" or targets[0].equalities is not None
         )

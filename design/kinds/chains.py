@@ -5,13 +5,14 @@ what the later ones let through, and so has a far wider transition. Frequencies 
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..filter.design import Design
-from ..filter.section_target import SectionTarget
-from ..filter.target import Array, Band, Curve
+from ..graph.graph import Graph
+from ..graph.pairs import pair_graph
+from ..graph.transfer import transfers
+from ..targets import Array, Band, Curve, SectionTarget
 
 __all__ = ["ChainMask"]
 
@@ -42,13 +43,13 @@ class ChainMask:
         """A stage's highest gain in the passband's mirror image. It loses the square in the passband."""
         return min(self.leakage, math.sqrt((self.droop or math.inf) / self.stages))
 
-    def target(self, design: Design, stage: int) -> SectionTarget:
-        """What one stage must do, given those after it. `design` may lack the chain's first stages."""
-        later = design.stages[stage + 1 :]
+    def target(self, graph: Graph, stage: int) -> SectionTarget:
+        """What one stage must do, given those after it. `graph` may lack the chain's first stages."""
+        later = graph.stages[stage + 1 :]
         mirror = math.pi - self.passband(len(later))
         bands = [Band(mirror, math.pi, 0.0, math.pi, self.leakage / self.mirror_leakage)]
         if later:
-            rest = replace(design.with_stages(later), layout="sum-difference").transfer()
+            (rest,) = transfers(pair_graph([(a, r) for a, r in later], "sum-difference", ("low",)), 0.0)
 
             def passed_later(w: Array) -> Array:
                 return np.abs(rest.value_and_slope(2 * w)[0])

@@ -9,14 +9,16 @@ import numpy as np
 from pydantic import Field
 
 from ..errors import InputError
-from ..filter.design import AllPass, Design
-from ..filter.target import Band, Curve, PhaseTarget, Problem
+from ..graph.allpass import AllPass
+from ..graph.graph import Graph
 from ..measure.peaks import Meter
-from ..measure.probe import Probe, Values, ratio_delay
+from ..measure.probe import Probe, Values
+from ..measure.section_probes import ratio_delay
 from ..measure.table_probe import least_delay_error
 from ..measure.view import Panel, View
+from ..targets import Band, Curve, PhaseTarget, Problem
 from .base import FilterKeys, Interval, Positive
-from .checks import Measured
+from .checks import Measured, cautious
 from .measurement import Measurement, measurement
 from .phases import branch_phase, free_coefficients
 from .table import Rows, check_rows, weighted_rows
@@ -121,34 +123,34 @@ class EqualizerKeys(FilterKeys):
         delay = (order * np.pi - before - after + own) / (stop - start)
         return (self._problem(order, self._band(delay, -before)),)
 
-    def problem_for(self, design: Design) -> Problem:
-        phase = branch_phase(design.branches[0], np.array(self._edges[:1]), 0.0)[0]
-        problem = self._problem(design.order, self._band(design.delay, float(phase)))
+    def problem_for(self, graph: Graph) -> Problem:
+        phase = branch_phase(graph.branches[0], np.array(self._edges[:1]), 0.0)[0]
+        problem = self._problem(graph.order, self._band(graph.delay, float(phase)))
         return replace(problem, targets=tuple(map(self._limited, problem.targets)))
 
-    def _extremes(self, design: Design, branches: tuple[int, ...]) -> Interval:
+    def _extremes(self, graph: Graph, branches: tuple[int, ...]) -> Interval:
         """The least and the greatest total delay, each found as its distance from a delay beyond it."""
-        meter, sharp = Meter(design), self._source.sharp_frequencies
-        size = meter.delay(self._band(design.delay), branches, through=sharp)
+        meter, sharp = Meter(graph), self._source.sharp_frequencies
+        size = meter.delay(self._band(graph.delay), branches, through=sharp)
         for _ in range(2):
             # A peak is found to a share of its own height, so the second pass starts from the centre.
-            low, high = design.delay - size, design.delay + size
+            low, high = graph.delay - size, graph.delay + size
             greatest = low + meter.delay(self._band(low), branches, through=sharp)
             least = high - meter.delay(self._band(high), branches, through=sharp)
-            design, size = replace(design, delay=(least + greatest) / 2), (greatest - least) / 2
-        return design.delay - size, design.delay + size
+            graph, size = replace(graph, delay=(least + greatest) / 2), (greatest - least) / 2
+        return graph.delay - size, graph.delay + size
 
-    def with_allpasses(self, design: Design, allpasses: Sequence[AllPass]) -> Design:
-        design = super().with_allpasses(design, allpasses)
-        return replace(design, delay=sum(self._extremes(design, (1,))) / 2)
+    def with_allpasses(self, graph: Graph, allpasses: Sequence[AllPass]) -> Graph:
+        graph = super().with_allpasses(graph, allpasses)
+        return replace(graph, delay=sum(self._extremes(graph, (1,))) / 2)
 
-    def measure(self, design: Design, meter: Meter) -> Measured:
-        error = meter.delay(self._band(design.delay), through=self._source.sharp_frequencies)
+    def measure(self, graph: Graph, meter: Meter) -> Measured:
+        error = meter.delay(self._band(graph.delay), through=self._source.sharp_frequencies)
         metrics = {"max_delay_error": error}
         return Measured(error, metrics, self.limits(metrics))
 
-    def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
-        spreads = [float(np.diff(self._extremes(design, branches))[0]) for branches in ((1,), (0,))]
+    def describe(self, graph: Graph, meter: Meter) -> Mapping[str, Any]:
+        spreads = [float(np.diff(self._extremes(graph, branches))[0]) for branches in ((1,), (0,))]
         figures = {"delay_spread": spreads[0], "delay_spread_before": spreads[1]}
         if measured := self.measurement:
             figures["delay_uncertainty"] = measured.uncertainty
@@ -158,7 +160,7 @@ class EqualizerKeys(FilterKeys):
         """The error against the smooth curve, unless the table's own rows show that it is larger."""
 
         def error(f: Values) -> Values:
-            return self._source.delay(probe.radians(f)) + probe.delay(f) - probe.design.delay
+            return self._source.delay(probe.radians(f)) + probe.delay(f) - probe.graph.delay
 
         low = max(self.band[0], min(row[0] for row in table if (*row, 1)[2]))
         high = min(self.band[1], max(row[0] for row in table if (*row, 1)[2]))
@@ -175,7 +177,7 @@ class EqualizerKeys(FilterKeys):
 
         def error(f: Values) -> Values:
             own = sum(ratio_delay(np.array(b), np.array(a), probe.radians(f)) for b, a in ratios)
-            return own + probe.delay(f) - probe.design.delay
+            return own + probe.delay(f) - probe.graph.delay
 
         return {"max_delay_error": probe.peak(error, *self.band)}
 
@@ -192,5 +194,24 @@ class EqualizerKeys(FilterKeys):
         yield Panel("Group delay", "samples", curves)
         yield view.delay_error(self.max_delay_error)
 
-    def nominal_delay(self, design: Design) -> float:
-        return design.order
+    def nominal_delay(self, graph: Graph) -> float:
+        return graph.order
+
+    def in_words(self, graph: Graph, metrics: Mapping[str, Any]) -> str:
+        subject, band, caveat = "your filter", self.band, ""
+        if measured := self.measurement:
+            quantity = "delay" if self.quantity == "group-delay" else "phase"
+            subject = f"the system whose {quantity} the table holds"
+            band = (measured.start / np.pi * self.nyquist, measured.stop / np.pi * self.nyquist)
+            uncertainty = cautious(measured.uncertainty, digits=2)
+            caveat = (
+                f" These figures are of a smooth curve through the table, uncertain by {uncertainty} samples."
+            )
+        text = f"An all-pass that flattens the group delay of {subject}, {self.words.bands(band)}."
+        if "delay_spread" not in metrics:
+            return text
+        before, after = metrics["delay_spread_before"], cautious(metrics["delay_spread"], digits=3)
+        return (
+            f"{text} The delay varies by {before:.3g} samples without it and by {after} with it, and the two "
+            f"together delay by {self.words.samples(round(graph.delay, 3))}.{caveat}"
+        )

@@ -11,8 +11,8 @@ All-Pass Filters Using Second-Order Cone Programming").
 import numpy as np
 from numpy.typing import NDArray
 
-from ..filter.design import Design
-from ..filter.target import Array
+from ..graph.graph import Graph
+from ..targets import Array
 
 __all__ = ["flatness_equalities", "zeros_at_nyquist"]
 
@@ -48,12 +48,12 @@ def flatness_equalities(free: NDArray[np.bool_], delay: float, flatness: int) ->
     return np.vstack(blocks), np.concatenate(sides)
 
 
-def zeros_at_nyquist(design: Design, flatness: int) -> int:
+def zeros_at_nyquist(graph: Graph, flatness: int) -> int:
     """How many of the wanted zeros the low-pass has at every tuning. Rounding the c_pn can move them."""
     held = flatness
-    for allpass in (branch.multiplied_out() for branch in design.branches if branch.sections):
+    for allpass in (branch.multiplied_out() for branch in graph.branches if branch.sections):
         a = np.column_stack([np.eye(allpass.degree + 1, 1), allpass.matrix])
-        conditions = _conditions(np.ones(allpass.order + 1, dtype=bool), design.delay, flatness)
+        conditions = _conditions(np.ones(allpass.order + 1, dtype=bool), graph.delay, flatness)
         broken = np.abs(a @ conditions.T).max(axis=0) > 1e-9
         held = min(held, int(broken.argmax()) if broken.any() else flatness)
     return 2 * held + 1

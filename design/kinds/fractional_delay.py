@@ -12,23 +12,24 @@ from typing import Any, Literal
 import numpy as np
 
 from ..errors import InputError
-from ..filter.design import Design
-from ..filter.line import DelayLine
-from ..filter.scale import TuningScale
-from ..filter.target import Band, PhaseTarget, Problem
+from ..graph.graph import Graph
+from ..graph.line import DelayLine
+from ..graph.scale import TuningScale
+from ..graph.transfer import group_delay, transfers
 from ..limits import MAX_DELAY, MAX_ORDER
 from ..measure.peaks import Meter
 from ..measure.probe import Probe, Values
 from ..measure.view import Panel, View
 from ..mistakes import show, validated
-from .base import FilterKeys, Interval, Positive
-from .checks import Check, Measured
+from ..targets import Band, PhaseTarget, Problem
+from .base import Described, FilterKeys, Interval, Positive
+from .checks import Check, Measured, cautious
 from .durations import Samples
 from .phases import free_coefficients
 from .rms_delay import rms_delay_error
 from .total_delay import Requirements, code_miss
 
-__all__ = ["FractionalDelayKeys", "allpass_of", "delay_keys", "line_fits", "with_allpass"]
+__all__ = ["FractionalDelayKeys", "delay_keys", "line_fits"]
 
 LIKELY_TOTAL = 1.5
 """A `range` that reaches this far is more likely a total delay than a fraction."""
@@ -189,6 +190,14 @@ class FractionalDelayKeys(FilterKeys):
         left = {key: limit - miss * scale for key, (limit, scale) in self.requirements.items()}
         return {"range": list(line.fraction_range(order, self.tune_range)), **left}
 
+    def behind_line(self, graph: Graph) -> dict[str, Any]:
+        assert graph.delay_line
+        keys = {key: value for key, value in self.as_json().items() if key != "delay"}
+        return keys | self.allpass_keys(graph.delay_line, graph.order)
+
+    def line_metrics(self, graph: Graph, metrics: Mapping[str, Any]) -> dict[str, float]:
+        return self.between_codes(metrics, graph.delay_line.step if graph.delay_line else 0.0)
+
     def as_json(self) -> dict[str, Any]:
         keys = super().as_json()
         return {key: value for key, value in keys.items() if key != "range" or self.delay is None}
@@ -233,13 +242,13 @@ class FractionalDelayKeys(FilterKeys):
         )
         return (Problem((target,), "allpass", float(band.delay)),)
 
-    def measure(self, design: Design, meter: Meter) -> Measured:
-        band = self._band(design.order)
+    def measure(self, graph: Graph, meter: Meter) -> Measured:
+        band = self._band(graph.order)
         metrics = {"max_phase_error": meter.phase(band), "max_delay_error": meter.delay(band)}
         error = metrics["max_delay_error" if self.by_delay else "max_phase_error"]
         if self.criterion == "rms-delay":
             metrics["rms_delay_error"] = rms_delay_error(meter, band.stop)
-        between = self.between_codes(metrics, design.line.step if design.line else 0.0)
+        between = self.line_metrics(graph, metrics)
         checks = (
             Check.at_most(name, limit, between[name])
             for key, name in BETWEEN_CODES.items()
@@ -248,7 +257,7 @@ class FractionalDelayKeys(FilterKeys):
         return Measured(error, metrics | between, (*self.limits(metrics), *checks))
 
     def audit(self, probe: Probe) -> Mapping[str, float]:
-        wanted = probe.design.order + probe.mu
+        wanted = probe.graph.order + probe.mu
 
         def phase_error(f: Values) -> Values:
             return np.angle(probe.responses(f)[0] * np.exp(1j * wanted * probe.radians(f)))
@@ -258,52 +267,63 @@ class FractionalDelayKeys(FilterKeys):
             "max_delay_error": probe.peak(lambda f: probe.delay(f) - wanted, 0, self.passband),
         }
 
-    def plotted_bands(self, design: Design) -> Sequence[Sequence[Band]]:
-        return [[self._band(design.order)]]
+    def plotted_bands(self, graph: Graph) -> Sequence[Sequence[Band]]:
+        return [[self._band(graph.order)]]
 
     def panels(self, view: View) -> Iterator[Panel]:
-        if view.design.line:
-            held, p = view.design.held_at(view.mu)
+        if view.graph.delay_line:
+            held, p = view.graph.held_at(view.mu)
             band = Band(0.0, self.radians(self.passband), view.mu)
-            view = replace(view, design=held, mu=p, followed=[[band]])
+            view = replace(view, graph=held, mu=p, followed=[[band]])
         yield view.phase_error(self.max_phase_error)
         yield view.group_delay(view.bands)
         yield view.delay_error(self.max_delay_error)
 
-    def tuning_scale(self, design: Design) -> TuningScale:
+    def tuning_scale(self, graph: Graph) -> TuningScale:
         """The delay is the whole of order + p."""
-        if design.line:
+        if graph.delay_line:
             return TuningScale(quantity="delay", unit="samples", at_zero=0.0, slope=1.0, symbol="D")
-        return TuningScale(quantity="delay", unit="samples", at_zero=design.delay, slope=1.0, symbol="p")
+        return TuningScale(quantity="delay", unit="samples", at_zero=graph.delay, slope=1.0, symbol="p")
+
+    def in_words(self, graph: Graph, metrics: Mapping[str, Any]) -> str:
+        low, high = self.tune_range
+        offset, parts = 0, ""
+        if self.delay is None:
+            offset = graph.order
+            parts = f" The order, {offset}, is added to range."
+        shortest, longest = (self.words.samples(offset + end) for end in (low, high))
+        band = f"for signals up to {self.words.frequency(self.passband)}"
+        if self.coefficients and not self.tunable:
+            own = self.words.samples(
+                round(
+                    float(
+                        group_delay(*transfers(graph, self.tune_range[0])[0].value_and_slope(np.zeros(1)))[0]
+                    ),
+                    3,
+                )
+            )
+            return f"A delay that is meant to be {shortest}, {band}. At low frequencies it is {own}."
+        delay = (
+            f"tunable delay, from {shortest} to {longest}" if self.tunable else f"fixed delay of {shortest}"
+        )
+        text = f"A {delay}, {band}.{parts}"
+        if (error := metrics.get("max_delay_error")) is not None:
+            text += f" The group delay is within {cautious(error, digits=2)} samples of the nominal one."
+        return text
 
 
-def delay_keys(design: Design) -> FractionalDelayKeys:
-    return validated(FractionalDelayKeys, design.filter, "filter")
+def delay_keys(described: Described) -> FractionalDelayKeys:
+    return validated(FractionalDelayKeys, described.filter, "filter")
 
 
-def allpass_of(design: Design) -> Design:
-    """A total delay's `fraction`, with the requirements that the code's step leaves to it."""
-    assert design.line
-    own = delay_keys(design).allpass_keys(design.line, design.order)
-    return replace(design.fraction, filter={**design.fraction.filter, **own})
-
-
-def with_allpass(design: Design, allpass: Design) -> Design:
-    """The total delay `design`, with the coefficients and the figures of another `allpass_of` it."""
-    assert design.line
-    between = delay_keys(design).between_codes(allpass.metrics, design.line.step) if allpass.metrics else {}
-    metrics = {**allpass.metrics, **between}
-    return replace(design, allpasses=allpass.allpasses, wiring=allpass.wiring, metrics=metrics)
-
-
-def line_fits(design: Design, keys: FilterKeys) -> bool:
+def line_fits(graph: Graph, keys: FilterKeys) -> bool:
     """Whether a stored design has the delay line that its keys ask for, or rightly none."""
     if not isinstance(keys, FractionalDelayKeys) or keys.delay is None:
-        return design.line is None
-    step = design.line.step if design.line else 0.0
+        return graph.delay_line is None
+    step = graph.delay_line.step if graph.delay_line else 0.0
     return (
-        design.tune_range == keys.tune_range
-        and keys.fits(design.order)
-        and design.line == DelayLine.beside(design.order, keys.tune_range, step)
+        graph.tune_range == keys.tune_range
+        and keys.fits(graph.order)
+        and graph.delay_line == DelayLine.beside(graph.order, keys.tune_range, step)
         and (math.frexp(step)[0] == 0.5 and 2**-64 < step < 1 if keys.tunable else step == 0)
     )

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..filter.design import Design, Layout, Stage
-from ..filter.section_target import SectionTarget
-from ..filter.target import Band
+from ..graph.graph import Graph
+from ..graph.pairs import Layout, Stage, pair_graph
+from ..graph.transfer import group_delay, transfers
+from ..targets import Band, SectionTarget
 from .base import FilterKeys
 
 __all__ = ["Form", "FreePhaseKeys", "passband_delays"]
@@ -42,11 +43,17 @@ class FreePhaseKeys(FilterKeys):
         """The forms of a fixed filter with free phase, the one with fewer multipliers an order first."""
 
     @abstractmethod
-    def difference_target(self, design: Design) -> SectionTarget:
+    def difference_target(self, graph: Graph) -> SectionTarget:
         """What the phase of A less that of R must do, where the phase is free."""
 
-    def section_targets(self, design: Design) -> tuple[SectionTarget, ...]:
-        return super().section_targets(design) if self.linear_phase else (self.difference_target(design),)
+    def section_targets(self, graph: Graph) -> tuple[SectionTarget, ...]:
+        return super().section_targets(graph) if self.linear_phase else (self.difference_target(graph),)
+
+    @property
+    def phase_in_words(self) -> str:
+        return (
+            "The phase is nearly linear." if self.linear_phase else "The group delay varies across the band."
+        )
 
     def check_free_phase(self) -> None:
         """Refuse the keys that only mean something with linear phase."""
@@ -67,13 +74,12 @@ class FreePhaseKeys(FilterKeys):
                 f"{rule}; use {' or '.join(map(str, near))}"
             )
 
-    def plotted_bands(self, design: Design) -> Sequence[Sequence[Band]]:
-        return super().plotted_bands(design) if self.linear_phase else [self.difference_target(design).bands]
+    def plotted_bands(self, graph: Graph) -> Sequence[Sequence[Band]]:
+        return super().plotted_bands(graph) if self.linear_phase else [self.difference_target(graph).bands]
 
-    def in_sections(self, name: str, stages: Sequence[Stage], layout: Layout = "sum-difference") -> Design:
-        """The free-phase filter that these branches make, without metrics."""
-        shell = Design(name, self.kind, (), layout, self.lanes, 0.0, self.tune_range, self.as_json())
-        return shell.with_stages(stages)
+    def in_sections(self, stages: Sequence[Stage], layout: Layout = "sum-difference") -> Graph:
+        """The free-phase filter that these branches make."""
+        return pair_graph(stages, layout, self.lanes, tune_range=self.tune_range)
 
     def as_json(self) -> dict[str, Any]:
         # What a spec with linear phase stores is what readers of format 1 know.
@@ -81,17 +87,15 @@ class FreePhaseKeys(FilterKeys):
         return {key: value for key, value in super().as_json().items() if key not in left_out}
 
 
-def passband_delays(
-    keys: FilterKeys, design: Design, bands: Sequence[Band], lane: int = 0
-) -> dict[str, float]:
+def passband_delays(graph: Graph, bands: Sequence[Band], lane: int = 0) -> dict[str, float]:
     """The middle of a lane's group delay over these bands, and its largest distance from that."""
-    shares = np.sin(np.linspace(0, np.pi / 2, 40 * design.order)) ** 2
+    shares = np.sin(np.linspace(0, np.pi / 2, 40 * graph.order)) ** 2
     with np.errstate(all="ignore"):  # Plain rounding can put a pole on the unit circle.
         delays = [
-            design.group_delay(
-                np.interp(shares, [0, 1], band.edges(mu)) / np.pi * keys.nyquist, mu, lane=lane
+            group_delay(
+                *transfers(graph, mu)[lane].value_and_slope(np.interp(shares, [0, 1], band.edges(mu)))
             )
-            for mu in np.unique(np.linspace(*design.tune_range, 9))
+            for mu in np.unique(np.linspace(*graph.tune_range, 9))
             for band in bands
         ]
     finite = np.nan_to_num(delays, posinf=0.0, neginf=0.0)

@@ -10,15 +10,14 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
+from ..classical.splitters import splitter, splitter_in_z_squared
 from ..errors import RequirementError
-from ..filter.design import Design
-from ..filter.section_target import SectionTarget
-from ..filter.target import Band, PhaseTarget, Problem
+from ..graph.graph import Graph
 from ..limits import MAX_ORDER
 from ..measure.peaks import Meter
 from ..measure.probe import Probe, Values
 from ..measure.view import Panel, View, decibels
-from ..methods.classical.splitters import splitter, splitter_in_z_squared
+from ..targets import Band, PhaseTarget, Problem, SectionTarget
 from .base import Interval, Positive
 from .checks import Measured
 from .free_phase import Form, FreePhaseKeys, passband_delays
@@ -59,7 +58,7 @@ class HilbertKeys(FreePhaseKeys):
             Form(range(1, MAX_ORDER + 1), lambda order: splitter(order, band), "quadrature"),
         ]
 
-    def difference_target(self, design: Design) -> SectionTarget:
+    def difference_target(self, graph: Graph) -> SectionTarget:
         return SectionTarget((self._band(0.0),), tolerance=self.tolerance)
 
     def _band(self, delay: float) -> Band:
@@ -103,16 +102,16 @@ class HilbertKeys(FreePhaseKeys):
         targets = [PhaseTarget(order, 0, (band,), free, tolerance=self.tolerance) for band, free in choices]
         return tuple(Problem((target,), "quadrature", target.bands[0].delay) for target in targets)
 
-    def measure(self, design: Design, meter: Meter) -> Measured:
-        error = meter.phase(self._band(design.delay), (1,) if self.linear_phase else (1, -1))
+    def measure(self, graph: Graph, meter: Meter) -> Measured:
+        error = meter.phase(self._band(graph.delay), (1,) if self.linear_phase else (1, -1))
         image = math.tan(min(error, 3.14) / 2)
         metrics = {"max_phase_error": error, "image_rejection_db": -20 * math.log10(max(image, 1e-20))}
         return Measured(error, metrics, self.limits(metrics))
 
-    def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
-        band = self._band(design.delay)
+    def describe(self, graph: Graph, meter: Meter) -> Mapping[str, Any]:
+        band = self._band(graph.delay)
         if not self.linear_phase:
-            return passband_delays(self, design, [band])
+            return passband_delays(graph, [band])
         return {"max_delay_error": meter.delay(band)}
 
     def audit(self, probe: Probe) -> Mapping[str, float]:
@@ -134,3 +133,9 @@ class HilbertKeys(FreePhaseKeys):
         yield Panel("Magnitude of the analytic signal", "dB", curves, limits, view.floor)
         yield (view.phase_error if self.linear_phase else view.phase_difference)(size)
         yield view.group_delay(view.bands, (1,) if self.linear_phase else (0, 1))
+
+    def in_words(self, graph: Graph, metrics: Mapping[str, Any]) -> str:
+        text = f"Two outputs, of which quadrature lags in-phase by 90 degrees {self.words.bands(self.band)}."
+        if self.linear_phase:
+            return f"{text} In-phase is the input, delayed by {self.words.samples(graph.delay)}."
+        return f"{text} {self.phase_in_words}"

@@ -9,10 +9,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from ..classical.pairs import Balance
 from ..errors import InputError
 from ..measure.probe import Probe
 from ..measure.view import Panel, View, decibels
-from ..methods.classical.pairs import Balance
 from .base import FilterKeys, Interval
 from .checks import Measured
 
@@ -144,7 +144,7 @@ class MaskKeys(FilterKeys):
 
     def panels(self, view: View) -> Iterator[Panel]:
         passbands = [band for band, passed in zip(view.bands, self.passes, strict=True) if passed]
-        names, lane = view.design.lanes, self.masked_lane
+        names, lane = view.graph.lanes, self.masked_lane
         masked = [band for band in view.bands if band not in passbands or (self.both_lanes and names[1:])]
         gains = {
             name: view.everywhere(lambda w, name=name: decibels(view.response(w, name))) for name in names
@@ -156,6 +156,6 @@ class MaskKeys(FilterKeys):
             yield Panel(
                 "Passband", "dB", {names[lane]: gain}, view.limits(passbands, -self.ripple_db, is_floor=True)
             )
-        if not view.design.is_chain:
+        if not view.graph.changes_rate:
             yield (view.phase_error if getattr(self, "linear_phase", True) else view.phase_difference)(None)
         yield view.group_delay(passbands, [lane])

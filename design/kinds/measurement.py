@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from ..errors import InputError
-from ..filter.target import Array
+from ..targets import Array
 from .smoothing import FEW_ROWS, PRECISION, Readings, Smoothed, smooth
 from .table import JUMP, bracket, tracked_phase
 

@@ -11,15 +11,15 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
+from ..classical.pairs import band_pair, low_pass_pair
 from ..errors import InputError
-from ..filter.design import Design, Layout
-from ..filter.section_target import SectionTarget
-from ..filter.target import Band, PhaseTarget, Problem
+from ..graph.graph import Graph
+from ..graph.pairs import Layout
 from ..limits import MAX_ORDER
 from ..measure.peaks import Meter
 from ..measure.probe import Probe
-from ..methods.classical.pairs import band_pair, low_pass_pair
 from ..mistakes import show
+from ..targets import Band, PhaseTarget, Problem, SectionTarget
 from .base import Interval, Positive
 from .checks import Measured
 from .free_phase import Form, FreePhaseKeys, passband_delays
@@ -98,7 +98,7 @@ class MultibandKeys(MaskKeys, FreePhaseKeys):
         balance = self.balance(self.passes[0] == single, self.weights)
         return [Form(self.orders(), lambda order: pair(order, edges, balance), self._layout)]
 
-    def difference_target(self, design: Design) -> SectionTarget:
+    def difference_target(self, graph: Graph) -> SectionTarget:
         return SectionTarget(self.bands(0.0), tolerance=self.mask(self.weights).tolerance)
 
     def bands(self, delay: float, returned: Sequence[int] = ()) -> tuple[Band, ...]:
@@ -149,17 +149,17 @@ class MultibandKeys(MaskKeys, FreePhaseKeys):
             problems.append(Problem((target,), self._layout, delay))
         return tuple(problems)
 
-    def measure(self, design: Design, meter: Meter) -> Measured:
-        bands = self.bands(design.delay)
+    def measure(self, graph: Graph, meter: Meter) -> Measured:
+        bands = self.bands(graph.delay)
         peaks = [meter.phase(band, (1,) if self.linear_phase else (1, -1)) for band in bands]
         error = max(band.weight * peak for band, peak in zip(bands, peaks, strict=True))
         return self.judge(error, peaks)
 
-    def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
-        every = self.bands(design.delay)
+    def describe(self, graph: Graph, meter: Meter) -> Mapping[str, Any]:
+        every = self.bands(graph.delay)
         bands = [band for band, passed in zip(every, self.passes, strict=True) if passed]
         if not self.linear_phase:
-            return passband_delays(self, design, bands)
+            return passband_delays(graph, bands)
         return {
             "passband_phase_error": max(map(meter.phase, bands)) / 2,
             "passband_delay_error": max(map(meter.delay, bands)) / 2,
@@ -169,3 +169,7 @@ class MultibandKeys(MaskKeys, FreePhaseKeys):
         return audit_mask(
             probe, self.passbands, self.stopbands, both_lanes=not (self.ripple_db or self.weights)
         )
+
+    def in_words(self, graph: Graph, metrics: Mapping[str, Any]) -> str:
+        passes, stops = (self.words.bands(*sorted(bands)) for bands in (self.passbands, self.stopbands))
+        return f"A filter that passes {passes}, and stops {stops}; and its complement. {self.phase_in_words}"

@@ -7,18 +7,21 @@ Block".
 import logging
 import math
 from collections.abc import Iterator, Mapping
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
+from ..classical.prototypes import notch_graph
 from ..errors import InputError
-from ..filter.prototype import RESONATOR, Prototype
-from ..filter.target import Array
+from ..graph.controls import frequency_at
+from ..graph.graph import Graph
+from ..limits import MAX_TABULATED_TUNE_BITS
 from ..measure.probe import Probe
 from ..measure.view import Panel, View, decibels
 from ..mistakes import show
+from ..targets import Array
 from .checks import cautious
-from .prototypes import MAX_TABULATED_TUNE_BITS, PrototypeKeys
+from .prototypes import OneFrequencyKeys
 
 __all__ = ["NotchKeys"]
 
@@ -28,7 +31,7 @@ SKEW_SLACK = 30
 """The weight q is no part of the held response, and only has to keep the state contracting."""
 
 
-class NotchKeys(PrototypeKeys):
+class NotchKeys(OneFrequencyKeys):
     """`kind = "notch"`. Its errors are in percent of the width."""
 
     title = "notch"
@@ -81,22 +84,23 @@ class NotchKeys(PrototypeKeys):
             *(tune_bits, high, step, 100 * step / self.width, cure),
         )
 
-    def prototype(self) -> Prototype:
-        low, high = (end / self.nyquist for end in self.ends)
-        return Prototype(family="notch", order=2, frequencies=(low, high), width=self.width / self.nyquist)
+    def closed_form(self) -> Graph:
+        return notch_graph(self.relative_ends, self.width / self.nyquist)
 
-    def errors(self, prototype: Prototype, mus: Array) -> Mapping[str, Array]:
-        wanted = self.prototype()
-        square, damping, _ = prototype.denominators(mus)[RESONATOR]
+    def errors(self, graph: Graph, mus: Array) -> Mapping[str, Array]:
+        ((square, damping, _),) = graph.analogue_denominators(mus).values()
         centre, width = 2 / np.pi * np.arctan([np.sqrt(np.abs(square)), damping / (1 + square)])
+        wanted_width = self.width / self.nyquist
         return {
-            "centre_error_percent": 100 * np.abs(centre - wanted.frequency(mus)) / wanted.width,
-            "width_error_percent": 100 * np.abs(width / wanted.width - 1),
+            "centre_error_percent": 100
+            * np.abs(centre - frequency_at(self.relative_ends, mus))
+            / wanted_width,
+            "width_error_percent": 100 * np.abs(width / wanted_width - 1),
         }
 
     def weight_scales(self, mus: Array) -> Mapping[str, Array]:
         # cos w = 1 + g n, so errors in g and in n move the centre w by dg - dn (1 + g^2) / 2.
-        width, weights = np.array([self.radians(self.width)]), self.prototype().exact_weights(mus)
+        width, weights = np.array([self.radians(self.width)]), self.closed_form().weight_values(mus)
         return {
             "g": width,
             "n": 2 * width / (1 + weights["g"] ** 2),
@@ -126,7 +130,7 @@ class NotchKeys(PrototypeKeys):
         }
 
     def panels(self, view: View) -> Iterator[Panel]:
-        centre = np.pi * self.prototype().frequency(view.mu)
+        centre = np.pi * frequency_at(self.relative_ends, view.mu)
         # A narrow notch would fall between the axis's own points.
         offsets = self.radians(self.width) * np.geomspace(1e-5, 30, 60)
         w = np.union1d(np.geomspace(*view.span, view.points), np.append(centre - offsets, centre + offsets))
@@ -134,3 +138,14 @@ class NotchKeys(PrototypeKeys):
         gains = {lane: (view.frequency(w), decibels(view.response(w, lane))) for lane in self.lanes}
         yield Panel("Magnitude", "dB", gains, floor=view.floor)
         yield Panel("Group delay", "samples", {"notch": (view.frequency(w), view.delay(w, "notch"))})
+
+    def in_words(self, graph: Graph, metrics: Mapping[str, Any]) -> str:
+        width = f"{self.words.frequency(self.width)} wide at -3 dB"
+        if self.tunable:
+            return (
+                f"One tunable notch, {width}, whose centre the tuning moves {self.words.bands(self.ends)}; "
+                "and the matching band-pass."
+            )
+        return (
+            f"One fixed notch at {self.words.frequency(self.ends[0])}, {width}; and the matching band-pass."
+        )

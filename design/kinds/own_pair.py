@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ..filter.design import Branch
-from ..filter.section_target import SectionTarget
-from ..filter.target import Array, Band, Curve
+from ..classical.split import Split
+from ..graph.blocks import Branch
 from ..measure.peaks import Meter
-from ..methods.classical.split import Split
+from ..targets import Array, Band, Curve, SectionTarget
 from .phases import unwrapped_phase
 
 __all__ = ["response_error", "split_targets"]
@@ -16,7 +15,7 @@ def _band(branch: Branch) -> Band:
     """All frequencies, with the branch's own phase."""
 
     def phase(w: Array) -> Array:
-        return sum((unwrapped_phase(section, w, 0.0) for section in branch.sections), np.zeros_like(w))
+        return sum((unwrapped_phase(section, w, 0.0) for section in branch.allpasses), np.zeros_like(w))
 
     return Band(0.0, np.pi, branch.delay, curve=Curve(phase, np.zeros_like))
 

@@ -12,26 +12,28 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
+from ..classical.pairs import Family, half_band_pair, low_pass_pair
+from ..classical.split import Split, split
 from ..errors import InputError
-from ..filter.design import AllPass, Branch, Design
-from ..filter.scale import TuningScale
-from ..filter.section_target import SectionTarget
-from ..filter.target import Band, PhaseTarget, Problem
+from ..graph.allpass import AllPass
+from ..graph.blocks import Branch
+from ..graph.graph import Graph
+from ..graph.scale import TuningScale
 from ..limits import MAX_ORDER
 from ..measure.peaks import Meter
 from ..measure.probe import Probe
-from ..methods.classical.pairs import Family, half_band_pair, low_pass_pair
-from ..methods.classical.split import Split, split
 from ..mistakes import show
+from ..targets import Band, PhaseTarget, Problem, SectionTarget
 from .base import Interval
 from .chains import ChainMask
-from .checks import Measured
+from .checks import Measured, cautious
 from .flatness import flatness_equalities, zeros_at_nyquist
 from .free_phase import Form, FreePhaseKeys, passband_delays
 from .masks import MaskKeys, audit_mask
 from .own_pair import response_error, split_targets
 from .phases import free_coefficients
 from .user_filter import Denominator, Numerator, SecondOrderSections, given_filter
+from .words import FAMILIES
 
 __all__ = ["PairKeys"]
 
@@ -131,7 +133,7 @@ class PairKeys(MaskKeys, FreePhaseKeys):
     def _settle_own(self, own: Split) -> None:
         """Fill in what follows from the user's filter: free phase, its order, and edges that are left out."""
         order = sum(branch.order for branch in own.stage)
-        halved = self.in_sections("", [own.stage]).is_half_band
+        halved = self.in_sections([own.stage]).is_half_band
         clashes = {
             "linear_phase": self.linear_phase and "linear_phase" in self.model_fields_set,
             "family": self.family != "elliptic",
@@ -220,22 +222,22 @@ class PairKeys(MaskKeys, FreePhaseKeys):
             keep_shape=self.family != "elliptic" or self.method != "minimax",
         )
 
-    def section_targets(self, design: Design) -> tuple[SectionTarget, ...]:
-        if design.is_chain:
-            mask = self.chain_mask(design.factor)
-            return tuple(mask.target(design, stage) for stage in reversed(range(mask.stages)))
-        return split_targets(own) if (own := self.own) else super().section_targets(design)
+    def section_targets(self, graph: Graph) -> tuple[SectionTarget, ...]:
+        if graph.changes_rate:
+            mask = self.chain_mask(graph.factor)
+            return tuple(mask.target(graph, stage) for stage in reversed(range(mask.stages)))
+        return split_targets(own) if (own := self.own) else super().section_targets(graph)
 
-    def difference_target(self, design: Design) -> SectionTarget:
-        halved = design.is_half_band and self.symmetric and not self.tunable
+    def difference_target(self, graph: Graph) -> SectionTarget:
+        halved = graph.is_half_band and self.symmetric and not self.tunable
         weights, tolerance = self._weights(halved)
         # A half-band filter's passband mirrors its stopband.
         bands = self.bands(1, 0.0, weights)[int(halved) :]
         return SectionTarget(bands, tolerance=tolerance, keep_shape=self.family != "elliptic")
 
-    def plotted_bands(self, design: Design) -> Sequence[Sequence[Band]]:
-        if self.linear_phase and not design.is_chain:
-            return super().plotted_bands(design)
+    def plotted_bands(self, graph: Graph) -> Sequence[Sequence[Band]]:
+        if self.linear_phase and not graph.changes_rate:
+            return super().plotted_bands(graph)
         return [self.bands(1, 0.0)]
 
     def _weights(self, halved: bool) -> tuple[tuple[float, ...], float | None]:
@@ -275,9 +277,9 @@ class PairKeys(MaskKeys, FreePhaseKeys):
             order, degree, bands, free, self.tune_range, tolerance=tolerance, equalities=equalities
         )
 
-    def _measure_sections(self, design: Design, meter: Meter) -> Measured:
+    def _measure_sections(self, graph: Graph, meter: Meter) -> Measured:
         through, stop = bands = self.bands(1, 0.0, self.mask().weights)
-        if design.is_chain:
+        if graph.changes_rate:
             loss, gain = meter.chain("loss", 0.0, through.stop), meter.chain("gain", stop.start, np.pi)
             # As the phase errors at which one stage would have these gains.
             peaks = [2 * math.acos(max(1 - loss, 0.0)), 2 * math.asin(min(gain, 1.0))]
@@ -290,10 +292,10 @@ class PairKeys(MaskKeys, FreePhaseKeys):
             return replace(measured, error=error, metrics={**measured.metrics, "response_error": error})
         return measured
 
-    def measure(self, design: Design, meter: Meter) -> Measured:
-        if design.is_chain or not self.linear_phase:
-            return self._measure_sections(design, meter)
-        bands = self.bands(design.order, design.delay, self.mask().weights)
+    def measure(self, graph: Graph, meter: Meter) -> Measured:
+        if graph.changes_rate or not self.linear_phase:
+            return self._measure_sections(graph, meter)
+        bands = self.bands(graph.order, graph.delay, self.mask().weights)
         peaks = [meter.phase(band) for band in bands]
         errors = [band.weight * peak for band, peak in zip(bands, peaks, strict=True)]
         if self.delay is not None:
@@ -302,29 +304,45 @@ class PairKeys(MaskKeys, FreePhaseKeys):
             peaks = [meter.phase(band, (1, -1)) for band in self.bands(1, 0.0)]
         return self.judge(max(errors), peaks)
 
-    def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
-        if design.is_chain or not self.linear_phase:
-            return passband_delays(self, design, [self.bands(1, 0.0)[self.masked_lane]], self.masked_lane)
+    def describe(self, graph: Graph, meter: Meter) -> Mapping[str, Any]:
+        if graph.changes_rate or not self.linear_phase:
+            return passband_delays(graph, [self.bands(1, 0.0)[self.masked_lane]], self.masked_lane)
         # A lane's phase is the mean of its two branches' phases.
         count = self.branch_count
-        band = self.bands(design.order, design.delay * count)[0]
+        band = self.bands(graph.order, graph.delay * count)[0]
         figures: dict[str, Any] = {
             "passband_phase_error": meter.phase(band, (1,) * count) / 2,
             "passband_delay_error": meter.delay(band, (1,) * count) / 2,
         }
         if self.flatness:
-            figures["zeros_at_nyquist"] = zeros_at_nyquist(design, self.flatness)
+            figures["zeros_at_nyquist"] = zeros_at_nyquist(graph, self.flatness)
         return figures
 
     def audit(self, probe: Probe) -> Mapping[str, float]:
         shift = self.tuning * probe.mu
         passband, stopband = (0, self.passband + shift), (self.stopband + shift, probe.nyquist)
-        one_lane = self.ripple_db or self.sos or self.b or len(probe.design.lanes) == 1
+        one_lane = self.ripple_db or self.sos or self.b or len(probe.graph.lanes) == 1
         if self.masked_lane:
             return audit_mask(probe, [stopband], [passband], both_lanes=False, lane=1)
         return audit_mask(probe, [passband], [stopband], both_lanes=not one_lane)
 
-    def tuning_scale(self, design: Design) -> TuningScale:
+    def tuning_scale(self, graph: Graph) -> TuningScale:
         """The cut-off is the middle of the transition band."""
         unit, middle = "Hz" if self.sample_rate else "Nyquist", (self.passband + self.stopband) / 2
         return TuningScale(quantity="cutoff", unit=unit, at_zero=middle, slope=self.tuning)
+
+    def in_words(self, graph: Graph, metrics: Mapping[str, Any]) -> str:
+        if own := self.own:
+            lane = graph.lanes[self.masked_lane]
+            text = f"Your own {'high' if own.is_high_pass else 'low'}-pass, as the lane {lane}"
+            moved = cautious(metrics.get("response_error", 0), digits=2)
+            return f"{text}, with a response within {moved} of yours; the other lane is its complement."
+        family = "" if self.linear_phase else f" ({FAMILIES[self.family]})"
+        passband, stopband = (self.words.frequency(edge) for edge in (self.passband, self.stopband))
+        edges = f"up to {passband} and stops from {stopband}"
+        shape = f"in {len(graph.stages)} stages" if graph.changes_rate else "and its complementary high-pass"
+        text = f"A low-pass{family} that passes {edges}, {shape}."
+        if self.tunable:
+            shift = self.words.frequency(abs(self.tuning))
+            text += f" The tuning moves both edges together, by up to {shift} either way."
+        return f"{text} {self.phase_in_words}"

@@ -9,12 +9,12 @@ import numpy as np
 from pydantic import Field, field_serializer
 
 from ..errors import InputError, RequirementError
-from ..filter.design import Design
-from ..filter.target import Array, PhaseTarget, Problem
+from ..graph.graph import Graph
 from ..limits import MAX_ORDER
 from ..measure.peaks import Meter, polynomial
 from ..measure.probe import Probe
 from ..measure.view import Panel, View
+from ..targets import Array, PhaseTarget, Problem
 from .base import FilterKeys, Interval, Positive
 from .checks import Measured
 from .durations import Samples
@@ -211,11 +211,11 @@ class PhaseKeys(FilterKeys):
             problems.append(Problem((target,), "allpass", float(order)))
         return tuple(problems)
 
-    def given_designs(self, name: str) -> tuple[Design, ...]:
-        (design,) = super().given_designs(name)
+    def given_graphs(self) -> tuple[Graph, ...]:
+        (graph,) = super().given_graphs()
         if not self.complex:
-            return (design,)
-        allpass = design.allpasses[0]
+            return (graph,)
+        allpass = graph.allpasses[0]
         parts = self.unwrapping.stretches
         w, phase, weight = (np.hstack([getattr(each, n) for each in parts]) for n in ("w", "phase", "weight"))
         lacking = phase + allpass.order * w + 2 * np.angle(polynomial(allpass.denominator([0.0]), w[None])[0])
@@ -227,14 +227,14 @@ class PhaseKeys(FilterKeys):
             error = weight * (rest - centre)
             low, high = (centre, high) if error.max() > -error.min() else (low, centre)
         rotation = float(np.angle(np.exp(1j * (mean + low))))
-        return (self.with_allpasses(design, [replace(allpass, rotation=rotation)]),)
+        return (self.with_allpasses(graph, [replace(allpass, rotation=rotation)]),)
 
-    def measure(self, design: Design, meter: Meter) -> Measured:
+    def measure(self, graph: Graph, meter: Meter) -> Measured:
         error = max(meter.phase(each.band(), weighted=True) for each in self.unwrapping.stretches)
         metrics = {"max_phase_error": error}
         return Measured(error, metrics, self.limits(metrics))
 
-    def describe(self, design: Design, meter: Meter) -> Mapping[str, Any]:
+    def describe(self, graph: Graph, meter: Meter) -> Mapping[str, Any]:
         parts = self.unwrapping.stretches
         return {
             **({} if self.delay is None else {"added_delay": self.added_delay}),
@@ -258,10 +258,18 @@ class PhaseKeys(FilterKeys):
     def panels(self, view: View) -> Iterator[Panel]:
         wanted = view.over(view.bands, lambda band, w: band.desired_phase(w, 0.0))
         x, reached = view.everywhere(
-            lambda w: sum(unwrapped_phase(each, w, 0.0) for each in view.design.allpasses) + 0 * w
+            lambda w: sum(unwrapped_phase(each, w, 0.0) for each in view.graph.allpasses) + 0 * w
         )
         turns = np.round((wanted[1][0] - np.interp(wanted[0][0], x, reached)) / (2 * np.pi))
         name = "table with its delay" if self.delay else "table"
         yield Panel("Phase", "rad", {"all-pass": (x, reached + 2 * np.pi * turns), name: wanted})
         yield view.phase_error(self.max_phase_error, "Weighted phase error")
         yield view.group_delay(view.bands)
+
+    def in_words(self, graph: Graph, metrics: Mapping[str, Any]) -> str:
+        bands = [(each.w[[0, -1]] / np.pi * self.nyquist).tolist() for each in self.unwrapping.stretches]
+        delay = f", plus a delay of {self.words.samples(self.added_delay)}" if self.delay else ""
+        text = f"An all-pass that copies the table's phase {self.words.bands(*bands)}{delay}."
+        if self.complex:
+            return f"{text} Its samples are complex."
+        return f'{text} It does not undo that phase: to correct a measured one, use kind = "equalizer".'

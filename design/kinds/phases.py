@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..filter.design import AllPass, Branch
-from ..filter.target import Array, Band, PhaseTarget
+from ..graph.allpass import AllPass
+from ..graph.blocks import Branch
 from ..measure.poles import poles
+from ..targets import Array, Band, PhaseTarget
 
 __all__ = ["branch_phase", "distance", "free_coefficients", "unwrapped_phase"]
 
@@ -20,7 +21,7 @@ def unwrapped_phase(allpass: AllPass, w: Array, mu: float) -> Array:
 
 def branch_phase(branch: Branch, w: Array, mu: float) -> Array:
     """The unwrapped phase of a branch's sections and delay, without its sign."""
-    return sum((unwrapped_phase(section, w, mu) for section in branch.sections), -branch.delay * w)
+    return sum((unwrapped_phase(section, w, mu) for section in branch.allpasses), -branch.delay * w)
 
 
 def distance(branch: Branch, target: PhaseTarget) -> float:

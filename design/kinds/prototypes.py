@@ -1,4 +1,4 @@
-"""What crossovers and notches share: a frequency that is fixed, or tunable on a logarithmic scale."""
+"""What the kinds that copy an analogue prototype share: a closed form, and errors taken code by code."""
 
 import math
 from abc import abstractmethod
@@ -8,20 +8,18 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..filter.design import Design
-from ..filter.hardware import Hardware
-from ..filter.prototype import Prototype
-from ..filter.scale import TuningScale
-from ..filter.target import Array, Band, Problem
+from ..graph.graph import Graph
+from ..graph.scale import TuningScale
+from ..hardware import Hardware
+from ..limits import MAX_TABULATED_TUNE_BITS
 from ..measure.peaks import Meter
 from ..mistakes import show
+from ..targets import Array, Band, Problem
 from .base import FilterKeys, Interval
 from .checks import Measured
 
-__all__ = ["MAX_TABULATED_TUNE_BITS", "UNUSED_KEYS", "PrototypeKeys"]
+__all__ = ["UNUSED_KEYS", "OneFrequencyKeys", "PrototypeKeys"]
 
-MAX_TABULATED_TUNE_BITS = 20
-"""The response and the word lengths are worked out code by code."""
 UNUSED_KEYS = {"coefficients": None, "degree": 0, "method": "minimax", "max_pole_radius": 1}
 """The keys of every kind that mean nothing to a closed form, each with the value that asks for nothing."""
 TUNINGS_AT_ONCE = 1024
@@ -34,15 +32,19 @@ class PrototypeKeys(FilterKeys):
 
     order: int | None = None
     """Each kind names the few orders that it has, in place of the usual limits."""
-    frequency: float | Interval
+
+    @property
+    @abstractmethod
+    def ends(self) -> Interval:
+        """The lowest and the highest frequency at which a section works, at any tuning."""
 
     @abstractmethod
-    def prototype(self) -> Prototype:
-        """The filter that these keys ask for."""
+    def closed_form(self) -> Graph:
+        """The filter that these keys ask for, with its weights exact."""
 
     @abstractmethod
-    def errors(self, prototype: Prototype, mus: Array) -> Mapping[str, Array]:
-        """For each of `requirement_keys`, how far `prototype` is from these keys' own at each tuning."""
+    def errors(self, graph: Graph, mus: Array) -> Mapping[str, Array]:
+        """For each of `requirement_keys`, how far `graph` is from the closed form at each tuning."""
 
     @abstractmethod
     def weight_scales(self, mus: Array) -> Mapping[str, Array]:
@@ -56,20 +58,7 @@ class PrototypeKeys(FilterKeys):
     def check_codes(self, tune_bits: int) -> None:
         """Warn if the codes are too coarse for the filter's purpose."""
 
-    @property
-    def ends(self) -> Interval:
-        return self.frequency if isinstance(self.frequency, tuple) else (self.frequency, self.frequency)
-
-    @property
-    def tune_range(self) -> Interval:
-        return (-1.0, 1.0) if isinstance(self.frequency, tuple) else (0.0, 0.0)
-
     def check_keys(self) -> None:
-        self.check_frequencies("frequency", *self.ends, ends=False)
-        low, high = self.ends
-        if self.tunable and low >= high:
-            cure = "give one number for a fixed filter" if low == high else f"write {show([high, low])}"
-            raise InputError(f"{self.quote('frequency')}: a range must rise; {cure}")
         self.check_unused({"kind": self.kind} | {key: getattr(self, key) for key in UNUSED_KEYS})
 
     @staticmethod
@@ -99,30 +88,13 @@ class PrototypeKeys(FilterKeys):
                 f'structure = "direct": kind = "{self.kind}" has sections of its own, so leave structure out'
             )
 
-    def closed_form(self, name: str) -> Design:
-        """The design, without metrics."""
-        keys = self.as_json()
-        return Design(
-            name,
-            self.kind,
-            (),
-            "complementary",
-            self.lanes,
-            0.0,
-            self.tune_range,
-            keys,
-            prototype=self.prototype(),
-        )
-
     def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
         raise InputError(f'kind = "{self.kind}" has a closed form, and no phase target to optimise')
 
     @np.errstate(all="ignore")
-    def worst(self, prototype: Prototype, mus: Array) -> Measured:
+    def worst(self, graph: Graph, mus: Array) -> Measured:
         """The error is the largest share of a requirement that is used at any of these tunings."""
-        parts = [
-            self.errors(prototype, part) for part in np.array_split(mus, len(mus) // TUNINGS_AT_ONCE + 1)
-        ]
+        parts = [self.errors(graph, part) for part in np.array_split(mus, len(mus) // TUNINGS_AT_ONCE + 1)]
         figures = {
             name: float(np.nan_to_num(np.hstack([part[name] for part in parts]), nan=1e9, posinf=1e9).max())
             for name in self.requirement_keys
@@ -131,21 +103,47 @@ class PrototypeKeys(FilterKeys):
             max(x / getattr(self, name) for name, x in figures.items()), figures, self.limits(figures)
         )
 
-    def measure(self, design: Design, meter: Meter) -> Measured:
-        assert design.prototype
-        return self.worst(design.prototype, design.prototype.tunings if meter.continuous else meter.mus)
+    def measure(self, graph: Graph, meter: Meter) -> Measured:
+        return self.worst(graph, meter.weight_tunings)
+
+    def plotted_bands(self, graph: Graph) -> Sequence[Sequence[Band]]:
+        return [[Band(min(self.radians(self.ends[0]), LOWEST_PLOTTED), np.pi, 0.0)]]
+
+
+class OneFrequencyKeys(PrototypeKeys):
+    """A prototype at one `frequency`, which is fixed, or tunable between two on a logarithmic scale."""
+
+    frequency: float | Interval
+
+    @property
+    def ends(self) -> Interval:
+        return self.frequency if isinstance(self.frequency, tuple) else (self.frequency, self.frequency)
+
+    @property
+    def relative_ends(self) -> Interval:
+        """`ends` in units of the Nyquist frequency."""
+        return self.ends[0] / self.nyquist, self.ends[1] / self.nyquist
+
+    @property
+    def tune_range(self) -> Interval:
+        return (-1.0, 1.0) if isinstance(self.frequency, tuple) else (0.0, 0.0)
+
+    def check_keys(self) -> None:
+        self.check_frequencies("frequency", *self.ends, ends=False)
+        low, high = self.ends
+        if self.tunable and low >= high:
+            cure = "give one number for a fixed filter" if low == high else f"write {show([high, low])}"
+            raise InputError(f"{self.quote('frequency')}: a range must rise; {cure}")
+        super().check_keys()
 
     def audited_frequency(self, mu: float) -> float:
         """The frequency that the keys ask for at `mu`, for `audit` alone."""
         low, high = self.ends
         return low * (high / low) ** ((mu + 1) / 2)
 
-    def plotted_bands(self, design: Design) -> Sequence[Sequence[Band]]:
-        return [[Band(min(self.radians(self.ends[0]), LOWEST_PLOTTED), np.pi, 0.0)]]
-
-    def tuning_scale(self, design: Design) -> TuningScale:
+    def tuning_scale(self, graph: Graph) -> TuningScale:
         if not self.tunable:
-            return super().tuning_scale(design)
+            return super().tuning_scale(graph)
         low, high = self.ends
         return TuningScale(
             quantity="cutoff",

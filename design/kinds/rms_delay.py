@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..filter.design import Design
+from ..graph.graph import Graph
 from ..measure.peaks import CHUNK_POINTS, Meter, log_slope
 from ..measure.probe import Probe
 
@@ -11,11 +11,11 @@ __all__ = ["audited_rms", "rms_delay_error"]
 
 def rms_delay_error(meter: Meter, passband: float) -> float:
     """By Gauss's rule, up to `passband` in radians. A filter that exists only at codes is taken at each."""
-    design = meter.design
-    across, frequency_shares = _gauss(0.0, passband, 8 * design.order + 64)
+    graph = meter.graph
+    across, frequency_shares = _gauss(0.0, passband, 8 * graph.order + 64)
     if meter.continuous:
-        mus, tuning_shares = _gauss(*design.tune_range, 4 * design.degree + 8)
-        rows = [allpass.denominator(mus) for allpass in design.allpasses]
+        mus, tuning_shares = _gauss(*graph.tune_range, 4 * graph.degree + 8)
+        rows = [allpass.denominator(mus) for allpass in graph.allpasses]
     else:
         mus, rows = meter.mus, meter.rows
         tuning_shares = np.full(len(mus), 1 / len(mus))
@@ -36,7 +36,7 @@ def _gauss(low: float, high: float, count: int) -> tuple[np.ndarray, np.ndarray]
     return low + (high - low) * (nodes + 1) / 2, weights / 2
 
 
-def audited_rms(design: Design) -> float:
+def audited_rms(graph: Graph, passband: float, nyquist: float) -> float:
     """The same figure for `verify`: from SciPy's response, by Simpson's rule, and from the spec's keys."""
     from scipy.integrate import simpson  # It is slow to import, and reading a spec does not need it.
 
@@ -44,10 +44,10 @@ def audited_rms(design: Design) -> float:
         """From 0 to 1, closer together at the ends, where the error rises steeply."""
         return np.sin(np.linspace(0, np.pi / 2, count)) ** 2
 
-    across = crowded(16 * design.order + 129)
-    along = crowded(12 * design.degree + 1)
+    across = crowded(16 * graph.order + 129)
+    along = crowded(12 * graph.degree + 1)
     squares = []
-    for mu in np.interp(along, (0, 1), design.tune_range):
-        error = Probe(design, mu).delay(across * design.filter["passband"]) - design.order - mu
+    for mu in np.interp(along, (0, 1), graph.tune_range):
+        error = Probe(graph, mu, nyquist).delay(across * passband) - graph.order - mu
         squares.append(simpson(error**2, x=across))
-    return float(np.sqrt(simpson(squares, x=along) if design.tunable else squares[0]))
+    return float(np.sqrt(simpson(squares, x=along) if graph.tunable else squares[0]))

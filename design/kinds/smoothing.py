@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import linalg
 
-from ..filter.target import Array
+from ..targets import Array
 
 __all__ = ["Readings", "Smoothed", "smooth"]
 

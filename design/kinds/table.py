@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import InputError
-from ..filter.target import Array, Band, Curve
 from ..mistakes import show
+from ..targets import Array, Band, Curve
 
 __all__ = ["JUMP", "Rows", "Stretch", "bracket", "check_rows", "stretches", "tracked_phase", "weighted_rows"]
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from ..errors import InputError
-from ..filter.target import Array
 from ..limits import MAX_COEFFICIENTS, MAX_ORDER
 from ..mistakes import show
+from ..targets import Array
 
 __all__ = ["Denominator", "Numerator", "SecondOrderSections", "UserFilter", "given_filter"]
 

@@ -1,50 +1,55 @@
-"""How far one filter's response is from that of another with the same branches."""
+"""How far one filter's response is from that of another with the same nodes."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from ..filter.design import MIXES, Branch, Design, Stage
-from ..filter.target import Band
+from ..graph.blocks import Branch
+from ..graph.graph import Graph
+from ..graph.pairs import pair_graph
+from ..targets import Band
 from .peaks import Denominators, Meter
 
 __all__ = ["response_distance"]
 
 
-def response_distance(
-    design: Design, reference: Sequence[Stage], denominators: Denominators | None = None
-) -> float:
+def response_distance(graph: Graph, reference: Graph, denominators: Denominators | None = None) -> float:
     """A bound on |H - the reference's H| for each lane, at every frequency and tuning. Full gain is 1.
 
-    `design` has no delay line. A branch may be one polynomial in one of the two and a cascade in the other.
-    `denominators` are the design's own, if it exists only at those tunings.
+    Both are graphs of all-passes. A branch may be one polynomial in one of them and a cascade in the other.
+    `denominators` are the graph's own, if it exists only at those values of mu.
     """
-    total = 0.0
+    graph = graph.without_line
+    moves = []
     first = 0
-    for stage, wanted_stage in zip(design.stages, reference, strict=True):
-        moves = []
-        for branch, wanted in zip(stage, wanted_stage, strict=True):
-            last = first + len(branch.sections)
-            own = denominators and (denominators[0], denominators[1][first:last])
-            moves.append(_branch_distance(design, branch, wanted, own))
-            first = last
-        # No stage has a gain above 1, so the stages' distances add up at the most.
-        total += max(abs(a) * moves[0] + abs(r) * moves[1] for r, a in MIXES[design.layout])
-    return total
+    for branch, wanted in zip(graph.branches, reference.branches, strict=False):
+        last = first + len(branch.sections)
+        own = denominators and (denominators[0], denominators[1][first:last])
+        moves.append(_branch_distance(graph, branch, wanted, own))
+        first = last
+    remaining = iter(moves)
+
+    def through(distance: float, branch: Branch, stride: int) -> float:
+        # No signal has a gain above 1, so distances in series add up at the most.
+        return distance + next(remaining, 0.0)
+
+    def mixed(shares: Sequence[float], distances: Sequence[float]) -> float:
+        return sum(abs(share) * distance for share, distance in zip(shares, distances, strict=True))
+
+    return max(graph.follow(0.0, through, mixed))
 
 
 def _branch_distance(
-    design: Design, branch: Branch, wanted: Branch, denominators: Denominators | None
+    graph: Graph, branch: Branch, wanted: Branch, denominators: Denominators | None
 ) -> float:
     if (branch == wanted and denominators is None) or not (branch.sections or wanted.sections):
         return 0.0
     if denominators:
         mus, rows = denominators
-        denominators = mus, [*rows, *(section.denominator(mus) for section in wanted.sections)]
+        denominators = mus, [*rows, *(section.denominator(mus) for section in wanted.allpasses)]
     # With no nominal delay, the meter's grid has room for the ripples of both branches.
-    both = replace(design.with_stages([(branch, wanted)]), delay=0.0)
-    axis = Band(0.0, 2 * np.pi if design.is_complex else np.pi, 0.0)
+    both = pair_graph([(branch, wanted)], "quadrature", ("wanted", "own"), tune_range=graph.tune_range)
+    axis = Band(0.0, 2 * np.pi if graph.is_complex else np.pi, 0.0)
     turn = Meter(both, denominators).phase(axis, (1, -1))
     return 2 * math.sin(min(turn, np.pi) / 2)

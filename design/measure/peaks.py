@@ -6,20 +6,23 @@ highest is climbed to its top, in frequency and in mu.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..filter.design import Branch, Design
-from ..filter.target import Band
+from ..graph.blocks import Branch
+from ..graph.graph import Graph
+from ..targets import Band
+from .poles import pole_radius, rows_radius, rows_within, stays_within
 
 __all__ = ["Denominators", "Meter", "log_slope", "polynomial"]
 
 Array = NDArray[np.float64]
 Denominators = tuple[Any, Sequence[Any]]
-"""Values of mu, and for each all-pass a row [1, a_1, ..., a_N] at each of them."""
+"""Tunings, and for each all-pass a row [1, a_1, ..., a_N] at each of them."""
 
 CLIMBS = 10
 LEFT_AFTER_CLIMBING = 1e-6
@@ -76,7 +79,7 @@ def _crests(t: Array, values: Array) -> Array:
 class _Surface:
     """|error| over t, which runs from 0 to 1 across the band, and mu."""
 
-    design: Design
+    graph: Graph
     band: Band
     quantity: Literal["phase", "delay", "gain", "loss"]
     branches: tuple[int, ...]
@@ -93,7 +96,7 @@ class _Surface:
         phase = self.quantity == "phase"
         error = -(self.band.desired_phase if phase else self.band.desired_delay)(w, mu)
         with np.errstate(all="ignore"):
-            for sign, (branch, own) in zip(self.branches, _with_rows(self.design, rows), strict=False):
+            for sign, (branch, own) in zip(self.branches, _with_rows(self.graph, rows), strict=False):
                 if sign:
                     error = error + sign * (_phase if phase else _delay)(branch, own, w)
         if phase:
@@ -105,7 +108,7 @@ class _Surface:
     def grid(self, mus: Array, rows: Sequence[NDArray[Any]], through: Array | None) -> Array:
         """Values of t close enough that no pole can turn the phase unseen between them."""
         band = self.band
-        t = unchecked = _chebyshev(10 * self.design.order + 32)
+        t = unchecked = _chebyshev(10 * self.graph.order + 32)
         if band.stop > band.start:
             for extra in (through, band.curve.knots if band.curve else None):
                 if extra is not None:
@@ -139,7 +142,7 @@ class _ChainSurface(_Surface):
 
     def __call__(self, t: Array, mus: Array, rows: Sequence[NDArray[Any]]) -> Array:
         w = self.frequencies(t, mus)
-        branches, gains = _with_rows(self.design, [a[:1] for a in rows]), np.ones((1, w.size))
+        branches, gains = _with_rows(self.graph, [a[:1] for a in rows]), np.ones((1, w.size))
         for own, reference in zip(branches[-2::-2], branches[::-2], strict=True):
             # One stage earlier the rate is doubled, and what follows has a mirror image in the upper half.
             gains = np.vstack([gains, gains[::-1]])
@@ -154,14 +157,14 @@ def _images(w: Array, factor: int) -> Array:
     return (np.pi * index + np.where(index % 2, np.pi - w, w)) / factor
 
 
-def _with_rows(design: Design, rows: Sequence[NDArray[Any]]) -> list[tuple[Branch, list[NDArray[Any]]]]:
+def _with_rows(graph: Graph, rows: Sequence[NDArray[Any]]) -> list[tuple[Branch, list[NDArray[Any]]]]:
     """Every branch, with the denominators of its own sections."""
     left = iter(rows)
-    return [(branch, [next(left) for _ in branch.sections]) for stage in design.stages for branch in stage]
+    return [(branch, [next(left) for _ in branch.allpasses]) for branch in graph.branches]
 
 
 def _phase(branch: Branch, rows: Sequence[NDArray[Any]], w: Array) -> Array:
-    turn = np.pi * (branch.sign < 0) + sum(section.rotation for section in branch.sections)
+    turn = np.pi * (branch.sign < 0) + sum(section.rotation for section in branch.allpasses)
     return turn - branch.order * w - 2 * sum(np.angle(polynomial(a, w)) for a in rows)
 
 
@@ -175,33 +178,64 @@ def log_slope(rows: NDArray[Any], w: Array) -> NDArray[np.complex128]:
 
 
 class Meter:
-    """Measures one design against bands.
+    """Measures one graph against bands, and finds its poles. A delay line is left out: it adds no error.
 
     `branches` has a sign for A and one for R, so (1, -1) measures the first against the second.
     """
 
-    def __init__(self, design: Design, denominators: Denominators | None = None) -> None:
-        self.design = design
-        self.continuous = denominators is None and design.tunable
-        low, high = design.tune_range
+    def __init__(self, graph: Graph, denominators: Denominators | None = None) -> None:
+        if denominators:
+            denominators = graph.mu(np.asarray(denominators[0])), denominators[1]
+        self.graph = graph = graph.without_line
+        self._is_sampled = denominators is not None
+        self.continuous = denominators is None and graph.tunable
+        low, high = graph.tune_range
         if denominators is None:
-            self.mus = low + (high - low) * _chebyshev(8 * design.degree + 9 if design.tunable else 1)
+            self.mus = low + (high - low) * _chebyshev(8 * graph.degree + 9 if graph.tunable else 1)
             self.rows = self._rows(self.mus)
         else:
             self.mus = np.asarray(denominators[0], dtype=float)
             self.rows = [np.asarray(rows) for rows in denominators[1]]
 
+    @property
+    def weight_tunings(self) -> Array:
+        """Where to measure analogue sections. Once their weights are tables, they exist only at the codes."""
+        return self.graph.tunings if self.continuous else self.mus
+
+    @cached_property
+    def _analogue_radius(self) -> float:
+        radii = np.abs(self.graph.analogue_poles(self.weight_tunings))
+        return float(np.nan_to_num(radii, nan=1.0).max(initial=0.0))
+
+    @cached_property
+    def stable(self) -> bool:
+        """Whether every pole is shown to be inside the unit circle at every tuning."""
+        if self._is_sampled:
+            inside = (rows_within(rows).all() for rows in self.rows)
+        else:
+            inside = (stays_within(allpass, self.graph.tune_range) for allpass in self.graph.allpasses)
+        return all(inside) and self._analogue_radius < 1
+
+    @cached_property
+    def pole_radius(self) -> float:
+        """The largest at any tuning, with each stage of a chain at its own rate."""
+        if self._is_sampled:
+            radii = map(rows_radius, self.rows)
+        else:
+            radii = (pole_radius(allpass, self.graph.tune_range) for allpass in self.graph.allpasses)
+        return max([self._analogue_radius, *radii])
+
     def phase(self, band: Band, branches: tuple[int, ...] = (1,), *, weighted: bool = False) -> float:
         """The peak phase error in radians. Whole turns are no error."""
-        return self._peak(_Surface(self.design, band, "phase", branches, weighted), None)
+        return self._peak(_Surface(self.graph, band, "phase", branches, weighted), None)
 
     def delay(self, band: Band, branches: tuple[int, ...] = (1,), *, through: Array | None = None) -> float:
         """The peak group-delay error in samples. `through` are frequencies where the band's own is sharp."""
-        return self._peak(_Surface(self.design, band, "delay", branches, False), through)
+        return self._peak(_Surface(self.graph, band, "delay", branches, False), through)
 
     def chain(self, quantity: Literal["gain", "loss"], start: float, stop: float) -> float:
         """A chain's highest gain between two frequencies, or the most by which its gain is below 1."""
-        factor, best = self.design.factor, 0.0
+        factor, best = self.graph.factor, 0.0
         aliases = np.abs(np.angle(np.exp(1j * factor * np.array([start, stop]))))
         for low, high in pairwise(np.sort([0.0, *aliases, np.pi])):
             centres = _images(np.array([(low + high) / 2]), factor)[:, 0]
@@ -209,15 +243,15 @@ class Meter:
             if high - low > 1e-12 and images.any():
                 band = Band(low / 2, high / 2, 0.0)
                 best = max(
-                    best, self._peak(_ChainSurface(self.design, band, quantity, (), False, images), None)
+                    best, self._peak(_ChainSurface(self.graph, band, quantity, (), False, images), None)
                 )
         return best
 
     def _rows(self, mus: Array) -> list[NDArray[Any]]:
-        return [allpass.denominator(mus) for allpass in self.design.allpasses]
+        return [allpass.denominator(mus) for allpass in self.graph.allpasses]
 
     def _peak(self, surface: _Surface, through: Array | None) -> float:
-        count = len(self.mus) if self.continuous else CHUNK_POINTS // (10 * self.design.order + 32)
+        count = len(self.mus) if self.continuous else CHUNK_POINTS // (10 * self.graph.order + 32)
         best = 0.0
         for first in range(0, len(self.mus), count):
             mus, rows = self.mus[first : first + count], [a[first : first + count] for a in self.rows]

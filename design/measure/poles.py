@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..filter.design import AllPass
+from ..graph.allpass import AllPass
 
 __all__ = ["pole_radius", "poles", "rows_radius", "rows_within", "stays_within"]
 

@@ -1,96 +1,86 @@
-"""A design's stored coefficients at one tuning, put through SciPy section by section.
+"""A graph's stored weights at one tuning, put through SciPy section by section.
 
-This is what `verify` judges a core by. On purpose it repeats what `filter/response.py`, `measure/peaks.py`
-and the network also know, such as how the lanes are mixed, so that a fault there does not reach it.
+This is what `verify` judges a core by. On purpose it repeats what `graph/`, `measure/peaks.py` and the
+network also know, such as how signals pass through the nodes, so that a fault there does not reach it.
 """
 
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
-from numpy.typing import NDArray
 
-from ..filter.design import AllPass, Branch, Design
+from ..graph.allpass import AllPass
+from ..graph.blocks import INPUT, Branch, Mix, RateChange, Section
+from ..graph.graph import Graph
+from .section_probes import RatioInZ, Values, analogue_ratio, plain_denominator, table_entries
 
-__all__ = ["Probe", "ratio_delay"]
-
-Values = NDArray[Any]
+__all__ = ["Probe", "Values"]
 
 POINTS_A_POLE = 12
 ZOOMS, ZOOM_POINTS = 3, 17
 """Each zoom spreads this many points between the neighbours of the highest one."""
 
 
-def _signal() -> Any:
-    from scipy import signal  # It is slow to import, and reading a spec does not need it.
-
-    return signal
-
-
-def ratio_delay(b: Values, a: Values, w: Values) -> Values:
-    """The group delay of b / a in samples. SciPy's `group_delay` multiplies the two, which loses digits."""
-    top, bottom = (_signal().freqz(taps * np.arange(len(taps)), taps, w)[1].real for taps in (b, a))
-    return top - bottom
-
-
 class Probe:
-    """`design` at the tuning `mu`. Frequencies are in the spec's units.
+    """`graph` at one tuning, or at the nearest code if it has tables. Frequencies are in the spec's units.
 
     A chain is taken as the one full-rate filter that equals it, in which stage k has z^(2^k) for z.
-    `denominator` gives a section's [1, a_1, ..., a_N], if those are not the plain sums of c_pn mu^p.
+    `denominator` gives an all-pass's [1, a_1, ..., a_N], if those are not the plain sums of c_pn mu^p.
     """
 
     def __init__(
-        self, design: Design, mu: float, denominator: Callable[[AllPass], Values] | None = None
+        self,
+        graph: Graph,
+        tune: float,
+        nyquist: float,
+        denominator: Callable[[AllPass], Values] | None = None,
     ) -> None:
-        self.design, self.mu = design, mu
-        self.nyquist: float = design.filter.get("sample_rate", 2.0) / 2
-        self._denominator = denominator or self._plain
-        self._ratios: dict[Branch, list[tuple[Values, Values]]] = {
-            branch: [self._ratio(section) for section in branch.sections]
-            for stage in design.stages
-            for branch in stage
-        }
+        self.graph, self.mu = graph.held_at(tune)
+        self.nyquist = nyquist
+        self._denominator = denominator or (lambda section: plain_denominator(section, self.mu))
+        self._weights = {}
+        for name, table in graph.tables.items():
+            unit = 2**table.segments.code_fraction_bits
+            code = round(self.mu * unit)
+            self.mu = code / unit
+            self._weights[name] = (
+                np.longdouble(table_entries(table, np.array([code]))[0]) / 2**table.fraction_bits
+            )
+        self._ratios = {each: self._ratio(each) for branch in self.graph.branches for each in branch.sections}
         self.noise = 0.0
         """About the largest floating-point error of any response that has been asked for."""
 
-    def _plain(self, section: AllPass) -> Values:
-        a = np.append(1, polyval(np.longdouble(self.mu), section.matrix))
-        if section.form == "reflection" and section.order == 2:
-            a[1] += a[1] * a[2]
-        return a
-
-    def _ratio(self, section: AllPass) -> tuple[Values, Values]:
+    def _ratio(self, section: Section) -> RatioInZ:
+        if not isinstance(section, AllPass):
+            return analogue_ratio(section, self._weights)
         a = self._denominator(section)
-        return a[::-1].conj() * (np.exp(1j * section.rotation) if section.rotation else 1), a
+        return RatioInZ(a[::-1].conj() * (np.exp(1j * section.rotation) if section.rotation else 1), a)
 
-    def _doubles(self, branch: Branch) -> list[tuple[Values, Values]]:
-        kind = complex if self.design.is_complex else float
-        return [(b.astype(kind), a.astype(kind)) for b, a in self._ratios[branch]]
-
-    def _lanes(self, a: Values, r: Values) -> list[Values]:
-        return {
-            "allpass": [a],
-            "sum-difference": [(r + a) / 2, (r - a) / 2],
-            "difference-sum": [(r - a) / 2, (r + a) / 2],
-            "quadrature": [r, a],
-        }[self.design.layout][: len(self.design.lanes)]
+    def _lanes(self, x: Values, through: Callable[[Branch, Values, int], Values]) -> list[Values]:
+        signals = {INPUT: x}
+        stride = 1
+        for index, node in enumerate(self.graph.nodes):
+            first = signals[node.inputs[0]]
+            if isinstance(node.block, Branch):
+                signals[index] = through(node.block, first, stride)
+            elif isinstance(node.block, Mix):
+                terms = zip(node.block.shares, node.inputs, strict=True)
+                signals[index] = np.sum([share * signals[each] for share, each in terms], axis=0)
+            elif isinstance(node.block, RateChange):
+                signals[index] = first
+                stride *= node.block.factor
+        return [signals[each] for each in self.graph.outputs]
 
     def _filtered(self, branch: Branch, x: Values, stride: int) -> Values:
         columns = np.pad(x, (branch.delay * stride, -len(x) % stride)).reshape(-1, stride)
-        for b, a in self._ratios[branch]:
-            columns = _signal().lfilter(b, a, columns, axis=0)
+        for section in branch.sections:
+            columns = self._ratios[section].filtered(columns)
         return branch.sign * columns.ravel()[: len(x)]
 
     def outputs(self, x: Values) -> list[Values]:
         """Each lane's answer to the samples `x`, at the full rate and in the platform's longest float."""
-        lanes = [x]
-        for k, stage in enumerate(self.design.stages):
-            lanes = self._lanes(*(self._filtered(branch, lanes[0], 2**k) for branch in stage))
-        return lanes
+        return self._lanes(x, self._filtered)
 
     def radians(self, f: Values) -> Values:
         return np.pi * f / self.nyquist
@@ -98,29 +88,30 @@ class Probe:
     def _response(self, branch: Branch, w: Values) -> Values:
         response = branch.sign * np.exp(-1j * branch.delay * w)
         self.noise = max(self.noise, np.finfo(float).eps * branch.delay * bool(branch.sections))
-        for b, a in self._doubles(branch):
-            top, bottom = (_signal().freqz(taps, 1, w)[1] for taps in (b, a))
-            self.noise = max(self.noise, np.finfo(float).eps * np.abs(a).sum() / np.abs(bottom).min())
-            response = response * top / bottom
+        for section in branch.sections:
+            own, noise = self._ratios[section].response(w)
+            self.noise = max(self.noise, noise)
+            response = response * own
         return response
 
     def responses(self, f: Values) -> list[Values]:
         """Each lane's complex response."""
-        lanes = [np.ones(len(f))]
-        for k, stage in enumerate(self.design.stages):
-            lanes = self._lanes(*(lanes[0] * self._response(each, 2**k * self.radians(f)) for each in stage))
-        return lanes
+        w = self.radians(f)
+        return self._lanes(np.ones(len(f)), lambda branch, x, stride: x * self._response(branch, stride * w))
 
     def delay(self, f: Values) -> Values:
-        """The group delay of the branch A, in samples."""
-        branch, w = self.design.branches[0], self.radians(f)
-        self._response(branch, w)
-        return branch.delay + sum((ratio_delay(b, a, w) for b, a in self._doubles(branch)), 0 * w)
+        """The group delay of the first branch, A, in samples."""
+        branch = self.graph.branches[0]
+        w = self.radians(f)
+        self._response(branch, w)  # For its share of `noise`.
+        return branch.delay + sum((self._ratios[section].delay(w) for section in branch.sections), 0 * w)
 
     @cached_property
     def _stage_poles(self) -> list[Values]:
-        sections = ([a for branch in stage for _, a in self._doubles(branch)] for stage in self.design.stages)
-        return [np.hstack([[], *map(np.roots, stage)]).astype(complex) for stage in sections]
+        stages = (
+            [self._ratios[x].poles() for each in stage for x in each.sections] for stage in self.graph.stages
+        )
+        return [np.hstack([[], *poles]).astype(complex) for poles in stages]
 
     @property
     def pole_radius(self) -> float:

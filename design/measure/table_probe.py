@@ -40,9 +40,9 @@ def least_delay_error(
     f, values = np.array(sorted(rows.items())).T
     w = probe.radians(f)
     if is_delay:
-        errors = values + probe.delay(f) - probe.design.delay
+        errors = values + probe.delay(f) - probe.graph.delay
     else:
-        errors = np.angle(probe.responses(f)[0] * np.exp(1j * (values + probe.design.delay * w)))
+        errors = np.angle(probe.responses(f)[0] * np.exp(1j * (values + probe.graph.delay * w)))
     bound = 0.0
     for run in np.array_split(np.arange(len(f)), min(PARTS, len(f) // FEWEST_ROWS)):
         if is_delay:

@@ -1,16 +1,17 @@
-"""A design at one tuning, and the tools with which a kind draws its curves."""
+"""A graph at one tuning, and the tools with which a kind draws its curves."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..filter.design import Branch, Design
-from ..filter.response import Transfer
-from ..filter.target import Array, Band
+from ..graph.blocks import Branch
+from ..graph.graph import Graph
+from ..graph.transfer import Transfer, branch_response, group_delay, transfers
+from ..targets import Array, Band
 
 __all__ = ["Limit", "Panel", "View", "decibels"]
 
@@ -47,7 +48,7 @@ def decibels(response: NDArray[Any]) -> Array:
 class View:
     """Functions take w in radians a sample. Curves and limits come out in the spec's units."""
 
-    design: Design
+    graph: Graph
     mu: float
     followed: Sequence[Sequence[Band]]
     """The bands that each branch follows, from the kind's `plotted_bands`."""
@@ -65,11 +66,20 @@ class View:
     def frequency(self, w: Any) -> Any:
         return w / np.pi * self.nyquist
 
+    @cached_property
+    def _transfers(self) -> list[Transfer]:
+        return transfers(self.graph, self.mu)
+
+    def value_and_slope(self, w: Array, lane: int | str = 0) -> tuple[NDArray[Any], NDArray[Any]]:
+        """H and j dH/dw of the lane of this name or index."""
+        index = self.graph.lanes.index(lane) if isinstance(lane, str) else lane
+        return self._transfers[index].value_and_slope(w)
+
     def response(self, w: Array, lane: int | str = 0) -> NDArray[np.complex128]:
-        return self.design.frequency_response(self.frequency(w), self.mu, lane)
+        return self.value_and_slope(w, lane)[0]
 
     def delay(self, w: Array, lane: int | str = 0) -> Array:
-        return self.design.group_delay(self.frequency(w), self.mu, lane)
+        return group_delay(*self.value_and_slope(w, lane))
 
     def _grid(self, start: float, stop: float, count: int) -> Array:
         start = min(max(start, self.span[0]), stop)
@@ -104,12 +114,12 @@ class View:
         """Each branch's weighted distance from the phase that it follows; if `centred`, less a constant."""
 
         def error(branch: Branch, band: Band, w: Array) -> Array:
-            response = Transfer(((1.0, branch),), self.mu).value_and_slope(w)[0]
+            response = branch_response(branch, self.mu, w)
             angle = np.angle(response * np.exp(-1j * band.desired_phase(w, self.mu)))
             angle -= (angle.max() + angle.min()) / 2 if centred else 0
             return angle * (band.weights(w) if band.curve else 1)
 
-        branches = zip(("all-pass", "second all-pass"), self.design.branches, self.followed, strict=False)
+        branches = zip(("all-pass", "second all-pass"), self.graph.branches, self.followed, strict=False)
         curves = {name: self.over(bands, partial(error, branch)) for name, branch, bands in branches}
         return Panel(title, "rad", curves, self.either_side(limit))
 
@@ -117,14 +127,14 @@ class View:
         """How far the phase of A less that of R is from what the bands ask."""
 
         def error(band: Band, w: Array) -> Array:
-            own, other = (Transfer(((1.0, b),), self.mu).value_and_slope(w)[0] for b in self.design.branches)
+            own, other = (branch_response(each, self.mu, w) for each in self.graph.branches)
             return np.angle(own / other * np.exp(-1j * band.desired_phase(w, self.mu)))
 
         curves = {"between the branches": self.over(self.bands, error)}
         return Panel("Phase error", "rad", curves, self.either_side(limit))
 
     def group_delay(self, bands: Sequence[Band], lanes: Sequence[int] = (0,)) -> Panel:
-        names = ("all-pass",) if self.design.layout == "allpass" else self.design.lanes
+        names = self.graph.lanes if len(self.graph.branches) > 1 else ("all-pass",)
         curves = {names[n]: self.over(bands, lambda _, w, n=n: self.delay(w, n)) for n in lanes}
         return Panel("Group delay", "samples", curves)
 

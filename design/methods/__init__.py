@@ -5,8 +5,8 @@ from importlib import import_module
 from types import ModuleType
 
 from ..errors import InputError, RequirementError
-from ..filter.target import PhaseTarget, Solution
 from ..progress import Progress, silent
+from ..targets import PhaseTarget, Solution
 from .poles import within
 
 __all__ = ["METHODS", "applicable", "solve"]

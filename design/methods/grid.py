@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..filter.design import AllPass
-from ..filter.target import Array, Band, PhaseTarget
+from ..graph.allpass import AllPass
+from ..targets import Array, Band, PhaseTarget
 
 __all__ = ["Points", "Scan", "chebyshev", "delay_error", "phase_error", "sample", "tunings"]
 

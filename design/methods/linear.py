@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget
+from ..graph.allpass import AllPass
+from ..targets import Array, PhaseTarget
 from .grid import Points, Scan, delay_error, phase_error, sample
 from .slopes import Slopes
 from .unknowns import Unknowns

@@ -6,7 +6,7 @@ import numpy as np
 import piqp
 from scipy import linalg
 
-from ..filter.target import Array
+from ..targets import Array
 from .triangle import qr_triangle
 
 __all__ = ["Step", "dense_solver", "minimise_peak"]

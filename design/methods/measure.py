@@ -7,8 +7,8 @@ import numpy as np
 from scipy import linalg
 
 from ..errors import RequirementError
-from ..filter.design import AllPass
-from ..filter.target import PhaseTarget
+from ..graph.allpass import AllPass
+from ..targets import PhaseTarget
 from .grid import Scan, delay_error, phase_error, sample
 from .poles import outer_poles, within
 from .start import starts

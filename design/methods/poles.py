@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget
+from ..graph.allpass import AllPass
+from ..targets import Array, PhaseTarget
 from .grid import Complex, tunings
 
 __all__ = ["OuterPoles", "inside", "outer_poles", "poles", "usual_radius", "within"]

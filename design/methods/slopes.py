@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..filter.target import Array
+from ..targets import Array
 from .grid import Complex, Points
 from .unknowns import Unknowns
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import linalg
 
 from ..errors import RequirementError
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget
+from ..graph.allpass import AllPass
+from ..targets import Array, PhaseTarget
 from .grid import Complex, Points, chebyshev, phase_error, sample, tunings
 from .triangle import qr_triangle
 from .unknowns import Unknowns

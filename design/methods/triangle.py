@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 
-from ..filter.target import Array
+from ..targets import Array
 
 _BLOCK = 32
 

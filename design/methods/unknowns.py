@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import linalg
 
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget
+from ..graph.allpass import AllPass
+from ..targets import Array, PhaseTarget
 from .grid import Complex, Points
 
 __all__ = ["Unknowns"]

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Literal
 
 from ..filter.design import Design
-from ..filter.hardware import MultiplierStyle, Rate, Tlast
+from ..hardware import MultiplierStyle, Rate, Tlast
 from .formats import Precision, with_fractions, with_ranges
-from .structures.branches import networks_of
+from .lower import networks_of
 from .transforms.unfolding import merged
 from .weights import weight_ranges
 from .words import Format, Network, signed_range
@@ -142,6 +142,12 @@ class Core:
             samples *= Fraction(each.takes, each.gives)
         return math.ceil(total)
 
+    @property
+    def has_plain_structure(self) -> bool:
+        """Whether the design and the word lengths settle a network, so that `arithmetic` may be empty."""
+        graph = self.design.graph
+        return self.structure in ("gathering", "direct") and not (graph.factored or graph.delay_line)
+
     @cached_property
     def networks(self) -> tuple[Network, ...]:
         """One channel's sized network for each stage. The golden model and the hardware follow from them."""
@@ -154,7 +160,7 @@ class Core:
             guard_bits=self.guard_bits,
             weight_bits=self.weight_bits,
         )
-        (network,) = networks_of(self.design, self.structure, self.rate, self.input_bands, (cos, sin))
+        (network,) = networks_of(self.design.graph, self.structure, self.rate, self.input_bands, (cos, sin))
         network = with_fractions(network, precision)
         states = {word.name: signed_range(self.state_bits) for word in network.words if word.role == "state"}
         return (with_ranges(network, weight_ranges(network) | states),)

@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ..classical.pairs import elliptic_degree
 from ..errors import AllpassError, RequirementError
 from ..filter.design import Design
 from ..kinds.base import FilterKeys
 from ..kinds.free_phase import FreePhaseKeys
 from ..kinds.pair import PairKeys
-from ..methods.classical.pairs import elliptic_degree
-from ..quantise.word_lengths import has_spare_ripple
+from ..rounding.word_lengths import has_spare_ripple
 from ..spec.parse import Spec
 from .least_degree import discrimination
 from .tunable_pairs import MOST_ORDER

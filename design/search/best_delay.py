@@ -14,8 +14,7 @@ import numpy as np
 import scipy
 
 from ..errors import RequirementError
-from ..filter.design import AllPass
-from ..filter.target import Array, Problem, Solution
+from ..graph.allpass import AllPass
 from ..kinds.phase import PhaseKeys
 from ..methods.grid import phase_error, sample
 from ..methods.minimax.correction import correct
@@ -23,6 +22,7 @@ from ..methods.poles import inside, usual_radius
 from ..methods.start import bridged_starts, starts
 from ..progress import Progress
 from ..spec.parse import Spec
+from ..targets import Array, Problem, Solution
 from .cheapest import out_of_reach
 from .local_sizes import LocalSizes
 from .sizes import Sizes, Solved, assemble

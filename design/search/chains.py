@@ -6,8 +6,9 @@ from dataclasses import replace
 from itertools import groupby
 
 from ..errors import RequirementError
-from ..evaluate.evaluation import evaluate
-from ..filter.design import Design, Stage
+from ..evaluation.evaluation import evaluate
+from ..filter.design import Design, design_of
+from ..graph.pairs import Stage
 from ..kinds.chains import ChainMask
 from ..kinds.pair import PairKeys
 from ..limits import MAX_ORDER
@@ -39,24 +40,27 @@ class _Stages:
         shared = ("kind", "linear_phase", "family", "method", "max_pole_radius")
         table = {key: value for key, value in self._keys.as_json().items() if key in shared}
         edges = {"passband": passband / math.pi, "stopband": 1 - passband / math.pi}
-        return self._designer(parse_spec({"filter": table | edges | size}, name=self._name)).branches
+        return self._designer(parse_spec({"filter": table | edges | size}, name=self._name)).stages[0]
 
     def _design(self, stages: list[Stage]) -> Design:
         delay = sum(reference.delay * 2**index for index, (_, reference) in enumerate(stages))
-        design = self._keys.in_sections(self._name, stages)
+        design = design_of(self._name, self._keys, self._keys.in_sections(stages))
         return replace(design, lanes=design.lanes[:1], delay=float(delay * self._keys.linear_phase))
 
     def _before(self, later: list[Stage]) -> Stage:
         """The later stages' gain falls about the middle of their transition, so the start has that edge."""
         for order in range(2 if self._keys.linear_phase else 3, MAX_ORDER + 1, 2):
             design = self._design([self._half_band(math.pi / 2 ** (len(later) + 1), order=order), *later])
-            target = self._mask.target(design, 0)
-            errors, limit = SectionErrors(design, target, self._keys.max_pole_radius), target.tolerance or 0.0
+            target = self._mask.target(design.graph, 0)
+            errors, limit = (
+                SectionErrors(design.graph, target, self._keys.max_pole_radius),
+                target.tolerance or 0.0,
+            )
             x, error = errors.start, errors.peaks(errors.start[None], fine=True)[0]
             if not target.keep_shape and error < HOPELESS * limit:
                 x, error = improve(errors)
             if error <= limit * (1 - MARGIN):
-                return replace(design, allpasses=errors.allpasses(x)).branches
+                return replace(design, allpasses=errors.allpasses(x)).stages[0]
         raise RequirementError(f"no order up to {MAX_ORDER} will do")
 
     def design(self, progress: Progress) -> Design:

@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import RequirementError
-from ..evaluate.evaluation import evaluate
-from ..filter.design import AllPass
+from ..evaluation.evaluation import evaluate
+from ..graph.allpass import AllPass
 from ..kinds.base import FilterKeys
 from ..kinds.hilbert import HilbertKeys
 from ..kinds.pair import PairKeys
 from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
 from ..progress import Progress
-from ..quantise import quantise
-from ..quantise.digits import count_digits
+from ..rounding import quantise
+from ..rounding.digits import count_digits
 from ..spec.parse import Spec
 from .prune import Pruner
 from .sizes import Sizes, Solved, assemble

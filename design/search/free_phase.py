@@ -7,14 +7,14 @@ from functools import cache
 from heapq import merge
 
 from ..errors import InputError, RequirementError
-from ..evaluate.evaluation import evaluate
-from ..filter.design import Design
-from ..filter.hardware import Hardware
+from ..evaluation.evaluation import evaluate
+from ..filter.design import Design, design_of
+from ..hardware import Hardware
 from ..kinds.checks import cautious
 from ..kinds.free_phase import Form, FreePhaseKeys
 from ..progress import Progress
-from ..quantise import quantise
-from ..quantise.sections import count_section_adders
+from ..rounding import quantise
+from ..rounding.sections import count_section_adders
 
 __all__ = ["cheapest_in_hardware", "free_phase_design", "lowest_orders"]
 
@@ -40,7 +40,7 @@ def _enough(keys: FreePhaseKeys, name: str, form: Form) -> Iterator[Design]:
 
     @cache
     def design(index: int) -> Design:
-        return keys.in_sections(name, [form.stage(form.orders[index])], form.layout)
+        return design_of(name, keys, keys.in_sections([form.stage(form.orders[index])], form.layout))
 
     def meets(index: int) -> bool:
         return _meets_requirements(design(index))
@@ -92,7 +92,8 @@ def free_phase_design(
         form = keys.forms()[-1]
         lowest = next(lowest_orders(keys, name), None)
         raise _out_of_reach(
-            keys, lowest or keys.in_sections(name, [form.stage(form.orders[-1])], form.layout)
+            keys,
+            lowest or design_of(name, keys, keys.in_sections([form.stage(form.orders[-1])], form.layout)),
         )
     if not (forms := [form for form in _forms(keys) if keys.order in form.orders]):
         enough = min(form.orders[0] for form in _forms(keys))
@@ -100,7 +101,9 @@ def free_phase_design(
             f"at order {keys.order} this filter is only a delay of one sample; use a higher order, "
             f"such as order = {enough}"
         )
-    designs = [keys.in_sections(name, [form.stage(keys.order)], form.layout) for form in forms]
+    designs = [
+        design_of(name, keys, keys.in_sections([form.stage(keys.order)], form.layout)) for form in forms
+    ]
     passing = [design for design in designs if keys.has_requirement and evaluate(design).passed]
     design = passing[0] if passing else min(designs, key=lambda each: float(f"{evaluate(each).error:.6g}"))
     evaluation = evaluate(design)

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import RequirementError
-from ..evaluate.evaluation import evaluate
-from ..filter.allpass import Branch
-from ..filter.design import Design
-from ..filter.target import Problem, Solution
+from ..evaluation.evaluation import evaluate
+from ..filter.design import Design, design_of
+from ..graph.blocks import Branch
+from ..graph.pairs import pair_graph
 from ..kinds.base import FilterKeys
 from ..kinds.checks import cautious
 from ..kinds.equalizer import EqualizerKeys
@@ -20,6 +20,7 @@ from ..methods.sections.factor import in_good_order
 from ..methods.sections.placement import negligible, place_poles
 from ..progress import Progress
 from ..spec.parse import Spec
+from ..targets import Problem, Solution
 from .cheapest import out_of_reach
 from .local_sizes import LocalSizes
 from .sizes import Solved
@@ -67,10 +68,8 @@ class _PlacedSizes(LocalSizes):
         placed = place_poles(target, enough=enough, progress=self._progress)
         sections = placed.sections if trial else in_good_order(placed.sections)
         keys = self._keys
-        shell = Design(
-            self._name, keys.kind, (), problem.layout, keys.lanes, problem.delay, filter=keys.as_json()
-        )
-        design = keys.with_allpasses(shell.with_stages([(Branch(sections), Branch(()))]), sections)
+        graph = pair_graph([(Branch(sections), Branch(()))], problem.layout, keys.lanes, delay=problem.delay)
+        design = design_of(self._name, keys, keys.with_allpasses(graph, sections))
         solutions = tuple(Solution(each, placed.error) for each in sections)
         return Solved(problem, solutions, design, evaluate(design), None)
 
@@ -126,7 +125,7 @@ def _is_better(keys: FilterKeys, polynomial: Design, placed: Design, *, wins_tie
     """At a given order the error decides, unless both are negligible. Otherwise the multipliers do."""
     if keys.order is None:
         return polynomial.multipliers < placed.multipliers + wins_ties
-    floor = negligible(keys.problem_for(placed).targets[0])
+    floor = negligible(keys.problem_for(placed.graph).targets[0])
     own, other = (max(each.metrics["error"], floor) for each in (polynomial, placed))
     passes = evaluate(polynomial).passed >= evaluate(placed).passed
     return passes and (own <= _AS_GOOD * other if wins_ties else _AS_GOOD * own < other)

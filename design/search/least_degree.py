@@ -8,9 +8,9 @@ Zolotarev's third problem, so P obeys the degree equation of an elliptic filter.
 
 import math
 
+from ..classical.pairs import elliptic_degree
 from ..kinds.base import FilterKeys
 from ..kinds.pair import PairKeys
-from ..methods.classical.pairs import elliptic_degree
 
 __all__ = ["discrimination", "least_degree"]
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..errors import RequirementError
-from ..evaluate.evaluation import evaluate
+from ..evaluation.evaluation import evaluate
 from ..progress import Progress
 from ..spec.parse import Spec
 from .cheapest import cheapest, out_of_reach

@@ -7,8 +7,8 @@ from threadpoolctl import threadpool_limits
 
 from ..doubts import coefficient_slip
 from ..errors import RequirementError
-from ..evaluate.evaluation import evaluate
-from ..filter.design import Design
+from ..evaluation.evaluation import evaluate
+from ..filter.design import Design, design_of
 from ..kinds.base import FilterKeys
 from ..kinds.fractional_delay import FractionalDelayKeys
 from ..kinds.free_phase import FreePhaseKeys
@@ -16,7 +16,7 @@ from ..kinds.hilbert import HilbertKeys
 from ..kinds.pair import PairKeys
 from ..kinds.prototypes import PrototypeKeys
 from ..progress import Progress, silent
-from ..quantise.word_lengths import has_spare_ripple
+from ..rounding.word_lengths import has_spare_ripple
 from ..spec.parse import Spec
 from .advice import with_advice
 from .best_delay import with_best_delay
@@ -57,7 +57,7 @@ def _design(spec: Spec, check: bool = True, progress: Progress = silent) -> Desi
 def _without_line(spec: Spec, check: bool, progress: Progress) -> Design:
     keys = spec.filter
     if isinstance(keys, PrototypeKeys):
-        return _measured(keys.closed_form(spec.name))
+        return _measured(design_of(spec.name, keys, keys.closed_form()))
     if spec.hardware.factor > 2:
         return _measured(chain_design(spec, _design, progress))
     if isinstance(keys, PairKeys) and keys.tunable and not keys.linear_phase:
@@ -96,12 +96,15 @@ def _measured(design: Design) -> Design:
 def _given(keys: FilterKeys, name: str, check: bool) -> Design:
     """The filter that the spec's `coefficients` make."""
     design, evaluation = min(
-        ((design, evaluate(design)) for design in keys.given_designs(name)),
+        (
+            (design, evaluate(design))
+            for design in (design_of(name, keys, each) for each in keys.given_graphs())
+        ),
         key=lambda entry: (not entry[1].passed, entry[1].error),
     )
     if evaluation.stable and (evaluation.passed or not check):
         return replace(design, metrics={**evaluation.metrics, "lower_bound": None})
-    slip = coefficient_slip(keys, name)
+    slip = coefficient_slip(keys)
     raise RequirementError(
         f"coefficients: {evaluation.summary()}" + (f". The likely cause is {slip}" if slip else "")
     )

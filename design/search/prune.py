@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from ..errors import RequirementError
-from ..filter.design import AllPass
-from ..filter.target import Array, PhaseTarget, Solution
+from ..graph.allpass import AllPass
 from ..methods.grid import sample
 from ..methods.linear import Errors, Scored
 from ..methods.lp import minimise_peak
@@ -21,6 +20,7 @@ from ..methods.minimax import attempt
 from ..methods.poles import within
 from ..methods.triangle import qr_triangle
 from ..progress import Progress
+from ..targets import Array, PhaseTarget, Solution
 
 __all__ = ["Pruner"]
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..filter.target import Array
 from ..methods.sections.tunable import TunablePair, Tuned
+from ..targets import Array
 
 __all__ = ["thinned"]
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import scipy
 
 from ..errors import AllpassError
-from ..evaluate.evaluation import evaluate
+from ..evaluation.evaluation import evaluate
 from ..kinds.base import FilterKeys
 from ..progress import Progress
 from .sizes import Sizes, Solved

@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 
 from .. import methods
 from ..errors import InputError, RequirementError
-from ..evaluate.evaluation import Evaluation, evaluate
-from ..filter.design import Design
-from ..filter.target import PhaseTarget, Problem, Solution
+from ..evaluation.evaluation import Evaluation, evaluate
+from ..filter.design import Design, design_of
 from ..kinds.base import FilterKeys
 from ..limits import MAX_COEFFICIENTS
 from ..methods.measure import held_at
 from ..methods.minimax import attempt, exceeds
 from ..progress import Progress
+from ..targets import PhaseTarget, Problem, Solution
 from .advice import free_phase_estimate
 from .least_degree import least_degree
 
@@ -45,7 +45,8 @@ class Solved:
 
 
 def assemble(keys: FilterKeys, name: str, problem: Problem, solutions: Sequence[Solution]) -> Solved:
-    design = keys.design(name, problem, [each.allpass for each in solutions], solutions[0].added_delay)
+    graph = keys.graph(problem, [each.allpass for each in solutions], solutions[0].added_delay)
+    design = design_of(name, keys, graph)
     bounds = [each.lower_bound for each in solutions if each.lower_bound is not None]
     return Solved(problem, tuple(solutions), design, evaluate(design), max(bounds, default=None))
 

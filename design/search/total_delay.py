@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError, RequirementError
-from ..evaluate.evaluation import evaluate
+from ..evaluation.evaluation import evaluate
 from ..filter.design import Design
-from ..filter.line import DelayLine
+from ..graph.line import DelayLine
 from ..kinds.fractional_delay import FractionalDelayKeys
 from ..kinds.phases import unwrapped_phase
 from ..kinds.total_delay import code_step, noting_the_step

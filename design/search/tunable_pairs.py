@@ -7,13 +7,13 @@ from functools import cached_property
 from itertools import islice
 
 from ..errors import RequirementError
-from ..evaluate.evaluation import evaluate
-from ..filter.design import Design
-from ..filter.hardware import Hardware
+from ..evaluation.evaluation import evaluate
+from ..filter.design import Design, design_of
+from ..hardware import Hardware
 from ..kinds.pair import PairKeys
 from ..methods.sections.tunable import TunablePair, Tuned, fixed_error
 from ..progress import Progress
-from ..quantise.word_lengths import has_spare_ripple
+from ..rounding.word_lengths import has_spare_ripple
 from .free_phase import cheapest_in_hardware
 from .prune_sections import thinned
 
@@ -61,7 +61,11 @@ class _Search:
         return self.tried[-1]
 
     def design(self, found: _Found) -> Design:
-        return self._keys.in_sections(self._name, [found.pair.stage(found.pair.polished(found.tuned))])
+        return design_of(
+            self._name,
+            self._keys,
+            self._keys.in_sections([found.pair.stage(found.pair.polished(found.tuned))]),
+        )
 
     def with_ripple_spent(self, found: _Found) -> _Found:
         """The most attenuation that `ripple_db` allows. The product of the two errors hardly moves."""

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from ..errors import InputError
-from ..filter.hardware import Hardware
+from ..hardware import Hardware
 from ..kinds import FilterKeys
 from ..kinds.checks import cautious
 from ..limits import MAX_INTERVAL, MAX_SAMPLES_PER_CLOCK

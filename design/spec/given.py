@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..files.coefficients import inline_coefficients, read_coefficients
-from ..filter.design import AllPass
+from ..graph.allpass import AllPass
 from ..kinds import FilterKeys
 from ..kinds.fractional_delay import FractionalDelayKeys
 from ..kinds.pair import PairKeys

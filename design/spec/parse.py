@@ -9,8 +9,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from ..errors import InputError
-from ..filter.hardware import Hardware
-from ..kinds import KINDS, FilterKeys, kind_named
+from ..hardware import Hardware
+from ..kinds import KINDS, FilterKeys, keys_class, kind_named
 from ..kinds.fractional_delay import FractionalDelayKeys
 from ..kinds.prototypes import UNUSED_KEYS, PrototypeKeys
 from ..limits import MAX_TUNE_BITS
@@ -118,7 +118,7 @@ def _filter_keys(table: dict[str, Any], base: Path, *, needs_size: bool) -> Filt
         hint = f"; is {show(near)} meant to be kind?" if near else ""
         raise InputError(f"kind is missing from [filter]: it is one of {', '.join(map(show, KINDS))}{hint}")
     kind = table["kind"] = kind_named(table["kind"])
-    model = KINDS[kind]
+    model = keys_class(kind, table)
     _check_known(table, model, f'[filter] with kind = "{kind}"')
     if issubclass(model, PrototypeKeys):
         model.check_unused(table)

@@ -1,7 +1,7 @@
 """Whether a filter can change the sample rate as `[hardware]` asks."""
 
 from ..errors import InputError
-from ..filter.hardware import Hardware
+from ..hardware import Hardware
 from ..kinds import FilterKeys
 from ..kinds.pair import PairKeys
 from ..mistakes import show, validated

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..filter.design import Design
-from ..filter.hardware import Hardware
+from ..hardware import Hardware
 from ..kinds import keys_of
 from ..kinds.prototypes import PrototypeKeys
 from ..limits import MAX_COEFFICIENT_BITS
@@ -27,7 +27,7 @@ def check_suits(design: Design, bits: int, hardware: Hardware) -> None:
     _check_bits(design, bits, hardware)
     check_structure(design, hardware)
     _check_factored(design, hardware)
-    if design.prototype and isinstance(keys := keys_of(design), PrototypeKeys):
+    if design.graph.analogue_sections and isinstance(keys := keys_of(design), PrototypeKeys):
         keys.check_hardware(hardware)
     if design.is_chain:
         _check_chain(design, hardware)
@@ -42,7 +42,7 @@ def check_suits(design: Design, bits: int, hardware: Hardware) -> None:
 
 def check_structure(design: Design, hardware: Hardware) -> None:
     """Raise `InputError` if the hardware asks for sections, and the design cannot be factored."""
-    if hardware.structure != "cascade" or design.wiring or design.prototype:
+    if hardware.structure != "cascade" or design.wiring or design.graph.analogue_sections:
         return
     if design.is_complex or design.tunable:
         raise InputError(
@@ -66,7 +66,7 @@ def _check_bits(design: Design, bits: int, hardware: Hardware) -> None:
     if most is None or bits <= most:
         return
     scaled = [allpass.matrix * 2.0**most for allpass in design.allpasses]
-    if design.prototype or any(np.any(each != np.round(each)) for each in scaled):
+    if design.graph.analogue_sections or any(np.any(each != np.round(each)) for each in scaled):
         raise InputError(
             f"coefficient_bits = {most}, but bits = {bits} and the coefficients need more than {most}; "
             "quantise the design with this hardware first, or leave coefficient_bits out"

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...design.filter.hardware import MultiplierStyle
+from ...design.hardware import MultiplierStyle
 from ...design.network.formats import integer_sums
 from ...design.network.words import Network, Product, Tap, Word
-from ...design.quantise.digits import signed_digits
+from ...design.rounding.digits import signed_digits
 from ..datapath import inputs_of
 from .graph import (
     DSP_LUTS,

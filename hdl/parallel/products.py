@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from amaranth import Mux, Value
 
 from ...design.network.words import product_range
-from ...design.quantise.digits import signed_digits
+from ...design.rounding.digits import signed_digits
 from .graph import DSP_DELAY, Node, Term, add, add_all, operation, split
 
 ROW_DELAY = 2.6

@@ -4,7 +4,7 @@ import heapq
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ...design.quantise.digits import signed_digits
+from ...design.rounding.digits import signed_digits
 from .graph import Node, Term, add
 
 BLOCK_DIGITS = 120

@@ -1,6 +1,6 @@
 """The clock period of a schedule, from the delays of an FPGA family."""
 
-from ...design.filter.device import Delays
+from ...design.device import Delays
 from .graph import LOGIC_DELAY, Node
 from .schedule import Schedule
 

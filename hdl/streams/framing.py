@@ -14,7 +14,7 @@ from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import data, memory, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...design.filter.hardware import Tlast
+from ...design.hardware import Tlast
 
 TAG = data.StructLayout({"marked": 1, "last": 1})
 """Of one input: a packet ends or a tlast was misplaced; and it ends its round, early or not."""

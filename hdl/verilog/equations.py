@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ...design.filter.allpass import Branch
 from ...design.filter.design import Design
+from ...design.graph.blocks import Branch
 
 MOST_LISTED_SECTIONS = 4
 """A longer cascade is written with an ellipsis."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...design.evaluate.wording import METRICS, stated_keys, with_unit
+from ...design.evaluation.wording import METRICS, stated_keys, with_unit
 from ...design.filter.design import Design
 from ...design.kinds.checks import cautious
 from ...design.mistakes import show

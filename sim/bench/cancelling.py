@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...design.evaluate.margins import response_span
+from ...design.evaluation.margins import response_span
 from ...design.measure.probe import Values
 from ...design.network.core import Core
 from ..model.runner import Runner

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from ...design.compiled import compiled
-from ...design.filter.design import AllPass, Branch
+from ...design.graph.allpass import AllPass
+from ...design.graph.blocks import Branch
 from ...design.measure.probe import Values
-from ...design.measure.prototype_probe import stored_weights
+from ...design.measure.section_probes import table_entries
 from ...design.network.core import Core
 
 Errors = Callable[[tuple[int, ...]], Values]
@@ -134,7 +135,7 @@ class _Allpasses:
 
     def _branch(self, branch: Branch, x: Values, errors: Errors, states: list[Values]) -> Values:
         y = np.pad(x, (branch.delay, 0))[: len(x)]
-        for section in branch.sections:
+        for section in branch.allpasses:
             y = _allpass(y, self.denominators[section], self.choices, self.line, self.glide, errors(y.shape))
             states.append(y)
         return branch.sign * y
@@ -156,12 +157,11 @@ class _StateVariables:
 
     def __init__(self, core: Core, codes: Values) -> None:
         assert core.design.prototype and core.design.prototype.tables
-        tables = core.design.prototype.tables
         used, choices = np.unique(codes, return_inverse=True)
         self.family = core.design.prototype.family
         self.weights = {
-            name: (integers.astype(float) / 2**tables.fraction_bits)[choices]
-            for name, integers in stored_weights(tables, used).items()
+            name: (table_entries(table, used).astype(float) / 2**table.fraction_bits)[choices]
+            for name, table in core.design.graph.tables.items()
         }
         self.second_orders = list(range(1, 1 + sum(name.startswith("k") for name in self.weights)))
         self.first_order = [0] if "h0" in self.weights else []

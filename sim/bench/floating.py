@@ -9,9 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...design.filter.design import AllPass
+from ...design.graph.allpass import AllPass
 from ...design.measure.probe import Probe, Values
-from ...design.measure.prototype_probe import probe_of
 from ...design.network.core import Core
 from .equations import direct_denominators
 from .verdict import Failure
@@ -32,18 +31,18 @@ class Recording:
 
 def probe_at(core: Core, code: int) -> Probe:
     """The filter that `core` is at this code. A direct core rounds each power of mu, and each a_n(mu)."""
+    graph = core.design.graph
+    nyquist = core.design.filter.get("sample_rate", 2.0) / 2
     if not core.tunable:
-        return probe_of(core.design, core.design.tune_range[0])
+        return Probe(graph, graph.tune_range[0], nyquist)
     unit = 2**core.tune_fraction_bits
-    if core.structure != "direct":
-        return probe_of(core.design, code / unit)
-    held, mu = core.design.held_at(code / unit)
+    own_code = round(graph.mu(code / unit) * unit)
 
     def generated(section: AllPass) -> Values:
-        (integers,) = direct_denominators(core, section, np.array([round(mu * unit)]))
+        (integers,) = direct_denominators(core, section, np.array([own_code]))
         return np.array([np.longdouble(each) / 2**core.weight_bits for each in integers])
 
-    return Probe(held, mu, generated)
+    return Probe(graph, code / unit, nyquist, generated if core.structure == "direct" else None)
 
 
 def exact_outputs(core: Core, probe: Probe, x: Values) -> Values:

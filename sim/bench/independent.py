@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...design.evaluate.evaluation import evaluate
+from ...design.evaluation.evaluation import evaluate
 from ...design.network.core import Core
 from ...design.progress import Progress
 from .floating import Recording, compare_with_scipy

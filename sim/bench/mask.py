@@ -7,13 +7,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ...design.evaluate.margins import response_span, worsened
+from ...design.evaluation.margins import response_span, worsened
 from ...design.kinds import keys_of
 from ...design.kinds.base import FilterKeys
 from ...design.kinds.checks import MORE_IS_BETTER
 from ...design.kinds.rms_delay import audited_rms
 from ...design.measure.probe import Probe, Values
-from ...design.measure.prototype_probe import probe_of
 from ...design.network.core import Core
 from .cancelling import FLOAT_ERROR, cancelling_error
 from .floating import probe_at
@@ -103,12 +102,12 @@ def audit(core: Core) -> tuple[dict[str, float], Failure | None]:
     """The worst figures that SciPy finds over the tuning range, and what is wrong with them."""
     # A total delay's errors repeat with every whole sample, so the grid is over its fraction.
     design, found = core.design.fraction, _Audit(keys_of(core.design))
-    degree = TABLE_DEGREE if design.prototype else design.degree
+    degree = TABLE_DEGREE if design.graph.tables else design.degree
     count = TUNINGS_A_DEGREE * (degree + 2) + 1 if design.tunable else 1
     shares = np.sin(np.linspace(0, np.pi / 2, count)) ** 2
     mus = np.interp(shares, (0, 1), design.tune_range)
     if design.tunable:
-        found.search(mus, lambda mu: probe_of(design, mu))
+        found.search(mus, lambda mu: Probe(design.graph, mu, found.keys.nyquist))
     else:
         found.add([probe_at(core, 0)])
     wrong = list(found.disagreements(design.metrics))
@@ -124,7 +123,7 @@ def audit(core: Core) -> tuple[dict[str, float], Failure | None]:
         found.add([probe_at(core, code) for code in core.code_range])
     if isinstance(stored := design.metrics.get(RMS), int | float):
         # This figure is a mean over all tunings, so no single probe has it.
-        found.worst[RMS] = rms = audited_rms(design)
+        found.worst[RMS] = rms = audited_rms(design.graph, design.filter["passband"], found.keys.nyquist)
         if abs(rms - stored) > RMS_DIFFERS_BY * stored + found.noise:
             wrong.append(f"{RMS} is {rms:.5g}, but the stored metrics say {stored:.5g}")
     if (bound := core.guarantees.cancelling_error) is not None:

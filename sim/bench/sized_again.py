@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...design.errors import InputError, RequirementError
-from ...design.evaluate.evaluation import Evaluation, evaluate
-from ...design.filter.hardware import Hardware
+from ...design.evaluation.evaluation import Evaluation, evaluate
+from ...design.hardware import Hardware
 from ...design.kinds.checks import MORE_IS_BETTER
 from ...design.network.core import Core
 from ...design.network.formats import Precision
+from ...design.network.lower import networks_of
 from ...design.network.sizing import denominators, size_words
 from ...design.network.sizing.any_speed import at_any_speed
 from ...design.network.sizing.assembly import assemble
@@ -20,7 +21,6 @@ from ...design.network.sizing.budget import bounds
 from ...design.network.sizing.gains import worst_case_gains
 from ...design.network.sizing.slew import moving_bounds
 from ...design.network.sources import Line
-from ...design.network.structures.branches import networks_of
 from ...design.network.words import Format, signed_bits, signed_range
 
 
@@ -123,7 +123,7 @@ def _at_own_word_lengths(core: Core) -> Core:
         guard_bits=core.guard_bits,
         weight_bits=core.weight_bits,
     )
-    (network,) = networks_of(design, core.structure, core.rate, core.input_bands)
+    (network,) = networks_of(design.graph, core.structure, core.rate, core.input_bands)
     gains = worst_case_gains(network, precision.code)
     held = bounds(network, gains, precision)
     if not held.error < 0.5:

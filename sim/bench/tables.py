@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...design.evaluate.evaluation import Evaluation
-from ...design.measure.prototype_probe import stored_weights
+from ...design.evaluation.evaluation import Evaluation
+from ...design.measure.section_probes import table_entries
 from ...design.network.core import Core
 from ...design.network.sources import Lookup
 from ...design.network.weights import weight_values
@@ -63,16 +63,15 @@ def _missed_requirements(evaluation: Evaluation) -> Iterator[str]:
 
 
 def _wrong_weights(core: Core) -> Iterator[str]:
-    assert core.design.prototype and core.design.prototype.tables
-    tables = core.design.prototype.tables
     low, high = core.code_range
     codes = np.arange(low, high + 1)
     built = weight_values(core.network, codes)
-    for name, wanted in stored_weights(tables, codes).items():
+    for name, table in core.design.graph.tables.items():
+        wanted = table_entries(table, codes)
         if name in built:
             # The word may keep fewer fraction bits than the tables, so each is scaled by the other's.
             own_bits = core.network.named[name].format.fraction_bits
-            is_wrong = built[name] * 2**tables.fraction_bits != wanted * 2**own_bits
+            is_wrong = built[name] * 2**table.fraction_bits != wanted * 2**own_bits
         else:
             # A weight with no word of its own is a constant in the network.
             is_wrong = wanted != np.median(wanted)

@@ -45,7 +45,7 @@ def parse_tune(tune: Tune) -> tuple[float, float] | str | Path | None:
 
 def _from_hertz(core: Core, tune: str) -> tuple[float, float]:
     """The tunings of a frequency with its unit, or of the two in FROM:TO."""
-    scale, (low, high) = keys_of(core.design).tuning_scale(core.design), core.design.tune_range
+    scale, (low, high) = keys_of(core.design).tuning_scale(core.design.graph), core.design.tune_range
     if scale.unit != "Hz":
         cause = "has no sample_rate in its spec" if scale.unit == "Nyquist" else "tunes a delay"
         raise InputError(f"--tune {tune}: {core.name} {cause}; give a number from {low:g} to {high:g}")
@@ -74,7 +74,7 @@ def open_tuning(
     first, last = tune or (min(max(0.0, low), high),) * 2
     for end in (first, last):
         if not (math.isfinite(end) and low <= end <= high):
-            in_hertz = keys_of(core.design).tuning_scale(core.design).unit == "Hz" and end > high
+            in_hertz = keys_of(core.design).tuning_scale(core.design.graph).unit == "Hz" and end > high
             hint = f"; for a frequency, write {end:g}Hz" if in_hertz else ""
             raise InputError(f"--tune {end:g}: the tuning range of {core.name} is {low:g} to {high:g}{hint}")
     if first == last:

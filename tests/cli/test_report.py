@@ -10,7 +10,7 @@ from scipy.signal import freqz
 
 from allpass.cli.report import render_report
 from allpass.design import design_filter, parse_spec, quantise
-from allpass.design.evaluate.curves import Curves
+from allpass.design.plots.curves import Curves
 
 SECTIONS = (
     "requirements response poles figures measured datapath coefficients guarantees resources verification"

@@ -10,7 +10,7 @@ from scipy.signal import butter, lfilter
 from spec_lines import built
 
 from allpass.cli.report import render_report
-from allpass.design.evaluate.curves import Curves
+from allpass.design.plots.curves import Curves
 from allpass.hdl.verilog.header import header
 from allpass.sim import Model
 

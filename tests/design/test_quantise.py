@@ -13,7 +13,7 @@ from allpass.design import (
     quantise,
     round_design,
 )
-from allpass.design.quantise.digits import digit_counts, signed_digits
+from allpass.design.rounding.digits import digit_counts, signed_digits
 
 
 def example(name):

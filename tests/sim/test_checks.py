@@ -8,7 +8,7 @@ import pytest
 from builds import STORED, allpass, core_from, small_core, write
 
 from allpass.design import AllPass, design_filter, load_core, parse_spec, quantise, save_core
-from allpass.design.filter.design import MIXES
+from allpass.design.graph.pairs import MIXES
 from allpass.design.kinds.pair import PairKeys
 from allpass.hdl import verilog
 from allpass.sim import Model, verify

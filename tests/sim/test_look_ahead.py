@@ -21,7 +21,8 @@ from allpass.design import (
     quantise,
     save_core,
 )
-from allpass.design.filter.allpass import AllPass, Branch
+from allpass.design.graph.allpass import AllPass
+from allpass.design.graph.blocks import Branch
 from allpass.design.network.transforms.look_ahead import newest_tap
 from allpass.hdl import make_core, ports, verilog
 from allpass.hdl.plan import plan

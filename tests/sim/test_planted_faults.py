@@ -16,7 +16,7 @@ from allpass.design.network.structures import state_variable
 from allpass.design.network.transforms import clustered
 from allpass.design.network.words import Product, Tap
 from allpass.design.progress import silent
-from allpass.design.quantise.tables import with_tables
+from allpass.design.rounding.tables import with_tables
 from allpass.hdl import verilog
 from allpass.sim import expected_stream, pack_lanes, verify
 from allpass.sim.bench.guarantees import check_guarantees

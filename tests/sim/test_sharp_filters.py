@@ -5,7 +5,7 @@ import pytest
 from scipy import signal
 
 from allpass.design import design_filter, parse_spec, quantise
-from allpass.design.quantise.digits import count_digits
+from allpass.design.rounding.digits import count_digits
 from allpass.hdl import make_core
 from allpass.sim import Model
 

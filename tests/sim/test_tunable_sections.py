@@ -10,7 +10,7 @@ from oracles import tunable_sections_by_oracle
 from sections_by_scipy import held_lanes
 
 from allpass.design import AllPass
-from allpass.design.filter.design import Branch
+from allpass.design.graph.blocks import Branch
 from allpass.sim import Model
 from allpass.sim.bench import stimuli
 from allpass.sim.bench.scenarios import overflows

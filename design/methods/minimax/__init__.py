@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...filter.design import AllPass
-from ...filter.target import PhaseTarget, Solution
+from ...graph.allpass import AllPass
 from ...progress import Progress, silent
+from ...targets import PhaseTarget, Solution
 from ..grid import phase_error, sample
 from ..poles import within
 from ..start import bridged_starts, placed_starts, starts

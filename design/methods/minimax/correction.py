@@ -10,9 +10,9 @@ from functools import partial
 
 import numpy as np
 
-from ...filter.design import AllPass
-from ...filter.target import Array, PhaseTarget, Solution
+from ...graph.allpass import AllPass
 from ...progress import Progress, silent
+from ...targets import Array, PhaseTarget, Solution
 from ..grid import Points, Scan, phase_error, sample
 from ..lp import minimise_peak
 from ..unknowns import Unknowns

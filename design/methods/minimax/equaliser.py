@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from ...filter.design import AllPass
-from ...filter.target import Array, PhaseTarget
+from ...graph.allpass import AllPass
 from ...limits import MAX_COEFFICIENT_BITS
+from ...targets import Array, PhaseTarget
 from ..grid import Points, delay_error, sample
 from ..poles import inside, usual_radius
 

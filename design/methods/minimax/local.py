@@ -14,9 +14,9 @@ import numpy as np
 from scipy import linalg
 
 from ...errors import RequirementError
-from ...filter.design import AllPass
-from ...filter.target import Array, PhaseTarget, Solution
+from ...graph.allpass import AllPass
 from ...progress import Progress, silent
+from ...targets import Array, PhaseTarget, Solution
 from ..grid import Points, Scan, delay_error, phase_error, sample, tunings
 from ..measure import start_within
 from ..poles import OuterPoles, outer_poles, usual_radius, within

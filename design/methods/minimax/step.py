@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from ...filter.target import Array
+from ...targets import Array
 from ..lp import dense_solver
 from ..triangle import qr_triangle
 

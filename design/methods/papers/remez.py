@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from ...errors import RequirementError
-from ...filter.design import AllPass
-from ...filter.target import Array, PhaseTarget, Solution
+from ...graph.allpass import AllPass
 from ...progress import Progress, silent
+from ...targets import Array, PhaseTarget, Solution
 from ..grid import Complex, Points, Scan, phase_error, sample
 from ..minimax.correction import FLOOR
 from ..poles import poles

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...filter.design import AllPass
-from ...filter.target import Array, PhaseTarget, Solution
+from ...graph.allpass import AllPass
 from ...progress import Progress, silent
+from ...targets import Array, PhaseTarget, Solution
 from ..measure import peak_error
 from .least_squares.delay import DelayFit
 

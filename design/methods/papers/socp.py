@@ -13,9 +13,9 @@ import numpy as np
 from scipy import linalg, sparse
 
 from ...errors import RequirementError
-from ...filter.design import AllPass
-from ...filter.target import Array, PhaseTarget, Solution
+from ...graph.allpass import AllPass
 from ...progress import Progress, silent
+from ...targets import Array, PhaseTarget, Solution
 from ..grid import Points, Scan, phase_error, sample, tunings
 from ..lp import minimise_peak
 from ..measure import start_within

@@ -1,21 +1,12 @@
-"""Thiran's all-pass, whose group delay is maximally flat at frequency 0.
+"""Thiran's formula as a method, for the targets that are one fixed delay."""
 
-After Thiran, "Recursive Digital Filters with Maximally Flat Group Delay". For a delay of D = N + p samples,
-
-    a_n = (-1)^n binom(N, n) prod_{k=0..N} (p + k) / (p + n + k),
-
-which is stable for p > -1.
-"""
-
-import numpy as np
-
+from ...classical.thiran import thiran_allpass
 from ...errors import RequirementError
-from ...filter.design import AllPass
-from ...filter.target import PhaseTarget, Solution
 from ...progress import Progress, silent
+from ...targets import PhaseTarget, Solution
 from ..measure import peak_error
 
-__all__ = ["applies", "solve", "thiran_allpass"]
+__all__ = ["applies", "solve"]
 
 
 def applies(target: PhaseTarget) -> bool:
@@ -34,11 +25,3 @@ def solve(target: PhaseTarget, *, progress: Progress = silent) -> Solution:
         )
     allpass = thiran_allpass(order, delay)
     return Solution(allpass, peak_error(target, allpass))
-
-
-def thiran_allpass(order: int, delay: float) -> AllPass:
-    """The all-pass of this order whose group delay at frequency 0 is `delay` samples."""
-    p = delay - order
-    n = np.arange(order)
-    # The ratio of a_(n+1) to a_n, which neither overflows nor divides 0 by 0.
-    return AllPass.from_array(np.cumprod(-(order - n) * (p + n) / ((n + 1) * (p + n + order + 1))))

@@ -8,9 +8,9 @@ import numpy as np
 import scipy
 from scipy import linalg
 
-from ...filter.design import AllPass
-from ...filter.target import Array, PhaseTarget, Solution
+from ...graph.allpass import AllPass
 from ...progress import Progress, silent
+from ...targets import Array, PhaseTarget, Solution
 from ..grid import Points, Scan, phase_error, sample, tunings
 from ..measure import held_at, start_within
 from ..minimax.correction import FLOOR

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
 
-from ...filter.target import Array
+from ...targets import Array
 from ..lp import minimise_peak
 
 __all__ = ["Minimax"]

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...filter.design import AllPass, Design
-from ...filter.section_target import SectionTarget
-from ...filter.target import Array, Band
+from ...graph.allpass import AllPass
+from ...graph.graph import Graph
 from ...measure.poles import poles, rows_within
+from ...targets import Array, Band, SectionTarget
 
 __all__ = ["SectionErrors"]
 
@@ -69,16 +69,16 @@ class SectionErrors:
     free. Every method takes one x a row.
     """
 
-    def __init__(self, design: Design, target: SectionTarget, max_pole_radius: float | None = None) -> None:
-        self._design, self._target, self._radius = design, target, max_pole_radius or 1.0
-        low, high = design.tune_range
-        count = 2 * design.degree + 5 if design.tunable else 1
+    def __init__(self, graph: Graph, target: SectionTarget, max_pole_radius: float | None = None) -> None:
+        self._graph, self._target, self._radius = graph, target, max_pole_radius or 1.0
+        low, high = graph.tune_range
+        count = 2 * graph.degree + 5 if graph.tunable else 1
         self._mus = low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, count))) / 2
         self._sections: list[_Section] = []
         values: list[float] = []
-        index = sum(len(branch.sections) for stage in design.stages[: target.stage] for branch in stage)
-        for sign, branch in zip(target.signs, design.stages[target.stage], strict=True):
-            for allpass in branch.sections:
+        index = sum(len(branch.allpasses) for stage in graph.stages[: target.stage] for branch in stage)
+        for sign, branch in zip(target.signs, graph.stages[target.stage], strict=False):
+            for allpass in branch.allpasses:
                 powers, taps = np.nonzero(allpass.matrix)
                 if sign:
                     unknowns = slice(len(values), len(values) + len(taps))
@@ -132,7 +132,7 @@ class SectionErrors:
 
     def allpasses(self, x: Array, others: Sequence[AllPass] = ()) -> tuple[AllPass, ...]:
         """All the design's sections, or else `others`, with the coefficients of one x in the target's."""
-        allpasses = list(others or self._design.allpasses)
+        allpasses = list(others or self._graph.allpasses)
         for section in self._sections:
             c = np.zeros_like(section.allpass.matrix)
             c[section.powers, section.taps] = x[section.unknowns]
@@ -148,7 +148,7 @@ class SectionErrors:
         target = self._target
         columns = sum(len(set(section.taps)) for section in self._sections)
         self._run = FINER * (POINTS_A_COEFFICIENT * columns // len(target.bands) + 4) + 1
-        branches = list(zip(target.signs, self._design.stages[target.stage], strict=True))
+        branches = list(zip(target.signs, self._graph.stages[target.stage], strict=False))
         delay = sum(sign * branch.order for sign, branch in branches)
         turn = np.pi * sum(sign for sign, branch in branches if branch.sign < 0)
         parts = []

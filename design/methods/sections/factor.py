@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from ...filter.allpass import AllPass, Branch
+from ...graph.allpass import AllPass
+from ...graph.blocks import Branch
 
 __all__ = ["factored", "in_good_order", "stride"]
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
 
-from ...filter.target import Array
+from ...targets import Array
 from .errors import SectionErrors
 from .programmes import furthest, least_squares, lowest_peak
 

@@ -11,10 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from ...filter.allpass import AllPass
-from ...filter.section_target import SectionTarget
-from ...filter.target import Array, PhaseTarget
+from ...graph.allpass import AllPass
 from ...progress import Progress, silent
+from ...targets import Array, PhaseTarget, SectionTarget
 from ..grid import Points, sample
 from ..poles import usual_radius
 from .descent import Minimax

@@ -7,7 +7,7 @@ first axis of every array.
 
 import numpy as np
 
-from ...filter.target import Array
+from ...targets import Array
 
 __all__ = ["furthest", "least_squares", "lowest_peak"]
 

@@ -12,10 +12,12 @@ import scipy
 from numpy.polynomial import polynomial
 from numpy.typing import NDArray
 
-from ...filter.allpass import AllPass, Branch, Stage
-from ...filter.target import Array, Band
-from ..classical.branches import in_turn
-from ..classical.pairs import Balance, low_pass_poles
+from ...classical.branches import in_turn
+from ...classical.pairs import Balance, low_pass_poles
+from ...graph.allpass import AllPass
+from ...graph.blocks import Branch
+from ...graph.pairs import Stage
+from ...targets import Array, Band
 from ..grid import Points, tunings
 from .descent import Minimax
 from .unwrapped import UnwrappedErrors

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...filter.allpass import AllPass
-from ...filter.target import Array
+from ...graph.allpass import AllPass
+from ...targets import Array
 from ..grid import Complex, Points
 
 __all__ = ["UnwrappedErrors"]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Literal
 
 from ...errors import RequirementError
-from ...filter.hardware import Hardware
+from ...hardware import Hardware
 from ...kinds.checks import cautious
 from ..core import Core
 from ..formats import with_ranges

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 from ...filter.design import Design
-from ...filter.hardware import Hardware
+from ...hardware import Hardware
 from ...limits import MAX_INTERVAL
-from ...measure.poles import pole_radius
+from ...measure.peaks import Meter
 from ..core import Core, Guarantees, Structure
 from ..formats import Precision
 from ..transforms.unfolding import merged
@@ -93,6 +93,4 @@ def assemble(
 
 
 def _radius(design: Design) -> float:
-    if design.prototype:
-        return float(abs(design.prototype.poles(design.prototype.tunings)).max())
-    return max(pole_radius(allpass, design.tune_range) for allpass in design.allpasses)
+    return Meter(design.graph).pole_radius

@@ -3,8 +3,8 @@
 import itertools
 from dataclasses import replace
 
-from ...evaluate.evaluation import evaluate
-from ...evaluate.margins import response_span, worsened
+from ...evaluation.evaluation import evaluate
+from ...evaluation.margins import response_span, worsened
 from ...filter.design import Design
 from ..formats import Precision
 from ..words import Network

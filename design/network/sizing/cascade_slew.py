@@ -12,8 +12,8 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from ...filter.allpass import AllPass
-from ...filter.design import MIXES, Design
+from ...filter.design import Design
+from ...graph.allpass import AllPass
 from ...limits import MAX_DEGREE
 from ...measure.poles import pole_radius
 from ..formats import Precision, with_fractions
@@ -166,9 +166,9 @@ class MovingCascade:
     def jump_transient(self) -> float:
         """The most that any input takes an output from its new steady response, after a full-range jump."""
         (low, high), length = self._design.tune_range, math.ceil(_DECAYS / 2 / self._rate)
-        share = max(abs(own) for _, own in MIXES[self._design.layout])
+        share = self._design.graph.largest_share
         return share * max(
-            sum(_jump(branch.sections, *way, length) for branch in self._design.branches if branch.sections)
+            sum(_jump(branch.allpasses, *way, length) for branch in self._design.branches if branch.sections)
             for way in ((low, high), (high, low))
         )
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from ...errors import InputError
 from ...filter.design import Design
-from ...filter.hardware import Hardware
+from ...hardware import Hardware
 from ..core import code_range
 from .weights import tune_fraction_bits
 

@@ -1,7 +1,7 @@
 """What the user can change when the gains inside a filter cannot be bounded."""
 
 from ...filter.design import Design
-from ...filter.hardware import Hardware
+from ...hardware import Hardware
 
 
 def gain_cure(design: Design, hardware: Hardware) -> str:

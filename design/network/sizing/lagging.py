@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ...filter.allpass import AllPass
+from ...graph.allpass import AllPass
 from ..formats import Precision, with_fractions
 from ..transforms.clustered import added_factor
 from ..weights import weight_errors

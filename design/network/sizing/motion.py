@@ -17,7 +17,7 @@ from scipy import fft
 from scipy.linalg import hankel
 
 from ...compiled import compiled
-from ...filter.design import AllPass
+from ...graph.allpass import AllPass
 from ..linear import Array
 from .gains import LONGEST, MOST_SPLITS, WORST_LEAK, UnboundedGainError
 from .lagging import AddedFactor

@@ -5,16 +5,16 @@ import math
 from dataclasses import replace
 
 from ...errors import InputError, RequirementError
-from ...evaluate.evaluation import evaluate
+from ...evaluation.evaluation import evaluate
 from ...filter.design import Design
-from ...filter.hardware import Hardware
+from ...hardware import Hardware
 from ...limits import MAX_COEFFICIENT_BITS
 from ...progress import Progress
 from ..core import Core, code_range
 from ..formats import Precision, with_fractions
 from ..linear import Linear
+from ..lower import networks_of
 from ..state_space import added_peaks
-from ..structures.state_variable import state_variable
 from ..transforms.speed import for_speed
 from ..words import Format, Network, signed_range
 from .assembly import Moving, assemble
@@ -31,16 +31,18 @@ LARGEST_RADIUS = 1 - 1e-10
 
 def size_prototype(design: Design, bits: int, hardware: Hardware, progress: Progress) -> Core:
     """The core for a quantised design. Its weights keep the fraction bits of their tables."""
-    assert design.prototype
-    tables, code_bits = design.prototype.tables, tune_fraction_bits(design, hardware.tune_bits)
-    if tables is None or (tables.fraction_bits, tables.code_fraction_bits) != (bits, code_bits):
+    code_bits = tune_fraction_bits(design, hardware.tune_bits)
+    formats = {
+        (each.fraction_bits, each.segments.code_fraction_bits) for each in design.graph.tables.values()
+    }
+    if formats != {(bits, code_bits)}:
         raise InputError(
             f"the weights are not those for {bits} fraction bits and tune_bits = {hardware.tune_bits}; "
             "quantise the design first, with the same [hardware] keys"
         )
     if not evaluate(design).max_pole_radius < LARGEST_RADIUS:
         raise RequirementError(f"the rounded weights put a pole on the unit circle; {_cure(design)}")
-    plain = state_variable(design.prototype, design.lanes)
+    (plain,) = networks_of(design.graph, "state-variable")
     least = Precision(
         sample=Format(0, *signed_range(hardware.data_bits)),
         code=Format(code_bits, *code_range(design, code_bits)),

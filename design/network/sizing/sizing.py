@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError, RequirementError
-from ...evaluate.evaluation import evaluate
-from ...evaluate.given import GIVEN_DISTANCE
+from ...evaluation.evaluation import evaluate
+from ...evaluation.given import GIVEN_DISTANCE
 from ...filter.design import Design
-from ...filter.hardware import Hardware
+from ...hardware import Hardware
 from ...limits import MAX_TUNE_BITS
 from ...progress import Progress, silent
 from ..core import Core, code_range
 from ..formats import Precision
-from ..structures.branches import networks_of
+from ..lower import networks_of
 from ..transforms.speed import for_speed
 from ..transforms.unfolding import merged
 from ..words import Format, Network, signed_range
@@ -44,7 +44,7 @@ def size_words(design: Design, bits: int, hardware: Hardware, *, progress: Progr
         return size_total_delay(
             design, hardware, lambda own, keys: size_words(own, bits, keys, progress=progress)
         )
-    if design.prototype:
+    if design.graph.analogue_sections:
         return size_prototype(design, bits, hardware, progress)
     for allpass in design.allpasses:
         scaled = allpass.matrix * 2.0**bits
@@ -67,7 +67,7 @@ def _size_allpasses(design: Design, bits: int, hardware: Hardware, progress: Pro
     structure = "cascade" if design.wiring else "direct" if _is_direct(design, hardware) else "gathering"
     tune_fraction = tune_fraction_bits(design, hardware.tune_bits)
     code = Format(tune_fraction, *code_range(design, tune_fraction))
-    plain = networks_of(design, structure, hardware.rate, hardware.input_bands)
+    plain = networks_of(design.graph, structure, hardware.rate, hardware.input_bands)
     stages = for_speed(plain, hardware, code)
     network = merged(stages)
     least = Precision(

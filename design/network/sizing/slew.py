@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...filter.design import MIXES, Design
+from ...filter.design import Design
 from ..formats import Precision, with_fractions
 from ..weights import weight_errors
 from ..words import CODE, Network
@@ -66,7 +66,7 @@ def moving_bounds(
     elif slew(bits) == 0 and slew(bits + 1) > 0:
         # One more bit is worth it if it lets the tuning move at all.
         bits += 1
-    share = max(abs(own) for _, own in MIXES[design.layout])
+    share = design.graph.largest_share
     jump = share * sum(jump_transient(each, design.tune_range) for each in design.allpasses)
     shrink = 2 * capacity(bits) * scale * len(states) / (0.5 - held.error)
     # At worst one transient runs, overflows at its end, and a second follows the clearing.

@@ -7,10 +7,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ...errors import InputError, RequirementError
-from ...evaluate.evaluation import evaluate
-from ...filter.design import Design
-from ...filter.hardware import Hardware
-from ...kinds.fractional_delay import allpass_of, delay_keys, with_allpass
+from ...evaluation.evaluation import evaluate
+from ...filter.design import Design, with_line_of, without_line
+from ...hardware import Hardware
+from ...kinds.fractional_delay import delay_keys
 from ...kinds.total_delay import code_step, too_few_bits
 from ...limits import MAX_TUNE_BITS
 from ..core import Core, code_range
@@ -32,14 +32,14 @@ def size_total_delay(design: Design, hardware: Hardware, size: Callable[[Design,
     """`size` makes the core of the all-pass alone."""
     assert design.line
     if not design.tunable:
-        core = size(allpass_of(design), hardware)
+        core = size(without_line(design), hardware)
         network = with_fixed_line(core.network, design.line.shortest)
-        return replace(core, design=with_allpass(design, core.design), arithmetic=(network,))
+        return replace(core, design=with_line_of(design, core.design), arithmetic=(network,))
 
     tune_bits = hardware.tune_bits if "tune_bits" in hardware.model_fields_set else None
     design = _with_step(design, hardware) if tune_bits else design
     assert design.line
-    line, allpass = design.line, allpass_of(design)
+    line, allpass = design.line, without_line(design)
     fraction_bits = round(-math.log2(line.step))
     # Each bit of a code adds one fraction bit.
     own_bits = MAX_TUNE_BITS + fraction_bits - tune_fraction_bits(allpass, MAX_TUNE_BITS)
@@ -53,7 +53,7 @@ def size_total_delay(design: Design, hardware: Hardware, size: Callable[[Design,
     code = Format(fraction_bits, *code_range(design, fraction_bits))
     total = replace(
         core,
-        design=with_allpass(design, core.design),
+        design=with_line_of(design, core.design),
         tune_bits=tune_bits or code.bits,
         # `verify` holds the Verilog to this, so it is the spec's own word where there is one.
         glide=(glide if hardware.glide is None else hardware.glide) if line.moves else None,

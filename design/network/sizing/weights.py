@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...errors import InputError
-from ...filter.design import AllPass, Design
+from ...filter.design import Design
+from ...graph.allpass import AllPass
 from ...limits import MAX_TUNE_BITS
 from ...mistakes import show
 from ..core import Core

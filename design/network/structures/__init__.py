@@ -1,1 +1,1 @@
-"""Each structure is a function from a design to a network."""
+"""A structure writes the words of one section, and a control those of one weight."""

@@ -5,10 +5,11 @@
 
 from collections.abc import Callable, Iterable
 
-from ...filter.design import AllPass
+from ...graph.allpass import AllPass
 from ..words import Product, Tap, Words
+from .controls import weight_of
 
-Section = Callable[[Words, AllPass, Tap, str], Tap]
+AllPassWriter = Callable[[Words, AllPass, Tap, str], Tap]
 
 
 def _weighted_differences(weights: Iterable[float | str], x: Tap, y: Tap, order: int) -> list[Product]:
@@ -32,16 +33,9 @@ def gathering(words: Words, allpass: AllPass, x: Tap, tag: str) -> Tap:
 
 def direct(words: Words, allpass: AllPass, x: Tap, tag: str) -> Tap:
     """y = x[k-N] + sum_n a_n d_n, where each a_n = sum_p c_pn mu^p is formed outside the loop."""
-
-    def coefficient(n: int, column: tuple[float, ...]) -> float | str:
-        tuned = [Product(c, Tap(words.power(p))) for p, c in enumerate(column) if p and c]
-        return (
-            words.add(f"a{n}{tag}", "weight", [Product(column[0], None), *tuned]).word if tuned else column[0]
-        )
-
     y = Tap(f"y{tag}")
     words.weights_are_filter = allpass.degree > 0
-    a = [coefficient(n, column) for n, column in enumerate(zip(*allpass.c, strict=True), 1)]
+    a = [weight_of(words, f"a{n}{tag}", control) for n, control in enumerate(allpass.controls, 1)]
     return _state(words, allpass, x, y, _weighted_differences(a, x, y, allpass.order))
 
 

@@ -7,24 +7,15 @@ it has one state word, so that an overflow can clear the whole section. A first-
 y = x[k-1] + k_1 (x[k] - y[k-1]).
 """
 
-from collections.abc import Sequence
-
-from ...filter.allpass import AllPass
+from ...graph.allpass import AllPass
 from ..words import Product, Tap, Words
-
-
-def _coefficient(words: Words, column: Sequence[float], name: str) -> float | str:
-    """sum_p c_p mu^p: a word that is formed outside the loop, or a constant if only c_0 is left."""
-    tuned = [Product(c, Tap(words.power(p))) for p, c in enumerate(column) if p and c]
-    return words.add(name, "weight", [Product(column[0], None), *tuned]).word if tuned else column[0]
+from .controls import weight_of
 
 
 def reflection_section(words: Words, allpass: AllPass, x: Tap, tag: str) -> Tap:
     """Takes the section's input and returns its output. `tag` ends the name of each word."""
     y, order = Tap(f"y{tag}"), allpass.order
-    k = [
-        _coefficient(words, column, f"k{n}{tag}") for n, column in enumerate(zip(*allpass.c, strict=True), 1)
-    ]
+    k = [weight_of(words, f"k{n}{tag}", control) for n, control in enumerate(allpass.controls, 1)]
     products, operand = [Product(1.0, x.older(order))], (x, y.older(order))
     if order == 2 and k[0]:
         t = words.add(f"t{tag}", "signal", [Product(k[0], x.older(1), y.older(1))])

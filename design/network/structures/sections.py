@@ -2,7 +2,7 @@
 
 import math
 
-from ...filter.design import AllPass
+from ...graph.allpass import AllPass
 from ..words import Product, Tap, Words
 from .allpasses import gathering
 from .reflection import reflection_section

@@ -6,7 +6,7 @@ The line only picks an older sample, so every word keeps its format and every bo
 from collections.abc import Callable
 from dataclasses import replace
 
-from ...filter.line import DelayLine
+from ...graph.line import DelayLine
 from ..sources import Line, Remainder
 from ..words import CODE, Format, Network, Product, Tap, Word
 

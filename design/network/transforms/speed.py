@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ...errors import InputError
-from ...filter.hardware import Hardware
+from ...hardware import Hardware
 from ..words import CODE, Format, Network
 from .blocks import in_blocks
 from .look_ahead import with_look_ahead

@@ -8,7 +8,7 @@ from builds import small_core
 from allpass.design.errors import InputError
 from allpass.design.files.stored import load_core, load_design, save_core, save_design
 from allpass.design.files.tables import read_coefficients, write_coefficients
-from allpass.design.filter.design import AllPass
+from allpass.design.graph.allpass import AllPass
 from allpass.hdl import verilog
 
 DESIGN_KEYS = {"format", "name", "kind", "tune_range", "delay", "metrics", "allpasses", "convention"}

@@ -19,11 +19,10 @@ from allpass.design import (
     quantise,
     round_design,
 )
-from allpass.design.filter.section_target import SectionTarget
-from allpass.design.filter.target import Band
 from allpass.design.methods.sections.errors import SectionErrors
 from allpass.design.methods.sections.programmes import furthest, lowest_peak
-from allpass.design.quantise.digits import count_digits
+from allpass.design.rounding.digits import count_digits
+from allpass.design.targets import Band, SectionTarget
 
 KEYS = {"kind": "pair", "passband": 0.4, "stopband": 0.6, "attenuation_db": 65, "linear_phase": False}
 LOW_PASS = {**KEYS, "passband": 0.2, "stopband": 0.35, "ripple_db": 0.2, "attenuation_db": 45}

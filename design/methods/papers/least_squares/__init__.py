@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....filter.design import AllPass
-from ....filter.target import Array, Band, PhaseTarget, Solution
+from ....graph.allpass import AllPass
 from ....progress import Progress, silent
+from ....targets import Array, Band, PhaseTarget, Solution
 from ...grid import Complex, phase_error, sample
 from ...measure import peak_error
 from .delay import DelayFit

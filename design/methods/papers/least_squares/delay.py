@@ -9,9 +9,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ....filter.design import AllPass
-from ....filter.target import Array, PhaseTarget
+from ....graph.allpass import AllPass
 from ....progress import Progress, silent
+from ....targets import Array, PhaseTarget
 from ...grid import Points, delay_error
 from ...measure import peak_error
 from .solver import minimise

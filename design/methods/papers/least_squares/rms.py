@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....filter.design import AllPass
-from ....filter.target import Array, PhaseTarget
+from ....graph.allpass import AllPass
 from ....progress import Progress, silent
+from ....targets import Array, PhaseTarget
 from ...grid import Points, delay_error, phase_error
 from ...measure import peak_error
 from ...poles import usual_radius, within

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import linalg
 
 from ....errors import RequirementError
-from ....filter.design import AllPass
-from ....filter.target import Array, PhaseTarget
+from ....graph.allpass import AllPass
+from ....targets import Array, PhaseTarget
 from ...grid import tunings
 from ...poles import inside, usual_radius
 from ...unknowns import Unknowns

@@ -1,0 +1,1 @@
+"""A filter's curves, for Matplotlib and for the report."""

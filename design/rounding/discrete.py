@@ -1,0 +1,195 @@
+"""The search for one all-pass's best coefficients of a given word length."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import linalg
+
+from ..graph.allpass import AllPass
+from ..methods.grid import sample, tunings
+from ..methods.linear import Errors, Linear, Scored
+from ..methods.poles import inside, poles, within
+from ..methods.triangle import qr_triangle
+from ..targets import Array, PhaseTarget
+from .closest_points import nearest, reduce
+from .digits import digit_counts
+from .region import Region
+
+__all__ = ["Discrete"]
+
+
+def _scores(model: Linear, points: Array, most: int) -> tuple[Array, Array]:
+    """The `most` points with the lowest scores in the linear model, best first, and those scores."""
+
+    def peaks(steps: Array, rows: slice | NDArray[np.intp]) -> Array:
+        errors = steps @ model.rows[rows].T
+        errors += model.residual[rows]
+        if model.offset is not None:
+            offset, each = model.offset[rows], np.arange(len(errors))
+            high, low = errors.argmax(axis=1), errors.argmin(axis=1)
+            reach = np.maximum(offset[high] + offset[low], 1e-300)
+            errors -= np.outer((errors[each, high] + errors[each, low]) / reach, offset)
+        return np.abs(errors, out=errors).max(axis=1)
+
+    steps = points - model.x
+    if len(points) > 2 * most:  # The rows at which a few of the points peak rule out most of the others.
+        probes = steps[:: len(steps) // 200 + 1] @ model.rows.T + model.residual
+        rough = peaks(steps, np.union1d(probes.argmax(axis=1), probes.argmin(axis=1)))
+        kept = np.argsort(rough, kind="stable")[: 2 * most]
+        points, steps = points[kept], steps[kept]
+    scores = peaks(steps, slice(None))
+    order = np.argsort(scores, kind="stable")[:most]
+    return points[order], scores[order]
+
+
+class Discrete:
+    """Dyadic coefficients near a floating-point all-pass, of which only the target's `free` ones move.
+
+    Scores are those of `Errors(target, goal)`. With `stay_near`, the search does not move towards the least
+    peak error: each coefficient is only rounded up or down, unless equalities must be kept.
+    """
+
+    def __init__(
+        self, target: PhaseTarget, allpass: AllPass, goal: float, *, stay_near: bool = False
+    ) -> None:
+        self._target, self._stay_near = target, stay_near
+        self._corners = corners = stay_near and target.equalities is None
+        self._errors = Errors(target, goal)
+        self._origin = self._errors.measure(self._errors.vector(allpass), allpass.rotation)
+        self.score = max(self._origin.score, 1e-6)
+        size = len(self._origin.x)
+        # An idle pole costs no error wherever it goes, but close to the circle it costs many state bits.
+        outer = float(np.abs(poles(allpass, tunings(target.tune_range, 2 * target.degree + 1))).max())
+        self._radius = target.max_pole_radius or (1 + outer) / 2
+        self._grid = sample(
+            target, *((8, 3 * target.degree + 3) if size <= 64 else (4, 2 * target.degree + 3))
+        )
+        self._model = self._errors.linearise(self._origin, grid=self._grid)
+        self._region = Region(self._errors, self._origin)
+        self._width = int(np.clip(2e7 / size**2, 32, min(5000, 20 * 3.0 ** min(size, 10))))
+        self._rounds = (1.0, 0.4, 2.5) if size <= 100 else (0.8,) if size <= 400 else ()
+        self._sweeps = 1500 if size <= 200 else int(6e7 / size**2)
+
+        count = len(self._model.residual)
+        triangle = self._region.metric(self._model, np.full(count, 1 / self.score))[1]
+        self._equalities = linalg.orth(self._errors.equalities()[0].T, rcond=1e-10).T
+        self._basis = np.eye(size)
+        if not corners:
+            self._basis = reduce(qr_triangle(np.vstack([self._heavy(triangle), triangle])), self._sweeps)
+        reduced = qr_triangle(np.vstack([self._heavy(triangle), triangle]) @ self._basis)
+        heights = np.sort(np.abs(np.diag(reduced)))[: size - len(self._equalities)]
+        self.noise = self.score * float(np.linalg.norm(heights)) / math.sqrt(12 * count)
+        """About what a quantisation step of 1 would add to the score."""
+
+    def _heavy(self, triangle: Array) -> Array:
+        """The equalities as penalty rows: a step that breaks one is longer than any that keeps them."""
+        return self._equalities * (1e7 * np.abs(triangle).max())
+
+    def _exact(self, points: Array) -> NDArray[np.bool_]:
+        matrix, values = self._errors.equalities()
+        misses = np.abs(points @ matrix.T - values)
+        return np.asarray((misses <= 1e-13 * np.abs(matrix).sum(axis=1) + 1e-14).all(axis=-1))
+
+    def keeps_equalities(self, allpass: AllPass) -> bool:
+        return bool(self._exact(self._errors.vector(allpass)))
+
+    def _near(self, model: Linear, bits: int, room: float, width: int) -> tuple[Array, Array, Array]:
+        """Lattice points near the middle of the region, the reduced basis, and its triangle."""
+        weights = np.full(len(model.residual), 1 / room)
+        heavy = (
+            self._heavy(self._region.metric(model, weights)[1]) if len(self._equalities) else self._equalities
+        )
+        step, triangle = self._region.ellipsoid(model, room, heavy)
+        centre, basis = np.ldexp(model.x if self._stay_near else model.x + step, bits), self._basis
+        if not self._corners:
+            basis = basis @ reduce(qr_triangle(triangle @ basis), self._sweeps // 4)
+            triangle = qr_triangle(triangle @ basis)
+        whole = np.rint(centre)
+        remainder = np.asarray(np.linalg.solve(basis, centre - whole), dtype=float)
+        found = nearest(triangle, remainder, width, corners=self._corners)
+        points = np.ldexp(whole + found @ basis.T, -bits)
+        exact = self._exact(points)
+        return points[exact] if exact.any() else points, basis, triangle
+
+    def _allowed(self, points: Array) -> Array:
+        """Those points whose poles are within the limit at a few tunings."""
+        target = self._target
+        powers = tunings(target.tune_range, 3 * target.degree + 1)[:, None] ** np.arange(target.degree + 1)
+        a = powers @ self._errors.matrices(points)
+        a = np.concatenate([np.ones_like(a[..., :1]), a], axis=-1)
+        return points[inside(a, self._radius).all(axis=1)]
+
+    def _measured(self, points: Array, most: int) -> list[Scored]:
+        """The true scores of the first `most` points that have their poles within the limit."""
+        target = self._target
+        found: list[Scored] = []
+        for chunk in np.split(points, [2 * most]):
+            for x in self._allowed(chunk)[: 2 * most]:
+                if within(
+                    AllPass.from_array(self._errors.matrices(x)),
+                    target.tune_range,
+                    self._radius,
+                ):
+                    found.append(self._errors.measure(x, self._origin.allpass.rotation))
+                if len(found) == most:
+                    return found
+        return found
+
+    def best(self, bits: int) -> AllPass | None:
+        """The lowest score that is found at this word length. None if all that were tried are unstable."""
+        noise = math.ldexp(self.noise, -bits)
+        least = max(1e-9 * self.score, 0.02 * noise)
+        room, width = max(0.5 * noise, least), self._width // 4
+        found: list[Scored] = []
+        model = self._model
+        for share in (*self._rounds, None):
+            points = self._near(model, bits, room, width)[0]
+            points = points[:1] if self._stay_near and not self._corners else _scores(model, points, 200)[0]
+            found += self._measured(points, 3 if self._rounds else 1)
+            found.sort(key=lambda each: each.score)
+            excess = found[0].score - self.score if found else 4 * room
+            if share is None or (found and noise < 3e-4 * self.score):
+                break
+            room, width = max(share * excess, least), self._width
+            model = self._errors.linearise(self._origin, *found[:3], grid=self._grid)
+        return found[0].allpass if found else None
+
+    def cheaper(self, start: AllPass, bits: int, ceiling: float, *, keep_count: bool) -> Iterator[AllPass]:
+        """All-passes that score at most `ceiling` and cost less than `start`, the cheapest first.
+
+        One multiplier fewer outweighs any digits, unless `keep_count` asks for all that rounding would leave.
+        """
+        if self._stay_near or ceiling <= self.score:
+            return
+        first_tap = self._errors.taps == 1
+        wanted = np.rint(np.ldexp(self._origin.x, bits)) != 0
+
+        def costs(points: Array) -> Array:
+            digits = digit_counts(np.ldexp(points, bits).astype(np.int64))
+            digits += 1000 * (wanted & (digits == 0) if keep_count else digits > 0)
+            # Tap 1 lies in the one-clock loop, so it breaks ties.
+            return digits.sum(axis=-1) + 0.01 * (digits[..., first_tap] % 1000).sum(axis=-1)
+
+        seen = [self._errors.measure(self._errors.vector(start), start.rotation)]
+        model = self._errors.linearise(self._origin, *seen, grid=self._grid)
+        pool, basis, triangle = self._near(model, bits, ceiling - self.score, 4 * self._width)
+        moves = np.ldexp(nearest(triangle, np.zeros(len(basis)), self._width // 2)[1:] @ basis.T, -bits)
+        good = [seen[0]]
+        for _ in range(12 if self._rounds else 2):
+            pool = np.vstack([pool, *(each.x + moves for each in good[-3:])])
+            pool = np.unique(pool[costs(pool) < costs(good[-1].x)], axis=0)
+            if not len(pool):
+                break
+            points, scores = _scores(model, pool, 1000)
+            pool = points[scores <= ceiling]
+            tried = self._measured(pool[np.argsort(costs(pool), kind="stable")], 4)
+            if not tried:
+                break
+            good += [
+                each for each in tried[::-1] if each.score <= ceiling and self.keeps_equalities(each.allpass)
+            ]
+            seen = [*seen, *tried][-12:]
+            model = self._errors.linearise(self._origin, *seen, grid=self._grid)
+        yield from (each.allpass for each in good[:0:-1])
