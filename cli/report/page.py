@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from threadpoolctl import threadpool_limits
 
 from ...design.doubts import doubts
+from ...design.evaluation.equations import equations
 from ...design.evaluation.wording import stated_keys
 from ...design.filter.design import Design
 from ...design.network.core import Core
@@ -64,7 +65,8 @@ def render_report(
             moving_errors=moving_errors(core),
             diagram=draw_datapath(core, response.symbol),
             words=list(facts.words(core)),
-            tables=list(coefficients.tables(core)),
+            equations=list(equations(core.design.graph)),
+            matrices=list(coefficients.matrices(core)),
             guarantees=list(facts.guarantees(core)) if shows_guarantees else [],
             guarantee_note=guarantee_note,
             synthesis=synthesis,

@@ -48,7 +48,7 @@ class IndependentChecks:
             return checks
 
         self.progress("checking the tuning, silence and the guarantees")
-        if core.tunable and core.design.prototype and self.evaluation:
+        if core.tunable and core.design.graph.tables and self.evaluation:
             checks["tables"] = check_tables(core, self.evaluation, verilog)
         if core.tunable:
             checks["moving_tuning"] = check_moving(core, streamed)
