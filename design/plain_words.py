@@ -1,6 +1,5 @@
 """What was built, in sentences, so that a spec that was not read as it was meant shows at once."""
 
-from .evaluation.given import gives_filter
 from .filter.design import Design
 from .kinds import keys_of
 from .kinds.checks import cautious
@@ -14,7 +13,7 @@ def in_plain_words(design: Design) -> str:
     """What the filter does and where, with units."""
     keys = keys_of(design)
     sentences = [keys.in_words(design.graph, design.metrics)]
-    if gives_filter(keys):
+    if keys.gives_filter:
         whose = "your own" if keys.coefficients else "Thiran's"
         moved = design.metrics.get("response_error")
         rounded = f", and rounding moves its response by at most {cautious(moved, digits=2)}" if moved else ""

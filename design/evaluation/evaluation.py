@@ -1,16 +1,18 @@
 """The dense check behind every figure. It shares the kind's bands with the optimisers, but no grid."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from ..classical.thiran import thiran_allpass
 from ..filter.design import Design
+from ..graph.blocks import Branch
 from ..graph.graph import Graph
 from ..kinds import FilterKeys, keys_of
 from ..kinds.checks import Check, Measured, cautious
 from ..measure.distance import response_distance
 from ..measure.peaks import Denominators, Meter
-from .given import given_graph, gives_filter
 
 __all__ = ["Check", "Evaluation", "evaluate"]
 
@@ -27,12 +29,14 @@ class Evaluation:
         self._denominators = denominators
 
     @classmethod
-    def of_graph(cls, keys: FilterKeys, graph: Graph) -> "Evaluation":
+    def of_graph(
+        cls, keys: FilterKeys, graph: Graph, denominators: Denominators | None = None
+    ) -> "Evaluation":
         """The same for a search, which has the keys at hand and need not check them for each trial."""
         evaluation = cls.__new__(cls)
         evaluation._keys = keys
         evaluation._graph = graph
-        evaluation._denominators = None
+        evaluation._denominators = denominators
         return evaluation
 
     @cached_property
@@ -81,16 +85,16 @@ class Evaluation:
     @cached_property
     def response_error(self) -> float:
         """A bound on any lane's distance from that of `coefficients` or of Thiran's filter; else 0."""
-        if not gives_filter(self._keys):
+        if not self._keys.gives_filter:
             return 0.0
         meter = self._meter
         rows = (meter.mus, meter.rows) if self._denominators else None
-        return response_distance(meter.graph, given_graph(self._keys, meter.graph), rows)
+        return response_distance(meter.graph, _given_graph(self._keys, meter.graph), rows)
 
     @cached_property
     def metrics(self) -> dict[str, Any]:
         """Every figure, as plain JSON values. `docs/spec.md` names them."""
-        distance = {"response_error": self.response_error} if gives_filter(self._keys) else {}
+        distance = {"response_error": self.response_error} if self._keys.gives_filter else {}
         return {
             "error": self.error,
             **self.figures,
@@ -110,6 +114,17 @@ class Evaluation:
             if name in checks or name in ("attenuation_db", "max_pole_radius") or name.endswith("_error")
         ]
         return ", ".join(parts if self.stable else ["unstable", *parts])
+
+
+def _given_graph(keys: FilterKeys, graph: Graph) -> Graph:
+    """The filter that the keys give, with the nodes of `graph`, which was made from them."""
+    if keys.coefficients:
+        # A table has no rotation, so a complex filter keeps the one that was fitted to it.
+        allpasses = [replace(each, rotation=graph.allpasses[0].rotation) for each in keys.coefficients]
+    else:
+        allpasses = [thiran_allpass(graph.order, graph.delay)]
+    given = [Branch((allpass,)) for allpass in allpasses]
+    return graph.with_branches([*given, *graph.branches[len(given) :]], factored=False)
 
 
 def evaluate(design: Design, *, denominators: Denominators | None = None) -> Evaluation:

@@ -13,13 +13,16 @@ from ..graph.allpass import AllPass
 from ..graph.graph import Graph
 from ..graph.pairs import pair_graph, polynomial_stage
 from ..graph.scale import TuningScale
+from ..hardware import Hardware
 from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
+from ..measure.distance import CLOSED_FORM_DISTANCE, GIVEN_DISTANCE
 from ..measure.peaks import Meter
 from ..measure.probe import Probe
 from ..measure.view import Panel, View
 from ..mistakes import show
-from ..targets import Band, PhaseTarget, Problem, SectionTarget
+from ..targets import Array, Band, PhaseTarget, Problem, SectionTarget
 from .checks import MORE_IS_BETTER, Check, Measured
+from .leeway import Leeway
 from .phases import distance
 from .words import Wording
 
@@ -141,6 +144,16 @@ class FilterKeys(BaseModel):
         return None
 
     @property
+    def gives_filter(self) -> bool:
+        """Whether the keys give the filter outright: as `coefficients`, or by Thiran's formula."""
+        return bool(self.coefficients) or self.method == "thiran"
+
+    @property
+    def has_spare_ripple(self) -> bool:
+        """Whether the spec gives a size and `ripple_db` alone, and so wants all the attenuation left."""
+        return False
+
+    @property
     def nyquist(self) -> float:
         return self.sample_rate / 2 if self.sample_rate else 1.0
 
@@ -217,6 +230,51 @@ class FilterKeys(BaseModel):
             SectionTarget(each.bands, signs, each.tolerance, 0, each.criterion, each.free_delay, keep_shape)
             for each, signs in zip(targets, ((1, 0), (0, 1)), strict=False)
         )
+
+    def phase_targets(self, graph: Graph) -> tuple[PhaseTarget, ...]:
+        """What each branch must do by itself. There are none where only the lanes' gains are prescribed."""
+        return () if graph.changes_rate else self.problem_for(graph).targets
+
+    def leeways(self, graph: Graph) -> tuple[Leeway, ...]:
+        """What rounding may do to `graph`. Where the first cannot be kept, the next one is tried."""
+        if self.gives_filter:
+            return (Leeway(distance=GIVEN_DISTANCE),)
+        is_fitted = self.method in ("least-squares", "reweighted")
+        distance = CLOSED_FORM_DISTANCE if is_fitted else None
+        if zeros := self.exact_zeros(graph):
+            # Where the zeros cannot be exact, only staying near keeps the filter flat.
+            return Leeway(distance=distance, zeros=zeros), Leeway(distance=CLOSED_FORM_DISTANCE)
+        return (Leeway(error=self.error_limit, distance=distance),)
+
+    def exact_zeros(self, graph: Graph) -> int:
+        """How many of the zeros at Nyquist that the keys ask for are exactly there."""
+        return 0
+
+    def with_reached(self, figures: Mapping[str, float], growth: float) -> Self:
+        """These keys, with a requirement on any figure of which they ask for as much as can be had.
+
+        `figures` are the unrounded filter's, and its error may grow by the factor `growth`.
+        """
+        return self
+
+    def weight_scales(self, mus: Array) -> Mapping[str, Array]:
+        """For each of a graph's `weights` at each tuning, an error that does as much harm as the others'.
+
+        A weight that is left out has the scale 1.
+        """
+        return {}
+
+    def rounding_advice(self, graph: Graph) -> str:
+        """What to change if no word length meets the requirements."""
+        if self.coefficients or self.error_limit or graph.changes_rate:
+            return "ease the requirement"
+        return f"ease the requirement, or raise {'order or degree' if graph.tunable else 'order'}"
+
+    def check_hardware(self, hardware: Hardware) -> None:
+        """Raise `InputError` if this kind cannot be built with that hardware."""
+
+    def check_codes(self, tune_bits: int) -> None:
+        """Warn if the codes of a tunable filter are too coarse for its purpose."""
 
     def as_json(self) -> dict[str, Any]:
         """These keys as plain JSON values."""

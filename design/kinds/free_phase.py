@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..graph.graph import Graph
 from ..graph.pairs import Layout, Stage, pair_graph
 from ..graph.transfer import group_delay, transfers
-from ..targets import Band, SectionTarget
+from ..targets import Band, PhaseTarget, SectionTarget
 from .base import FilterKeys
 
 __all__ = ["Form", "FreePhaseKeys", "passband_delays"]
@@ -48,6 +48,9 @@ class FreePhaseKeys(FilterKeys):
 
     def section_targets(self, graph: Graph) -> tuple[SectionTarget, ...]:
         return super().section_targets(graph) if self.linear_phase else (self.difference_target(graph),)
+
+    def phase_targets(self, graph: Graph) -> tuple[PhaseTarget, ...]:
+        return super().phase_targets(graph) if self.linear_phase else ()
 
     @property
     def phase_in_words(self) -> str:

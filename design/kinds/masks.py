@@ -2,9 +2,9 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field
@@ -21,6 +21,8 @@ __all__ = ["Mask", "MaskKeys", "audit_mask"]
 FLOOR = 1e-20
 RIPPLE_SPENT = 0.99
 """The share of the passband's allowed error that is spent; the rest is left for quantisation."""
+MOST_KEPT_DB = 180.0
+"""Attenuation beyond this is not worth the word length that keeps it."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,18 @@ class MaskKeys(FilterKeys):
         if not self.ripple_db:
             return None
         return 2 * math.asin(math.sqrt(-math.expm1(-self.ripple_db * math.log(10) / 10)))
+
+    @property
+    def has_spare_ripple(self) -> bool:
+        given = self.model_dump(include={"ripple_db", "attenuation_db", "weights"}, exclude_none=True)
+        is_sized = self.order is not None and self.degree is not None
+        return is_sized and not self.coefficients and given.keys() == {"ripple_db"}
+
+    def with_reached(self, figures: Mapping[str, float], growth: float) -> Self:
+        kept_db = figures["attenuation_db"] - 20 * math.log10(growth)
+        if not self.has_spare_ripple or kept_db <= 0:
+            return self
+        return self.model_copy(update={"attenuation_db": min(kept_db, MOST_KEPT_DB)})
 
     def balance(self, inner_passes: bool, weights: Sequence[float] | None = None) -> Balance:
         """How a classical filter shares its error. The inner band is its prototype's passband."""

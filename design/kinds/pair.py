@@ -20,6 +20,7 @@ from ..graph.blocks import Branch
 from ..graph.graph import Graph
 from ..graph.scale import TuningScale
 from ..limits import MAX_ORDER
+from ..measure.distance import CLOSED_FORM_DISTANCE
 from ..measure.peaks import Meter
 from ..measure.probe import Probe
 from ..mistakes import show
@@ -29,6 +30,7 @@ from .chains import ChainMask
 from .checks import Measured, cautious
 from .flatness import flatness_equalities, zeros_at_nyquist
 from .free_phase import Form, FreePhaseKeys, passband_delays
+from .leeway import Leeway
 from .masks import MaskKeys, audit_mask
 from .own_pair import response_error, split_targets
 from .phases import free_coefficients
@@ -36,6 +38,9 @@ from .user_filter import Denominator, Numerator, SecondOrderSections, given_filt
 from .words import FAMILIES
 
 __all__ = ["PairKeys"]
+
+MOST_DRIFT = 0.25
+"""The share of the error limit by which a Butterworth or Chebyshev filter may leave its family's curve."""
 
 
 class PairKeys(MaskKeys, FreePhaseKeys):
@@ -235,6 +240,14 @@ class PairKeys(MaskKeys, FreePhaseKeys):
         bands = self.bands(1, 0.0, weights)[int(halved) :]
         return SectionTarget(bands, tolerance=tolerance, keep_shape=self.family != "elliptic")
 
+    def leeways(self, graph: Graph) -> tuple[Leeway, ...]:
+        if self.family == "elliptic":
+            return super().leeways(graph)
+        return (Leeway(distance=CLOSED_FORM_DISTANCE, drift=MOST_DRIFT),)
+
+    def exact_zeros(self, graph: Graph) -> int:
+        return zeros_at_nyquist(graph, self.flatness) if self.flatness else 0
+
     def plotted_bands(self, graph: Graph) -> Sequence[Sequence[Band]]:
         if self.linear_phase and not graph.changes_rate:
             return super().plotted_bands(graph)
@@ -315,7 +328,7 @@ class PairKeys(MaskKeys, FreePhaseKeys):
             "passband_delay_error": meter.delay(band, (1,) * count) / 2,
         }
         if self.flatness:
-            figures["zeros_at_nyquist"] = zeros_at_nyquist(graph, self.flatness)
+            figures["zeros_at_nyquist"] = self.exact_zeros(graph)
         return figures
 
     def audit(self, probe: Probe) -> Mapping[str, float]:

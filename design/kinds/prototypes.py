@@ -11,12 +11,13 @@ from ..errors import InputError
 from ..graph.graph import Graph
 from ..graph.scale import TuningScale
 from ..hardware import Hardware
-from ..limits import MAX_TABULATED_TUNE_BITS
+from ..limits import MAX_COEFFICIENT_BITS, MAX_TABULATED_TUNE_BITS
 from ..measure.peaks import Meter
 from ..mistakes import show
-from ..targets import Array, Band, Problem
+from ..targets import Array, Band, PhaseTarget, Problem
 from .base import FilterKeys, Interval
 from .checks import Measured
+from .leeway import Leeway
 
 __all__ = ["UNUSED_KEYS", "OneFrequencyKeys", "PrototypeKeys"]
 
@@ -46,17 +47,23 @@ class PrototypeKeys(FilterKeys):
     def errors(self, graph: Graph, mus: Array) -> Mapping[str, Array]:
         """For each of `requirement_keys`, how far `graph` is from the closed form at each tuning."""
 
-    @abstractmethod
-    def weight_scales(self, mus: Array) -> Mapping[str, Array]:
-        """For each weight at each tuning, an error that does about as much harm as those of the others."""
-
     @property
     @abstractmethod
     def aim(self) -> float:
         """The share of each requirement that quantisation uses, where it may choose the word length."""
 
-    def check_codes(self, tune_bits: int) -> None:
-        """Warn if the codes are too coarse for the filter's purpose."""
+    def leeways(self, graph: Graph) -> tuple[Leeway, ...]:
+        return Leeway(error=self.aim), Leeway(error=1.0)
+
+    def phase_targets(self, graph: Graph) -> tuple[PhaseTarget, ...]:
+        return ()
+
+    def rounding_advice(self, graph: Graph) -> str:
+        asked = ", ".join(map(self.quote, self.frequency_keys))
+        return (
+            f"ease {asked}, or run the filter at another sample rate: this close to 0 or to the Nyquist "
+            f"frequency, or this narrow, it needs weights of more than {MAX_COEFFICIENT_BITS} fraction bits"
+        )
 
     def check_keys(self) -> None:
         self.check_unused({"kind": self.kind} | {key: getattr(self, key) for key in UNUSED_KEYS})

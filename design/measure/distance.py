@@ -11,7 +11,13 @@ from ..graph.pairs import pair_graph
 from ..targets import Band
 from .peaks import Denominators, Meter
 
-__all__ = ["response_distance"]
+__all__ = ["CLOSED_FORM_DISTANCE", "GIVEN_DISTANCE", "response_distance"]
+
+GIVEN_DISTANCE = 1e-4
+"""How far rounding may move a given filter's response: 80 dB below full gain. Tables are seldom printed
+more exactly, and the words of most then still fit a multiplier of 18 bits."""
+CLOSED_FORM_DISTANCE = 1e-3
+"""How far the response of a classical or a fitted filter may move: 0.009 dB or 0.06 degrees in a passband."""
 
 
 def response_distance(graph: Graph, reference: Graph, denominators: Denominators | None = None) -> float:

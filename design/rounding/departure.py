@@ -3,10 +3,9 @@
 import math
 
 from ..evaluation.evaluation import evaluate
-from ..evaluation.given import GIVEN_DISTANCE, gives_filter
 from ..filter.design import Design
 from ..kinds import keys_of
-from ..measure.distance import response_distance
+from ..measure.distance import GIVEN_DISTANCE, response_distance
 from .side_errors import CLOSED_FORM_DISTANCE
 
 __all__ = ["allowed_distance", "departure", "plain_departure"]
@@ -20,7 +19,7 @@ PLAIN_GROWTH = 2.0
 def allowed_distance(design: Design) -> float | None:
     """How far quantisation may move the response, or None if the design's own `error` says all."""
     keys = keys_of(design)
-    if gives_filter(keys):
+    if keys.gives_filter:
         return GIVEN_DISTANCE
     is_fitted = keys.method in ("least-squares", "reweighted")
     is_classical = (

@@ -12,7 +12,6 @@ from ..filter.design import Design
 from ..kinds.base import FilterKeys
 from ..kinds.free_phase import FreePhaseKeys
 from ..kinds.pair import PairKeys
-from ..rounding.word_lengths import has_spare_ripple
 from ..spec.parse import Spec
 from .least_degree import discrimination
 from .tunable_pairs import MOST_ORDER
@@ -64,7 +63,7 @@ def _has_twin(keys: FilterKeys) -> bool:
     """Whether the spec has linear phase, and requirements that would mean the same without it."""
     if not (isinstance(keys, FreePhaseKeys) and keys.linear_phase and keys.has_requirement):
         return False
-    return not (keys.coefficients or getattr(keys, "flatness", 0) or has_spare_ripple(keys))
+    return not (keys.coefficients or getattr(keys, "flatness", 0) or keys.has_spare_ripple)
 
 
 def _twin(spec: Spec, designer: Designer) -> tuple[float, str] | None:

@@ -16,7 +16,6 @@ from ..kinds.hilbert import HilbertKeys
 from ..kinds.pair import PairKeys
 from ..kinds.prototypes import PrototypeKeys
 from ..progress import Progress, silent
-from ..rounding.word_lengths import has_spare_ripple
 from ..spec.parse import Spec
 from .advice import with_advice
 from .best_delay import with_best_delay
@@ -82,7 +81,7 @@ def _polynomial(spec: Spec, check: bool, progress: Progress) -> Design:
         solved = sizes.solve(keys.order, keys.degree)
         if not solved.evaluation.stable or (check and not solved.evaluation.passed):
             raise out_of_reach(keys, sizes, solved)
-        if has_spare_ripple(keys) and solved.evaluation.passed:
+        if keys.has_spare_ripple and solved.evaluation.passed:
             solved = spend_ripple(keys, solved, progress)
     # A bound holds for the turns of phase that the target asks for; the evaluation forgives whole turns.
     bound = solved.lower_bound if (solved.lower_bound or 0) <= solved.evaluation.error else None

@@ -13,7 +13,6 @@ from ..hardware import Hardware
 from ..kinds.pair import PairKeys
 from ..methods.sections.tunable import TunablePair, Tuned, fixed_error
 from ..progress import Progress
-from ..rounding.word_lengths import has_spare_ripple
 from .free_phase import cheapest_in_hardware
 from .prune_sections import thinned
 
@@ -152,7 +151,7 @@ def tunable_pair(keys: PairKeys, name: str, hardware: Hardware, *, check: bool, 
     search = _Search(keys, name, progress)
     if keys.order is not None and keys.degree is not None:
         found = search.solve(keys.order, keys.degree)
-        if found and has_spare_ripple(keys):
+        if found and keys.has_spare_ripple:
             found = search.with_ripple_spent(found)
         design = found and search.design(found)
         if design and evaluate(design).stable and (not check or evaluate(design).passed):

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...errors import InputError, RequirementError
 from ...evaluation.evaluation import evaluate
-from ...evaluation.given import GIVEN_DISTANCE
 from ...filter.design import Design
 from ...hardware import Hardware
 from ...limits import MAX_TUNE_BITS
+from ...measure.distance import GIVEN_DISTANCE
 from ...progress import Progress, silent
 from ..core import Core, code_range
 from ..formats import Precision
