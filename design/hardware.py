@@ -1,8 +1,16 @@
 """The `[hardware]` table of a spec."""
 
-from typing import Annotated, Literal
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+    model_validator,
+)
 
 from .limits import (
     MAX_CHANNELS,
@@ -20,9 +28,16 @@ Rate = Literal["same", "decimate", "interpolate"]
 Tlast = Literal["packet", "channel"]
 MultiplierStyle = Literal["auto", "dsp", "shift-add"]
 
+OPEN_KEYS = ("tune_bits", "structure", "any_speed", "factor")
+"""Where one of these is left out, the filter may settle it. So its default, written out, asks for more."""
+
 
 class Hardware(BaseModel):
-    """What the user asks of the core. `docs/spec.md` explains each key."""
+    """What the user asks of the core. `docs/spec.md` explains each key.
+
+    Equal values give the same core. Whether each of `OPEN_KEYS` was given is therefore a part of the value.
+    One that is left out, or given as None, reads as its default, and is None in `repr` and `model_dump`.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -52,3 +67,31 @@ class Hardware(BaseModel):
     """The samples of one channel in each input transfer: a power of two."""
     look_ahead: int | None = Field(default=None, ge=1, le=MAX_LOOK_AHEAD)
     """The shortest loop, in transfers. Default: 1, or what `structure = "auto"` needs for `clock_mhz`."""
+
+    def given(self, key: str) -> Any:
+        """The key's value, or None if it is one of `OPEN_KEYS` and was left out."""
+        is_open = key in OPEN_KEYS and key not in self.model_fields_set
+        return None if is_open else getattr(self, key)
+
+    def __iter__(self) -> Iterator[tuple[str, Any]]:  # pyright: ignore[reportIncompatibleMethodOverride]
+        return ((key, self.given(key)) for key in type(self).model_fields)
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        return iter(self)
+
+    def __eq__(self, other: object) -> bool:
+        return tuple(self) == tuple(other) if isinstance(other, Hardware) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _leave_out_none(cls, keys: Any) -> Any:
+        if not isinstance(keys, Mapping):
+            return keys
+        return {key: value for key, value in keys.items() if value is not None or key not in OPEN_KEYS}
+
+    @model_serializer(mode="wrap")
+    def _dump_as_given(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: self.given(key) for key in dump(self)}

@@ -54,4 +54,6 @@ def test_a_break_would_show(line):
 def test_the_released_defaults():
     released = {"data_bits": 16, "tune_bits": 12, "structure": "gathering", "channels": 1, "interval": 1}
     released |= {"multipliers": "auto", "rate": "same", "input_bands": 1}
-    assert Hardware() == Hardware(**released)
+    assert {key: getattr(Hardware(), key) for key in released} == released
+    # These two ask for more when they are written out: a total delay's code then has 12 bits, for example.
+    assert Hardware(tune_bits=12, structure="gathering") == Hardware(**released)

@@ -70,7 +70,7 @@ def _without_a_line(keys: FractionalDelayKeys) -> float | None:
 
 
 def _total(spec: Spec, keys: FractionalDelayKeys, designer: Designer, check: bool) -> Design:
-    given_bits = spec.hardware.tune_bits if "tune_bits" in spec.hardware.model_fields_set else None
+    given_bits = spec.hardware.given("tune_bits")
     is_direct = spec.hardware.structure == "direct"
     step = 0.0
     if keys.tunable:

@@ -51,11 +51,6 @@ def check_structure(design: Design, hardware: Hardware) -> None:
         )
 
 
-def _is_given(key: str, hardware: Hardware) -> bool:
-    """A key that is left out has no say where the design settles it."""
-    return key in hardware.model_fields_set
-
-
 def _check_bits(design: Design, bits: int, hardware: Hardware) -> None:
     if not isinstance(bits, Integral) or not 0 <= bits <= MAX_COEFFICIENT_BITS:
         raise InputError(
@@ -76,7 +71,7 @@ def _check_bits(design: Design, bits: int, hardware: Hardware) -> None:
 def _check_factored(design: Design, hardware: Hardware) -> None:
     """Free phase and chains are in sections whatever `structure` says. Others only if it said so."""
     is_factored = design.wiring and not design.is_chain and design.filter.get("linear_phase", True)
-    if is_factored and _is_given("structure", hardware) and hardware.structure in ("gathering", "direct"):
+    if is_factored and hardware.given("structure") in ("gathering", "direct"):
         raise InputError(
             f"structure = {show(hardware.structure)} needs one polynomial, and this design is in sections; "
             'use structure = "cascade", or design and quantise it with this hardware first'
@@ -90,7 +85,7 @@ def _check_chain(design: Design, hardware: Hardware) -> None:
             f'rate = "same": {chain}; use rate = "decimate" or rate = "interpolate", '
             f"with factor = {design.factor}"
         )
-    if _is_given("factor", hardware) and hardware.factor != design.factor:
+    if hardware.given("factor") not in (None, design.factor):
         raise InputError(
             f"factor = {hardware.factor}: {chain}; use factor = {design.factor}, or design the filter again "
             f"with factor = {hardware.factor} in the spec"

@@ -19,7 +19,7 @@ def with_fitting_code(design: Design, hardware: Hardware, most_bits: int) -> Har
 
     A narrow range far from 0 does that, since the code is p itself in fixed point.
     """
-    if "tune_bits" in hardware.model_fields_set or not design.tunable or _steps(design, hardware.tune_bits):
+    if hardware.given("tune_bits") or not design.tunable or _steps(design, hardware.tune_bits):
         return hardware
     widths = range(hardware.tune_bits, most_bits + 1)
     bits = next((each for each in widths if _steps(design, each) >= WANTED_STEPS), most_bits)

@@ -36,7 +36,7 @@ def size_total_delay(design: Design, hardware: Hardware, size: Callable[[Design,
         network = with_fixed_line(core.network, design.line.shortest)
         return replace(core, design=with_line_of(design, core.design), arithmetic=(network,))
 
-    tune_bits = hardware.tune_bits if "tune_bits" in hardware.model_fields_set else None
+    tune_bits = hardware.given("tune_bits")
     design = _with_step(design, hardware) if tune_bits else design
     assert design.line
     line, allpass = design.line, without_line(design)
@@ -116,7 +116,7 @@ def _across_whole_samples(core: Core, hardware: Hardware, glide: bool) -> Core:
         moving_output_gain=None,
     )
     core, bound = replace(core, guarantees=only_held), window_peaks if glide else any_sequence_peaks
-    if "any_speed" in hardware.model_fields_set:
+    if hardware.given("any_speed") is not None:
         return at_any_speed(core, hardware, bound)
     with suppress(RequirementError):
         return at_any_speed(core, hardware.model_copy(update={"any_speed": True}), bound)
