@@ -8,15 +8,14 @@ from typing import Literal
 
 from ..filter.design import Design
 from ..hardware import MultiplierStyle, Rate, Tlast
+from .choice import Structure
 from .formats import Precision, with_fractions, with_ranges
-from .lower import networks_of
+from .lower import lower
 from .transforms.unfolding import merged
 from .weights import weight_ranges
 from .words import Format, Network, signed_range
 
 __all__ = ["Core", "Guarantees"]
-
-Structure = Literal["gathering", "direct", "cascade", "state-variable"]
 
 
 def code_range(design: Design, fraction_bits: int) -> tuple[int, int]:
@@ -160,7 +159,7 @@ class Core:
             guard_bits=self.guard_bits,
             weight_bits=self.weight_bits,
         )
-        (network,) = networks_of(self.design.graph, self.structure, self.rate, self.input_bands, (cos, sin))
+        (network,) = lower(self.design.graph, self.structure, self.rate, self.input_bands, (cos, sin))
         network = with_fractions(network, precision)
         states = {word.name: signed_range(self.state_bits) for word in network.words if word.role == "state"}
         return (with_ranges(network, weight_ranges(network) | states),)

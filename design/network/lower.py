@@ -29,7 +29,7 @@ STRUCTURES: dict[str, AllPassWriter] = {
 Sum = list[Product]
 
 
-def networks_of(
+def lower(
     graph: Graph,
     structure: str,
     rate: Rate = "same",

@@ -13,7 +13,7 @@ from ...design.hardware import Hardware
 from ...design.kinds.checks import MORE_IS_BETTER
 from ...design.network.core import Core
 from ...design.network.formats import Precision
-from ...design.network.lower import networks_of
+from ...design.network.lower import lower
 from ...design.network.sizing import denominators, size_words
 from ...design.network.sizing.any_speed import at_any_speed
 from ...design.network.sizing.assembly import assemble
@@ -123,7 +123,7 @@ def _at_own_word_lengths(core: Core) -> Core:
         guard_bits=core.guard_bits,
         weight_bits=core.weight_bits,
     )
-    (network,) = networks_of(design.graph, core.structure, core.rate, core.input_bands)
+    (network,) = lower(design.graph, core.structure, core.rate, core.input_bands)
     gains = worst_case_gains(network, precision.code)
     held = bounds(network, gains, precision)
     if not held.error < 0.5:

@@ -4,7 +4,7 @@ from functools import reduce
 
 import numpy as np
 
-from ...design.network.lower import networks_of
+from ...design.network.lower import lower
 from .kernel import Array
 from .lanes import Channel, Output
 from .runner import Runner
@@ -20,7 +20,7 @@ class Reference(Channel):
     def _runners(self) -> list[Runner]:
         core = self.core
         # The exact filter has a complex all-pass's rotation as it is before rounding.
-        networks = networks_of(core.design.graph, core.structure) if core.design.is_complex else core.networks
+        networks = lower(core.design.graph, core.structure) if core.design.is_complex else core.networks
         return [Runner(network, exact=False) for network in networks]
 
     def _output(self, data: Array, overflowed: Array) -> Output:

@@ -13,7 +13,7 @@ from ...progress import Progress
 from ..core import Core, code_range
 from ..formats import Precision, with_fractions
 from ..linear import Linear
-from ..lower import networks_of
+from ..lower import lower
 from ..state_space import added_peaks
 from ..transforms.speed import for_speed
 from ..words import Format, Network, signed_range
@@ -42,7 +42,7 @@ def size_prototype(design: Design, bits: int, hardware: Hardware, progress: Prog
         )
     if not evaluate(design).max_pole_radius < LARGEST_RADIUS:
         raise RequirementError(f"the rounded weights put a pole on the unit circle; {_cure(design)}")
-    (plain,) = networks_of(design.graph, "state-variable")
+    (plain,) = lower(design.graph, "state-variable")
     least = Precision(
         sample=Format(0, *signed_range(hardware.data_bits)),
         code=Format(code_bits, *code_range(design, code_bits)),

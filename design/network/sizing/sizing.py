@@ -13,7 +13,7 @@ from ...measure.distance import GIVEN_DISTANCE
 from ...progress import Progress, silent
 from ..core import Core, code_range
 from ..formats import Precision
-from ..lower import networks_of
+from ..lower import lower
 from ..transforms.speed import for_speed
 from ..transforms.unfolding import merged
 from ..words import Format, Network, signed_range
@@ -67,7 +67,7 @@ def _size_allpasses(design: Design, bits: int, hardware: Hardware, progress: Pro
     structure = "cascade" if design.wiring else "direct" if _is_direct(design, hardware) else "gathering"
     tune_fraction = tune_fraction_bits(design, hardware.tune_bits)
     code = Format(tune_fraction, *code_range(design, tune_fraction))
-    plain = networks_of(design.graph, structure, hardware.rate, hardware.input_bands)
+    plain = lower(design.graph, structure, hardware.rate, hardware.input_bands)
     stages = for_speed(plain, hardware, code)
     network = merged(stages)
     least = Precision(
