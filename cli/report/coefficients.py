@@ -1,20 +1,26 @@
-"""The report's tables of coefficients, as the integers that the core holds."""
+"""The report's equations, and its tables of coefficients as the integers that the core holds."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from ...design.evaluation.equations import named_allpasses
+from ...design.evaluation.equations import Equations
+from ...design.graph.allpass import AllPass
 from ...design.network.core import Core
 
 MOST_SHOWN_SEGMENTS = 65
+SUPERSCRIPTS = str.maketrans("-0123456789MNnp", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹ᴹᴺⁿᵖ")
 
 Row = tuple[str, Sequence[int]]
 """A label, and the entries from n = 1 on."""
 
 
 @dataclass(frozen=True)
-class Matrix:
+class Listing:
+    """A heading, with equations and a table under it. Either may be empty."""
+
     title: str
+    equations: str
     rows: list[Row]
 
     @property
@@ -22,31 +28,18 @@ class Matrix:
         return max(len(entries) for _, entries in self.rows)
 
 
-def matrices(core: Core) -> Iterator[Matrix]:
-    """One for the all-passes of each stage, and one for the weights of the analogue sections."""
-    yield from _allpasses(core)
-    yield from _weights(core)
+def typeset(lines: Iterable[str]) -> str:
+    """Equations in plain text, with raised exponents and true minus signs."""
+    text = re.sub(r"\^(-?\w+)", lambda found: found[1].translate(SUPERSCRIPTS), "\n".join(lines))
+    # A hyphen within a word, such as "in-phase", stays.
+    return re.sub(r"(?<!\w)-", "\N{MINUS SIGN}", text)
 
 
-def _by_power(label: str, rows: Sequence[Sequence[int]]) -> list[Row]:
-    return [(f"{label}, p = {power}" if len(rows) > 1 else label, row) for power, row in enumerate(rows)]
-
-
-def _allpasses(core: Core) -> Iterator[Matrix]:
-    graph = core.design.graph
-    stages: dict[int, list[Row]] = {}
-    for stage, name, allpass in named_allpasses(graph):
-        parts = {"k" if allpass.form else "c": allpass.c}
-        if allpass.c_imag:
-            parts = {"real part of c": allpass.c, "imaginary part of c": allpass.c_imag}
-        for symbol, rows in parts.items():
-            integers = [[round(value * 2**core.coefficient_bits) for value in row] for row in rows]
-            stages.setdefault(stage, []).extend(_by_power(f"{name}: {symbol}", integers))
-    for stage, rows in stages.items():
-        yield Matrix(f"Stage {stage}" if graph.changes_rate else "All-passes", rows)
-
-
-def _weights(core: Core) -> Iterator[Matrix]:
+def listings(core: Core, equations: Equations) -> Iterator[Listing]:
+    """One for each stage, and one for the weights of the analogue sections."""
+    for number, stage in enumerate(equations.stages, 1):
+        title = f"Stage {number}" if len(equations.stages) > 1 else "The filter"
+        yield Listing(title, typeset(stage.equations), _allpass_rows(core, stage.allpasses))
     rows: list[Row] = []
     segments = 0
     for name, table in core.design.graph.tables.items():
@@ -57,4 +50,20 @@ def _weights(core: Core) -> Iterator[Matrix]:
         segments = max(segments, count)
     if rows:
         part = f", in the first {MOST_SHOWN_SEGMENTS} of {segments} segments"
-        yield Matrix("Weights" + (part if segments > MOST_SHOWN_SEGMENTS else ""), rows)
+        yield Listing("Weights" + (part if segments > MOST_SHOWN_SEGMENTS else ""), "", rows)
+
+
+def _by_power(label: str, rows: Sequence[Sequence[int]]) -> list[Row]:
+    return [(f"{label}, p = {power}" if len(rows) > 1 else label, row) for power, row in enumerate(rows)]
+
+
+def _allpass_rows(core: Core, allpasses: Mapping[str, AllPass]) -> list[Row]:
+    rows: list[Row] = []
+    for name, allpass in allpasses.items():
+        parts = {"k" if allpass.form else "c": allpass.c}
+        if allpass.c_imag:
+            parts = {"real part of c": allpass.c, "imaginary part of c": allpass.c_imag}
+        for symbol, part in parts.items():
+            integers = [[round(value * 2**core.coefficient_bits) for value in row] for row in part]
+            rows += _by_power(f"{name}: {symbol}", integers)
+    return rows

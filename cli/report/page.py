@@ -7,9 +7,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from threadpoolctl import threadpool_limits
 
 from ...design.doubts import doubts
-from ...design.evaluation.equations import equations
+from ...design.evaluation.equations import Equations
 from ...design.evaluation.wording import stated_keys
 from ...design.filter.design import Design
+from ...design.kinds.words import Wording
 from ...design.network.core import Core
 from ...design.plain_words import core_in_plain_words, in_plain_words
 from . import coefficients, facts
@@ -41,6 +42,7 @@ def render_report(
         lstrip_blocks=True,
     )
     shows_guarantees, guarantee_note = facts.guarantee_note(core, verification)
+    equations = Equations(core.design.graph)
     with threadpool_limits(1):
         response, evaluation = Response(design, core), facts.evaluate_core(core)
         return environment.get_template("report.html.j2").render(
@@ -65,8 +67,9 @@ def render_report(
             moving_errors=moving_errors(core),
             diagram=draw_datapath(core, response.symbol),
             words=list(facts.words(core)),
-            equations=list(equations(core.design.graph)),
-            matrices=list(coefficients.matrices(core)),
+            lane_signals=Wording.listed(equations.outputs),
+            definitions=coefficients.typeset([*equations.lanes(), *equations.definitions()]),
+            listings=list(coefficients.listings(core, equations)),
             guarantees=list(facts.guarantees(core)) if shows_guarantees else [],
             guarantee_note=guarantee_note,
             synthesis=synthesis,

@@ -6,14 +6,15 @@ each lane's response.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
 
 from ..graph.allpass import AllPass
-from ..graph.analogue import AnalogueSection
 from ..graph.blocks import INPUT, Branch, Mix, Node, RateChange
 from ..graph.graph import Graph
 from ..graph.line import DelayLine
 
-__all__ = ["equations", "named_allpasses"]
+__all__ = ["Equations"]
 
 MOST_LISTED_SECTIONS = 4
 """A longer cascade of all-passes is written with an ellipsis."""
@@ -40,122 +41,119 @@ FORMS = {
 ANALOGUE_OUTPUTS = {"all": "allpass", "low": "lowpass", "notch": "notch", "band": "bandpass"}
 
 
-def equations(graph: Graph) -> Iterator[str]:
-    """A line for each node and each lane, and then the definitions of the sections."""
-    names = _signal_names(graph)
-    stage = 1
-    for index, node in enumerate(graph.nodes):
-        prefix = f"stage {stage}: " if graph.changes_rate else ""
-        if isinstance(node.block, RateChange):
-            yield f"{prefix}H{stage} = {names[node.inputs[0]]}"
-            stage += 1
-        else:
-            yield f"{prefix}{names[index]} = {_right_side(node, names[index], names)}"
-    yield from _lanes(graph, [names[each] for each in graph.outputs])
-    yield from _definitions(graph)
+@dataclass
+class WrittenStage:
+    """The nodes that run at one sample rate. The stage's own input is 1."""
+
+    equations: list[str] = field(default_factory=list)
+    allpasses: dict[str, AllPass] = field(default_factory=dict)
+    """Under the names that the equations give them."""
 
 
-def named_allpasses(graph: Graph) -> Iterator[tuple[int, str, AllPass]]:
-    """Each all-pass, after the number of its stage and the name that `equations` gives it."""
-    names = _signal_names(graph)
-    stage = 1
-    for index, node in enumerate(graph.nodes):
-        if isinstance(node.block, RateChange):
-            stage += 1
-        elif isinstance(node.block, Branch):
-            for number, allpass in enumerate(node.block.allpasses, 1):
-                yield stage, _allpass_name(names[index], number), allpass
+class Equations:
+    """`stages` has an equation for each node. `lanes` and `definitions` have the lines that go with them."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self._names = _signal_names(graph)
+        self.outputs = [self._names[each] for each in graph.outputs]
+        """The name of each lane's signal."""
+        self.stages = [WrittenStage()]
+        for index, node in enumerate(graph.nodes):
+            self._write(self._names[index], node)
+
+    def _write(self, name: str, node: Node) -> None:
+        stage = self.stages[-1]
+        sources = [self._names[each] for each in node.inputs]
+        match node.block:
+            case Branch() as branch:
+                joint = "" if len(name) == 1 else "."
+                own = {f"{name}{joint}{number}": each for number, each in enumerate(branch.allpasses, 1)}
+                stage.allpasses |= own
+                stage.equations.append(f"{name} = {_product(branch, list(own), sources[0])}")
+            case Mix(shares):
+                stage.equations.append(f"{name} = {_sum(shares, sources)}")
+            case DelayLine(shortest, longest):
+                whole = f"M from {shortest} to {longest}" if shortest < longest else f"M = {shortest}"
+                stage.equations.append(f"{name} = z^-M, with {whole} samples")
+            case RateChange():
+                stage.equations.append(f"H{len(self.stages)} = {sources[0]}")
+                self.stages.append(WrittenStage())
+
+    def lanes(self) -> Iterator[str]:
+        """A line for each lane that is not simply the signal of the same name."""
+        if self._graph.is_complex:
+            yield f"{' + j '.join(self._graph.lanes)} = {self.outputs[0]} times the complex input"
+            return
+        last = len(self.stages)
+        for lane, signal in zip(self._graph.lanes, self.outputs, strict=True):
+            if last > 1:
+                later = " ".join(f"H{stage + 1}(z^{2**stage})" for stage in range(1, last))
+                yield f"the lane {lane} is H1(z) {later}, where H{last} = {signal} of stage {last}"
+            elif lane != signal:
+                yield f"{lane} = {signal}"
+
+    def definitions(self) -> Iterator[str]:
+        """What each form of section that occurs is."""
+        graph = self._graph
+        if graph.is_complex:
+            yield "the section is exp(j r) z^-N D(1/z) / C(z), with C(z) = 1 + sum_n c_n z^-n"
+            yield f"D has the conjugates of the complex c_n, and r = {graph.allpasses[0].rotation} rad"
+            return
+        forms = [each.form or "polynomial" for each in graph.allpasses]
+        forms += [each.kind for each in graph.analogue_sections]
+        yield from dict.fromkeys(line for form in forms for line in FORMS[form])
+        if graph.analogue_sections:
+            yield "s = (z - 1) / (z + 1), which is the bilinear transform"
+
+    def lines(self) -> Iterator[str]:
+        """All of it, from the input to the definitions."""
+        for number, stage in enumerate(self.stages, 1):
+            if len(self.stages) > 1:
+                yield f"stage {number}: {', '.join(stage.equations)}"
+            else:
+                yield from stage.equations
+        yield from self.lanes()
+        yield from self.definitions()
 
 
 def _signal_names(graph: Graph) -> dict[int, str]:
-    """A stage's input is 1. A name that its stage has already, or that is another signal's lane, is primed."""
+    """The nodes' own names. One that occurs twice in a stage, or that is another signal's lane, is primed."""
+    lanes = zip(graph.lanes, graph.outputs, strict=False)
+    reserved = {lane for lane, output in lanes if graph.nodes[output].name != lane}
     names = {INPUT: "1"}
-    other_lanes = {
-        lane
-        for lane, output in zip(graph.lanes, graph.outputs, strict=False)
-        if graph.nodes[output].name != lane
-    }
-    taken = set(other_lanes)
+    taken = set(reserved)
     for index, node in enumerate(graph.nodes):
         if isinstance(node.block, RateChange):
             names[index] = "1"
-            taken = set(other_lanes)
+            taken = set(reserved)
             continue
-        name = node.name
-        while name in taken:
-            name += "'"
-        names[index] = name
-        taken.add(name)
+        names[index] = node.name
+        while names[index] in taken:
+            names[index] += "'"
+        taken.add(names[index])
     return names
 
 
-def _allpass_name(branch: str, number: int) -> str:
-    return f"{branch}{number}" if len(branch) == 1 else f"{branch}.{number}"
-
-
-def _right_side(node: Node, name: str, names: dict[int, str]) -> str:
-    block = node.block
-    sources = [names[each] for each in node.inputs]
-    if isinstance(block, Mix):
-        return _sum(block.shares, sources)
-    if isinstance(block, DelayLine):
-        whole = f"M from {block.shortest} to {block.longest}" if block.moves else f"M = {block.shortest}"
-        return f"z^-M, a delay line of {whole} samples"
-    assert isinstance(block, Branch)
-    return _product(block, name, sources[0])
-
-
 def _sum(shares: Sequence[float], sources: Sequence[str]) -> str:
-    """Shares of one size below 1 are written as a division, as in (R - A) / 2."""
-    sizes = {abs(share) for share in shares}
-    divisor = 1 / min(sizes) if len(sizes) == 1 and min(sizes) < 1 else 1
-    if divisor % 1:
-        divisor = 1
-    text = ""
+    """Over the shares' common denominator, which is a power of two, as in (R - A) / 2."""
+    divisor = max(Fraction(share).denominator for share in shares)
+    terms = []
     for share, source in zip(shares, sources, strict=True):
         factors = [each for each in (f"{abs(share) * divisor:.17g}", source) if each != "1"]
-        text += f" {'-' if share < 0 else '+'} {' '.join(factors) or 1}"
-    text = text.removeprefix(" + ").strip()
-    return text if divisor == 1 else f"({text}) / {divisor:g}"
+        terms.append(f"{'-' if share < 0 else ''}{' '.join(factors) or 1}")
+    text = " + ".join(terms).replace("+ -", "- ")
+    return text if divisor == 1 else f"({text}) / {divisor}"
 
 
-def _product(branch: Branch, name: str, source: str) -> str:
-    factors = [_allpass_name(name, number) for number in range(1, len(branch.allpasses) + 1)]
-    if len(factors) > MOST_LISTED_SECTIONS:
-        factors = [*factors[:2], "...", factors[-1]]
-    factors += [_analogue(each) for each in branch.sections if not isinstance(each, AllPass)]
-    if branch.delay:
-        factors.insert(0, f"z^-{branch.delay}")
+def _product(branch: Branch, allpass_names: list[str], source: str) -> str:
+    factors = [f"z^-{branch.delay}"] if branch.delay else []
+    if len(allpass_names) > MOST_LISTED_SECTIONS:
+        allpass_names = [*allpass_names[:2], "...", allpass_names[-1]]
+    factors += allpass_names
+    for section in branch.sections:
+        if not isinstance(section, AllPass):
+            factors.append(f"{ANALOGUE_OUTPUTS[section.output]}({', '.join(section.weights)})")
     if source != "1":
         factors.append(source)
     return f"{'-' if branch.sign < 0 else ''}{' '.join(factors) or 1}"
-
-
-def _analogue(section: AnalogueSection) -> str:
-    return f"{ANALOGUE_OUTPUTS[section.output]}({', '.join(section.weights)})"
-
-
-def _lanes(graph: Graph, signals: Sequence[str]) -> Iterator[str]:
-    """The lanes that are not simply a node of the same name."""
-    if graph.is_complex:
-        yield f"{' + j '.join(graph.lanes)} = {signals[0]} times the complex input"
-        return
-    last = len(graph.stages)
-    for lane, signal in zip(graph.lanes, signals, strict=True):
-        if graph.changes_rate:
-            later = " ".join(f"H{stage + 1}(z^{2**stage})" for stage in range(1, last))
-            yield f"the lane {lane} is H1(z) {later}, where H{last} = {signal} of stage {last}"
-        elif lane != signal:
-            yield f"{lane} = {signal}"
-
-
-def _definitions(graph: Graph) -> Iterator[str]:
-    if graph.is_complex:
-        yield "the section is exp(j r) z^-N D(1/z) / C(z), with C(z) = 1 + sum_n c_n z^-n"
-        yield f"D has the conjugates of the complex c_n, and r = {graph.allpasses[0].rotation!r} rad"
-        return
-    forms = [each.form or "polynomial" for each in graph.allpasses]
-    forms += [each.kind for each in graph.analogue_sections]
-    yield from dict.fromkeys(line for form in forms for line in FORMS[form])
-    if graph.analogue_sections:
-        yield "s = (z - 1) / (z + 1), which is the bilinear transform"

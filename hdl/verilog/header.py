@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...design.evaluation.equations import equations
+from ...design.evaluation.equations import Equations
 from ...design.evaluation.wording import METRICS, stated_keys, with_unit
 from ...design.filter.design import Design
 from ...design.kinds.checks import cautious
@@ -70,7 +70,7 @@ def header(core: Core) -> str:
         f"Response of the quantised filter{worst}",
         *_figures(design),
         "Transfer function" + ("" if core.rate == "same" else ", as the one filter at the higher rate"),
-        *(f"  {line}" for line in equations(design.graph)),
+        *(f"  {line}" for line in Equations(design.graph).lines()),
         *([f"  {INTERPOLATED[core.input_bands]}"] if core.rate == "interpolate" else []),
         "Formats (two's complement; inputs and outputs have the same LSB weight)",
         f"  input {core.data_bits} bits, output {core.output_bits} bits, saturating",
