@@ -1,6 +1,9 @@
 """Says what is wrong in a spec: the key, its value, and what is allowed."""
 
+import math
+import sys
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
@@ -8,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from .errors import InputError
 
-__all__ = ["choose", "show", "suggestion", "validated"]
+__all__ = ["cautious", "choose", "show", "suggestion", "validated"]
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -19,6 +22,18 @@ _BOUNDS = {
     "exclusiveMaximum": "below",
 }
 _TYPES = {"integer": "whole number", "number": "number", "object": "table of coefficients", "string": "text"}
+
+
+def cautious(value: float, more_is_better: bool = False, digits: int = 5) -> str:
+    """A figure for people, rounded towards the worse side.
+
+    A value just below 1 gets the digits that show its distance from 1, since a stable filter's pole radius
+    would otherwise read as 1.
+    """
+    if 0 < 1 - value < 10.0**-digits:
+        digits = min(math.ceil(-math.log10(1 - value)) + 1, sys.float_info.dig + 1)
+    context = Context(prec=digits, rounding=ROUND_FLOOR if more_is_better else ROUND_CEILING)
+    return f"{float(context.create_decimal(repr(float(value)))):.{digits}g}"
 
 
 def show(value: Any) -> str:

@@ -26,11 +26,13 @@ from .leeway import Leeway
 from .phases import distance
 from .words import Wording
 
-__all__ = ["Described", "FilterKeys", "Interval", "Positive"]
+__all__ = ["OWN_POLES_ADVICE", "Described", "FilterKeys", "Interval", "Positive"]
 
 Method = Literal["minimax", "two-step", "remez", "socp", "least-squares", "reweighted", "thiran"]
 Interval = tuple[float, float]
 Positive = Annotated[float, Field(gt=0)]
+
+OWN_POLES_ADVICE = "give a filter of your own whose poles lie further inside the unit circle"
 
 
 class Described(Protocol):
@@ -204,6 +206,10 @@ class FilterKeys(BaseModel):
         """For a graph with a delay line: the `[filter]` table that its sections alone must meet."""
         return self.as_json()
 
+    def for_code(self, graph: Graph, hardware: Hardware) -> Graph:
+        """For a graph with a delay line: the same, with the step that this hardware's tuning code has."""
+        return graph
+
     def line_metrics(self, graph: Graph, metrics: Mapping[str, Any]) -> dict[str, float]:
         """For a graph with a delay line: the figures that it adds to the `metrics` of its sections."""
         return {}
@@ -269,6 +275,14 @@ class FilterKeys(BaseModel):
         if self.coefficients or self.error_limit or graph.changes_rate:
             return "ease the requirement"
         return f"ease the requirement, or raise {'order or degree' if graph.tunable else 'order'}"
+
+    def pole_advice(self) -> str:
+        """What to change if the poles lie too near each other or the unit circle to size the words."""
+        if self.coefficients:
+            return OWN_POLES_ADVICE
+        smaller = "use a lower order" if self.order else "ease the requirement"
+        can_move_poles = self.method not in ("remez", "thiran")
+        return f"{smaller}, or set max_pole_radius further below 1" if can_move_poles else smaller
 
     def check_hardware(self, hardware: Hardware) -> None:
         """Raise `InputError` if this kind cannot be built with that hardware."""

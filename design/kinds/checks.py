@@ -1,28 +1,15 @@
-"""A requirement beside the figure that a filter reaches, and figures as people read them."""
+"""A requirement beside the figure that a filter reaches."""
 
-import math
-import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Literal, Self
+
+from ..mistakes import cautious
 
 __all__ = ["MORE_IS_BETTER", "Check", "Measured", "cautious"]
 
 MORE_IS_BETTER = ("attenuation_db", "complement_attenuation_db", "image_rejection_db", "lower_bound")
 """Of every other metric, less is better."""
-
-
-def cautious(value: float, more_is_better: bool = False, digits: int = 5) -> str:
-    """A figure for people, rounded towards the worse side.
-
-    A value just below 1 gets the digits that show its distance from 1, since a stable filter's pole radius
-    would otherwise read as 1.
-    """
-    if 0 < 1 - value < 10.0**-digits:
-        digits = min(math.ceil(-math.log10(1 - value)) + 1, sys.float_info.dig + 1)
-    context = Context(prec=digits, rounding=ROUND_FLOOR if more_is_better else ROUND_CEILING)
-    return f"{float(context.create_decimal(repr(float(value)))):.{digits}g}"
 
 
 @dataclass(frozen=True)

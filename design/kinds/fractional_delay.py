@@ -4,6 +4,7 @@ After Chan, Pei and Shyu, "A New Method for Least-Squares and Minimax Group-Dela
 Variable Fractional-Delay Digital Filters".
 """
 
+import logging
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -16,6 +17,7 @@ from ..graph.graph import Graph
 from ..graph.line import DelayLine
 from ..graph.scale import TuningScale
 from ..graph.transfer import group_delay, transfers
+from ..hardware import Hardware
 from ..limits import MAX_DELAY, MAX_ORDER
 from ..measure.peaks import Meter
 from ..measure.probe import Probe, Values
@@ -27,9 +29,11 @@ from .checks import Check, Measured, cautious
 from .durations import Samples
 from .phases import free_coefficients
 from .rms_delay import rms_delay_error
-from .total_delay import Requirements, code_miss
+from .total_delay import Requirements, code_miss, code_step, too_few_bits
 
 __all__ = ["FractionalDelayKeys", "delay_keys", "line_fits"]
+
+log = logging.getLogger(__name__)
 
 LIKELY_TOTAL = 1.5
 """A `range` that reaches this far is more likely a total delay than a fraction."""
@@ -194,6 +198,32 @@ class FractionalDelayKeys(FilterKeys):
         assert graph.delay_line
         keys = {key: value for key, value in self.as_json().items() if key != "delay"}
         return keys | self.allpass_keys(graph.delay_line, graph.order)
+
+    def for_code(self, graph: Graph, hardware: Hardware) -> Graph:
+        """A `tune_bits` that is given may not be the one that the filter was designed for."""
+        tune_bits = hardware.given("tune_bits")
+        line = graph.delay_line
+        if not (line and tune_bits and graph.tunable):
+            return graph
+        step = code_step(
+            graph.tune_range, self.requirements, tune_bits, is_direct=hardware.structure == "direct"
+        )
+        stepped = graph.without_line.with_line(replace(line, step=step), graph.tune_range)
+
+        def passes(each: Graph) -> bool:
+            return all(check.passed for check in self.measure(each, Meter(each)).checks)
+
+        if step > line.step and passes(graph) and not passes(stepped):
+            raise too_few_bits(graph.tune_range, tune_bits, round(-math.log2(line.step)))
+        step_error = step / 2 * self.radians(self.passband)
+        if not self.has_requirement and step_error > Meter(graph).phase(self._band(graph.order)):
+            log.warning(
+                "tune_bits = %d is too small for this filter: rounding a delay to a step of %g samples adds "
+                "more error than the filter has; raise tune_bits",
+                tune_bits,
+                step,
+            )
+        return stepped
 
     def line_metrics(self, graph: Graph, metrics: Mapping[str, Any]) -> dict[str, float]:
         return self.between_codes(metrics, graph.delay_line.step if graph.delay_line else 0.0)

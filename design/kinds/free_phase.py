@@ -58,6 +58,11 @@ class FreePhaseKeys(FilterKeys):
             "The phase is nearly linear." if self.linear_phase else "The group delay varies across the band."
         )
 
+    def pole_advice(self) -> str:
+        if self.linear_phase or self.coefficients:
+            return super().pole_advice()
+        return "move the edges further from one another, from 0 and from the Nyquist frequency"
+
     def check_free_phase(self) -> None:
         """Refuse the keys that only mean something with linear phase."""
         fields = type(self).model_fields

@@ -64,6 +64,9 @@ class NotchKeys(OneFrequencyKeys):
             )
         self._settle(order=2)
 
+    def pole_advice(self) -> str:
+        return f"raise width, {super().pole_advice()}"
+
     def check_codes(self, tune_bits: int) -> None:
         low, high = self.ends
         step = high * math.log(high / low) / 2 ** (tune_bits - 1)

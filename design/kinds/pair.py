@@ -25,7 +25,7 @@ from ..measure.peaks import Meter
 from ..measure.probe import Probe
 from ..mistakes import show
 from ..targets import Band, PhaseTarget, Problem, SectionTarget
-from .base import Interval
+from .base import OWN_POLES_ADVICE, Interval
 from .chains import ChainMask
 from .checks import Measured, cautious
 from .flatness import flatness_equalities, zeros_at_nyquist
@@ -134,6 +134,9 @@ class PairKeys(MaskKeys, FreePhaseKeys):
             raise InputError(
                 f"{self.quote('flatness')}: order {self.order or MAX_ORDER} allows at most {most}"
             )
+
+    def pole_advice(self) -> str:
+        return OWN_POLES_ADVICE if self.sos or self.b else super().pole_advice()
 
     def _settle_own(self, own: Split) -> None:
         """Fill in what follows from the user's filter: free phase, its order, and edges that are left out."""

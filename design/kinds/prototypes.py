@@ -65,6 +65,9 @@ class PrototypeKeys(FilterKeys):
             f"frequency, or this narrow, it needs weights of more than {MAX_COEFFICIENT_BITS} fraction bits"
         )
 
+    def pole_advice(self) -> str:
+        return "move frequency away from 0 and the Nyquist frequency, or run it at a lower sample rate"
+
     def check_keys(self) -> None:
         self.check_unused({"kind": self.kind} | {key: getattr(self, key) for key in UNUSED_KEYS})
 
