@@ -4,8 +4,8 @@ import binascii
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
 
+from ...design.files.stored import design_json
 from ...design.network.core import Core
 
 BAUD = 115_200
@@ -46,21 +46,28 @@ def decode(escaped: bytes) -> tuple[int, bytes] | None:
 
 
 def fingerprint(core: Core) -> bytes:
-    """Tells builds apart: a hash of the name, the coefficients, the word lengths and the schedule."""
+    """Tells builds apart: a hash of the name, the coefficients, the word lengths and the schedule.
+
+    Bitstreams hold it, so it must never change for a stored core. It therefore takes the keys of the file.
+    """
     design = core.design
     scale = 2**core.coefficient_bits
     coefficients = [
         [[round(value * scale) for value in row] for row in allpass.c + (allpass.c_imag or ())]
-        for allpass in design.allpasses
+        for allpass in design.graph.allpasses
     ]
     keys = (
         "name code_range coefficient_bits data_bits output_bits tune_bits tune_fraction_bits guard_bits "
         "weight_bits state_bits rotation_words structure rate input_bands channels interval latency "
         "multiplier_style"
     )
-    facts = [VERSION, coefficients, design.layout, round(design.delay)]
-    if design.prototype:
-        facts.append(asdict(design.prototype))
+    stored = design_json(design)
+    facts = [VERSION, coefficients, stored["layout"], round(design.delay)]
+    if "prototype" in stored:
+        facts.append(stored["prototype"])
+    if "graph" in stored:
+        # A delay of 3 comes back from the file as 3.0, and both must give one fingerprint.
+        facts.append(json.loads(json.dumps(stored["graph"]), parse_int=float))
     facts += [core.tlast] if core.tlast else []
     text = json.dumps(facts + [getattr(core, key) for key in keys.split()], default=int)
     return hashlib.sha256(text.encode()).digest()[:FINGERPRINT_BYTES]

@@ -1,5 +1,6 @@
 """The report's tables: requirements, words, guarantees, resources, and what was verified."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -7,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from ...design.evaluation.evaluation import Evaluation, evaluate
-from ...design.evaluation.wording import METRICS, Metric, error_metric, with_unit
+from ...design.evaluation.wording import error_key, named_figures
 from ...design.filter.design import Design
-from ...design.kinds import keys_of
+from ...design.kinds import FilterKeys
 from ...design.kinds.checks import cautious
+from ...design.kinds.metrics import Metric
 from ...design.network.core import Core
 from ...design.network.sizing.weights import denominators
 from ...design.rounding.digits import count_adders
@@ -18,7 +20,6 @@ from ...sim.bench.verdict import guarantees_confirmed
 
 Results = Mapping[str, Any] | None
 
-CHECKS = METRICS | {"stable": Metric("Stable: pole radius", "")}
 FURTHER_CHECKS = {
     "tables": ("The weights' tables", "right at every code", "codes", "codes"),
     "moving_tuning": ("A moving tuning", "follows the time-varying equations", "samples", "outputs"),
@@ -42,46 +43,20 @@ def evaluate_core(core: Core) -> Evaluation:
     if not (core.tunable and core.structure == "direct"):
         return evaluate(core.design)
     low, high = core.code_range
-    # The fractions of a total delay repeat.
-    codes = np.arange(low, min(high, low + (2 << core.tune_fraction_bits) if core.design.line else high) + 1)
+    # These codes have every mu. Those of a total delay repeat with each whole sample.
+    width = np.ptp(core.design.graph.mu_range) * 2**core.tune_fraction_bits
+    codes = np.arange(low, min(high, low + math.ceil(width)) + 1)
     return evaluate(core.design, denominators=(codes / 2**core.tune_fraction_bits, denominators(core, codes)))
 
 
-def subject(core: Core) -> str:
+def subject(core: Core, keys: FilterKeys) -> str:
     """What the core is, in a few words."""
-    design, title = core.design, keys_of(core.design).title
-    if design.is_chain:
+    graph = core.design.graph
+    title = keys.title
+    if graph.changes_rate:
         job = "decimator" if core.rate == "decimate" else "interpolator"
-        title = f"{job} by {design.factor}, in {len(design.stages)} half-band stages"
-    return f"{title}, with free phase" if design.filter.get("linear_phase") is False else title
-
-
-def free_phase(core: Core, evaluation: Evaluation) -> str:
-    """What free phase costs in group delay; nothing for any other filter."""
-    if core.design.filter.get("linear_phase") is not False:
-        return ""
-    middle, reach = (evaluation.metrics[key] for key in ("passband_delay", "passband_delay_error"))
-    ends = middle - reach, middle + reach
-    span = "from {:.4g} to {:.4g} samples".format(*ends)
-    if rate := core.design.filter.get("sample_rate"):
-        unit, size = ("ms", 1e-3) if ends[1] / rate >= 1e-3 else ("\N{MICRO SIGN}s", 1e-6)
-        span += " ({:.3g} to {:.3g} {})".format(*(end / rate / size for end in ends), unit)
-    over = " and the tuning range" if core.tunable else ""
-    lane = core.design.lanes[getattr(keys_of(core.design), "masked_lane", 0)]
-    return (
-        f"The phase is free: across its band{over}, the group delay of the {lane} lane runs {span}, so a "
-        "pulse changes its shape. A filter that is designed with linear phase has a nearly constant delay."
-    )
-
-
-def own_high_pass(core: Core) -> str:
-    """How to read the edges of the user's own high-pass; nothing for any other filter."""
-    if not getattr(keys_of(core.design), "masked_lane", 0):
-        return ""
-    return (
-        "Your filter is the high lane, and the figures are about that lane. The keys passband and stopband "
-        "are the low lane's edges, so yours stops up to the first and passes from the second."
-    )
+        title = f"{job} by {graph.factor}, in {len(graph.stages)} half-band stages"
+    return f"{title}, with free phase" if graph.factored and not graph.delay else title
 
 
 def _runs(verification: Results) -> tuple[Results, Results]:
@@ -121,12 +96,12 @@ def guarantee_note(core: Core, verification: Results) -> tuple[bool, str]:
 
 
 def verdicts(
-    core: Core, evaluation: Evaluation, verification: Results, synthesis: Results
+    core: Core, keys: FilterKeys, evaluation: Evaluation, verification: Results, synthesis: Results
 ) -> Iterator[Verdict]:
     for check in evaluation.checks:
-        name, unit = CHECKS[check.name]
-        required = f"{RELATIONS[check.relation]} {check.required:.12g} {unit}".strip()
-        yield Verdict(name, required, with_unit(check.name, check.reached, unit), check.passed)
+        metric = keys.metric(check.name)
+        required = f"{RELATIONS[check.relation]} {check.required:.12g} {metric.unit}".strip()
+        yield Verdict(metric.name, required, metric.text(check.reached), check.passed)
     verilog, netlist = _runs(verification)
     for subject, run in (("Verilog", verilog), ("Netlist", netlist)):
         if run:
@@ -165,28 +140,29 @@ def verdicts(
         )
 
 
-def figures(design: Design | None, core: Core, evaluation: Evaluation) -> list[tuple[str, str, str]]:
+def figures(design: Design | None, keys: FilterKeys, evaluation: Evaluation) -> list[tuple[str, str, str]]:
     """Each figure in floating point and after quantisation."""
     quantised = evaluation.metrics
     floating = {}
     if design:
         # Nothing checks the stored figures, so all but the optimiser's bound are measured again.
         floating = evaluate(design).metrics | {"lower_bound": design.metrics.get("lower_bound")}
-    error = error_metric(core.design, quantised)
-    shown = dict(METRICS)
-    if error not in shown.values():
-        shown["error"] = error
-    shown["lower_bound"] = Metric(f"{error.name}: the least that this size allows", error.unit)
+    shown = named_figures(type(keys), floating | quantised)
+    minimised = error_key(type(keys), quantised)
+    error = shown.setdefault(minimised, keys.metric(minimised))
+    bound = f"{error.name}: the least that this size allows"
+    shown["lower_bound"] = Metric(bound, error.unit, more_is_better=True)
     rows = []
-    for key, (name, unit) in shown.items():
+    for key, metric in shown.items():
         values = floating.get(key), quantised.get(key)
         if values != (None, None):
-            before, after = ("" if value is None else with_unit(key, value, unit) for value in values)
-            rows.append((name, before, after))
+            before, after = ("" if value is None else metric.text(value) for value in values)
+            rows.append((metric.name, before, after))
     return rows
 
 
 def words(core: Core) -> Iterator[tuple[str, str]]:
+    graph = core.design.graph
     yield (
         "Structure",
         core.structure if core.rate == "same" else f"polyphase, to {core.rate} by {core.factor}",
@@ -197,16 +173,16 @@ def words(core: Core) -> Iterator[tuple[str, str]]:
     if core.tunable:
         yield "Tuning", f"{core.tune_bits} bits, {core.tune_fraction_bits} of them fraction bits"
         yield "Tuning codes", "{} to {}".format(*core.code_range)
-        yield (
-            "Weights" if core.design.prototype else "Powers of the tuning",
-            f"{core.weight_bits} fraction bits",
-        )
+        yield "Powers of the tuning" if graph.degree else "Weights", f"{core.weight_bits} fraction bits"
     yield "State", f"{core.state_bits} bits, {core.guard_bits} of them below the input's LSB"
     yield "Non-zero coefficients", str(core.design.multipliers)
-    if core.design.allpasses:
+    if graph.allpasses:
         yield "Their adders, before sharing", str(count_adders(core.design, core.coefficient_bits))
-    if line := core.design.line:
-        yield "Delay line", f"{f'{line.shortest} to ' * line.moves}{line.longest} samples"
+    if line := graph.delay_line:
+        yield (
+            "Delay line",
+            f"{line.shortest} to {line.longest} samples" if line.moves else f"{line.longest} samples",
+        )
     yield "Channels", str(core.channels)
     if core.samples_per_clock > 1:
         yield "Samples a transfer", str(core.samples_per_clock)
@@ -255,7 +231,7 @@ def guarantees(core: Core) -> Iterator[tuple[str, str]]:
             f"{gains if given.moving_state_gain else ''} {given.settling_samples:,} samples after the tuning "
             "comes to rest, the output is within one LSB again.",
         )
-    elif core.design.line and core.design.line.moves:
+    elif (line := core.design.graph.delay_line) and line.moves:
         yield (
             "Moving the tuning",
             "Only a held delay is proven not to overflow the state: where the delay line steps, p jumps "

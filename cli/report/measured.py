@@ -13,6 +13,9 @@ from ...design.network.sizing.weights import denominators
 from ...design.plots.curves import Curves, with_denominators
 from .charts import Axis, Chart
 
+PASSED_GAIN = 0.7
+"""Below this gain a lane stops the signal, and its phase is not shown."""
+
 
 @dataclass(frozen=True)
 class Measurement:
@@ -52,15 +55,16 @@ def measure(core: Core, curves: Curves, verification: Mapping[str, Any] | None) 
         ]
 
     axis = Axis(curves.axis, *curves.span, curves.logarithmic)
-    splits = design.layout in ("sum-difference", "difference-sum", "complementary")
+    splits = np.abs(predicted).min() < PASSED_GAIN
     floor = curves.floor if splits else min(-1.0, 1.2 * decibels(measured).min())
     gain = Chart("Measured magnitude", axis, Axis("dB", floor, -floor * (0.06 if splits else 1)))
     # Without the nominal delay, the phase shows what the filter adds to it.
     level = np.exp(1j * w * curves.keys.nominal_delay(design.graph))
-    if design.line:
+    if design.graph.delay_line:
         level = np.exp(1j * w * np.array([each["tune"] for each in impulses])[:, None, None])
     turned = [
-        np.where(np.abs(predicted) > 0.7, np.angle(each * level), np.nan) for each in (predicted, measured)
+        np.where(np.abs(predicted) > PASSED_GAIN, np.angle(each * level), np.nan)
+        for each in (predicted, measured)
     ]
     phases = [_joined(turned[0], turned[0]), _joined(turned[1], turned[0])]
     phase = Chart("Measured phase, less the nominal delay", axis, Axis.around("rad", phases))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...design.kinds.fractional_delay import delay_keys
+from ...design.kinds import FilterKeys
 from ...design.network.core import Core
 from ...design.tuning import tuning_map
 from ...sim.model.golden import Model
@@ -37,9 +37,11 @@ class MovingError:
 class _Bench:
     """Equal tones across the passband. A sum of tones is known exactly between its samples."""
 
-    def __init__(self, core: Core) -> None:
-        keys, self.core, self.scale = delay_keys(core.design), core, tuning_map(core)
-        self.w = keys.radians(keys.passband) * np.arange(1, TONES + 1) / TONES
+    def __init__(self, core: Core, keys: FilterKeys) -> None:
+        self.core = core
+        self.scale = tuning_map(core)
+        passband = keys.plotted_bands(core.design.graph)[0][0]
+        self.w = np.linspace(passband.start, passband.stop, TONES + 1)[1:]
         # Schroeder's phases keep the sum's peak low.
         self.phases = np.pi * np.arange(TONES) ** 2 / TONES
         self.height = LEVEL * 2 ** (core.data_bits - 1) / np.abs(self._tones(np.arange(SAMPLES) / 4)).max()
@@ -63,14 +65,14 @@ class _Bench:
         return MovingError(motion, rate, *(20 * np.log10(np.maximum(ratios, 1e-15))).tolist())
 
 
-def moving_errors(core: Core) -> list[MovingError]:
+def moving_errors(core: Core, keys: FilterKeys) -> list[MovingError]:
     """Held, then sweeping up and down at each rate; without a delay line, also as a sawtooth.
 
-    It is empty unless the core is a tunable fractional delay.
+    It is empty unless the tuning sets a delay.
     """
-    if not (core.tunable and core.design.kind == "fractional-delay"):
+    if not (core.tunable and tuning_map(core).quantity == "delay"):
         return []
-    bench = _Bench(core)
+    bench = _Bench(core, keys)
     low, high = map(bench.scale.value, core.code_range)
     width = min(high - low, WIDEST_SWEEP)
     held = low + min(width, 1.0) * (np.arange(HELD_DELAYS) + 0.5) / HELD_DELAYS
@@ -78,6 +80,7 @@ def moving_errors(core: Core) -> list[MovingError]:
     travels = [rate * np.arange(max(SAMPLES, 2 * width / rate)) for rate in RATES]
     for rate, travel in zip(RATES, travels, strict=True):
         rows.append(bench.figures("up and down", rate, low + width - np.abs(travel % (2 * width) - width)))
-    for rate, travel in zip(RATES, travels, strict=True) if not core.design.line else ():
-        rows.append(bench.figures("sawtooth", rate, low + travel % width))
+    if not core.design.graph.delay_line:
+        for rate, travel in zip(RATES, travels, strict=True):
+            rows.append(bench.figures("sawtooth", rate, low + travel % width))
     return rows

@@ -10,6 +10,7 @@ from ...design.doubts import doubts
 from ...design.evaluation.equations import Equations
 from ...design.evaluation.wording import stated_keys
 from ...design.filter.design import Design
+from ...design.kinds import keys_of
 from ...design.kinds.words import Wording
 from ...design.network.core import Core
 from ...design.plain_words import core_in_plain_words, in_plain_words
@@ -42,29 +43,30 @@ def render_report(
         lstrip_blocks=True,
     )
     shows_guarantees, guarantee_note = facts.guarantee_note(core, verification)
+    keys = keys_of(core.design)
     equations = Equations(core.design.graph)
     with threadpool_limits(1):
-        response, evaluation = Response(design, core), facts.evaluate_core(core)
+        evaluation = facts.evaluate_core(core)
+        response = Response(design, core, keys, evaluation.metrics)
         return environment.get_template("report.html.j2").render(
             core=core,
             side=SIDE,
-            subject=facts.subject(core),
+            subject=facts.subject(core, keys),
             plain_words=[in_plain_words(core.design), core_in_plain_words(core)],
-            free_phase=facts.free_phase(core, evaluation),
-            own_high_pass=facts.own_high_pass(core),
-            verdicts=list(facts.verdicts(core, evaluation, verification, synthesis)),
-            has_requirement=response.curves.keys.has_requirement,
+            remarks=keys.remarks(evaluation.metrics),
+            verdicts=list(facts.verdicts(core, keys, evaluation, verification, synthesis)),
+            has_requirement=keys.has_requirement,
             doubts=[*warnings, *doubts(core.design, design)],
             run_warnings=facts.run_warnings(verification),
-            keys=list(stated_keys(core.design)),
-            figures=facts.figures(design, core, evaluation),
+            keys=list(stated_keys(keys)),
+            figures=facts.figures(design, keys, evaluation),
             symbol=response.symbol,
             start=response.start,
             readouts=response.readouts() if core.tunable else [],
             frequency_charts=response.frequency_charts(),
             pole_charts=response.pole_charts(),
             measurement=measure(core, response.curves, verification),
-            moving_errors=moving_errors(core),
+            moving_errors=moving_errors(core, keys),
             diagram=draw_datapath(core, response.symbol),
             words=list(facts.words(core)),
             lane_signals=Wording.listed(equations.outputs),

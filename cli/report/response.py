@@ -1,15 +1,16 @@
 """The charts of the computed response, with a frame for each position of the slider."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...design.evaluation.evaluation import Evaluation, evaluate
-from ...design.evaluation.wording import METRICS
+from ...design.evaluation.evaluation import Evaluation
+from ...design.evaluation.wording import error_key
 from ...design.filter.design import Design
-from ...design.kinds import keys_of
-from ...design.kinds.checks import MORE_IS_BETTER, cautious
+from ...design.kinds import FilterKeys, keys_of
 from ...design.measure.poles import poles
 from ...design.measure.view import Limit, Panel
 from ...design.network.core import Core
@@ -28,68 +29,61 @@ class Frame:
 
     panels: list[Panel]
     poles: np.ndarray
-    evaluation: Evaluation
+    figures: Mapping[str, float]
 
 
-def _frame(design: Design, curves: Curves, mu: float, rows: list[np.ndarray]) -> Frame:
-    evaluation = evaluate(design, denominators=([mu], [row[None] for row in rows]))
-    roots = np.hstack([*map(poles, rows), design.graph.analogue_poles(mu)[0]])
-    return Frame(curves.at(mu, rows), roots, evaluation)
-
-
-def _slider_codes(core: Core) -> np.ndarray:
-    codes = np.linspace(*core.code_range, POSITIONS)
-    if (line := core.design.line) and line.moves and line.longest - line.shortest > 1:
-        # Evenly spaced total delays could all be whole, and show no error. These have every fraction.
-        unit = 2**core.tune_fraction_bits
-        fractions = np.linspace(-unit / 2, unit / 2 - 1, POSITIONS - 2)
-        wholes = np.linspace(line.shortest + 1, line.longest - 1, POSITIONS - 2).round() + core.design.order
-        codes[1:-1] = wholes * unit + fractions
-    return np.unique(np.round(codes).astype(int))
+def _frame(curves: Curves, tune: float, rows: list[np.ndarray]) -> Frame:
+    """`rows` has each all-pass's denominator at this tuning."""
+    evaluation = Evaluation.of_graph(curves.keys, curves.graph, ([tune], [row[None] for row in rows]))
+    roots = np.hstack([*map(poles, rows), curves.graph.analogue_poles(tune)[0]])
+    return Frame(curves.at(tune, rows), roots, {"error": evaluation.error, **evaluation.figures})
 
 
 class Response:
-    """The quantised filter beside the floating-point one, at evenly spaced tuning codes."""
+    """The quantised filter, whose figures are `metrics`, beside the floating-point one, across the tuning."""
 
-    def __init__(self, design: Design | None, core: Core) -> None:
-        self.core, self.curves = core, Curves(keys_of(core.design), core.design.graph, core.design.metrics)
-        self.codes = _slider_codes(core)
-        self.mus = (
-            self.codes / 2**core.tune_fraction_bits if core.tunable else np.array(core.design.tune_range[:1])
-        )
-        self.places = core.design.mu(self.mus)
-        """The all-pass's own tuning at each position."""
+    def __init__(
+        self, design: Design | None, core: Core, keys: FilterKeys, metrics: Mapping[str, Any]
+    ) -> None:
+        graph = core.design.graph
+        self.core = core
+        self.curves = Curves(keys, graph, core.design.metrics)
+        unit = 2**core.tune_fraction_bits
+        nearest = np.round(graph.shown_tunings(POSITIONS) * unit)
+        self.codes = np.unique(np.clip(nearest, *core.code_range).astype(int))
+        tunings = self.codes / unit if core.tunable else graph.shown_tunings(1)
+        self.mus = graph.mu(tunings)
         self.start = len(self.codes) // 2
         rows = denominators(core, self.codes)
-        self.frames = [
-            _frame(core.design, self.curves, mu, [a[i] for a in rows]) for i, mu in enumerate(self.mus)
-        ]
+        self.frames = [_frame(self.curves, tune, [a[i] for a in rows]) for i, tune in enumerate(tunings)]
         self.floating: list[Frame] = []
         if design:
             curves = Curves(keys_of(design), design.graph, design.metrics)
-            self.floating = [
-                _frame(design, curves, mu, [a.denominator(design.mu(mu)) for a in design.allpasses])
-                for mu in self.mus
-            ]
-        self.symbol = "p" if core.design.line else tuning_map(core).symbol if core.tunable else ""
+            for tune in tunings:
+                exact = [each.denominator(design.graph.mu(tune)) for each in design.graph.allpasses]
+                self.floating.append(_frame(curves, tune, exact))
+        self.symbol = keys.tuning_scale(graph.without_line).symbol if core.tunable else ""
+        """That of mu, the sections' own tuning."""
+        # The requirement that the design minimises, or else its first.
+        required = [key for key in keys.requirement_keys if key in self.frames[0].figures]
+        minimised = error_key(type(keys), metrics)
+        self.quality = minimised if minimised in required else next(iter(required), "error")
+        """The key of the one figure that says how good the filter is at a tuning."""
 
     def readouts(self) -> list[dict[str, str]]:
         """What the slider shows at each position."""
-        line = tuning_map(self.core)
-        name = "frequency" if line.logarithmic else {"cutoff": "cut-off", "delay": "delay"}[line.quantity]
-        unit = "of Nyquist" if line.unit == "Nyquist" else line.unit
+        scale = tuning_map(self.core)
+        metric = self.curves.keys.metric(self.quality)
+        # A long delay needs more digits, or its fraction would not show.
+        digits = 8 if scale.quantity == "delay" else 6
         return [
             {
-                "setting": f"{name} {line.value(code):.{8 if self.core.design.line else 6}g} {unit}",
-                "detail": f"{self.symbol} = {mu:.4g}, code {code}: {self._figure(frame)}",
+                "setting": f"{scale.name} {scale.value(code):.{digits}g} {scale.unit_in_words}",
+                "detail": f"{self.symbol} = {mu:.4g}, code {code}: "
+                f"{metric.name.lower()} {metric.text(frame.figures[self.quality], 4)}",
             }
-            for code, mu, frame in zip(self.codes.tolist(), self.places, self.frames, strict=True)
+            for code, mu, frame in zip(self.codes.tolist(), self.mus, self.frames, strict=True)
         ]
-
-    def _figure(self, frame: Frame) -> str:
-        value, key = _quality(frame, self.core.design)
-        name, unit = METRICS[key]
-        return f"{name.lower()} {cautious(value, key in MORE_IS_BETTER, 4)} {unit}"
 
     def frequency_charts(self) -> list[Chart]:
         charts = [self._panel(index) for index in range(len(self.frames[0].panels))]
@@ -118,28 +112,25 @@ class Response:
         return chart
 
     def _against_tuning(self, title: str, y: Axis) -> Chart:
-        chart = Chart(title, Axis(self.symbol, *self.core.design.fraction.tune_range), y)
-        chart.add("cursor", (chart.line([mu, mu], [y.low, y.high]) for mu in self.places))
+        chart = Chart(title, Axis(self.symbol, *self.curves.graph.mu_range), y)
+        chart.add("cursor", (chart.line([mu, mu], [y.low, y.high]) for mu in self.mus))
         return chart
 
     def _across(self, chart: Chart, values: ArrayLike) -> str:
         """The line through a value for each position."""
-        rising = np.argsort(self.places)
-        return chart.line(self.places[rising], np.asarray(values)[rising])
+        rising = np.argsort(self.mus)
+        return chart.line(self.mus[rising], np.asarray(values)[rising])
 
     def _quality_chart(self) -> Chart:
-        design, keys = self.core.design.fraction, self.curves.keys
-        quantised, floating = (
-            [_quality(f, design)[0] for f in each] for each in (self.frames, self.floating)
-        )
-        key = _quality(self.frames[0], design)[1]
-        name, unit = METRICS[key]
-        level = getattr(keys, key)
-        is_floor = key in MORE_IS_BETTER
-        axis = Axis.around(unit, [quantised, floating, [level or np.nan]])
-        chart = self._against_tuning(f"{name} against tuning", axis)
+        metric = self.curves.keys.metric(self.quality)
+        level = self.curves.keys.required(self.quality)
+        quantised = [frame.figures[self.quality] for frame in self.frames]
+        floating = [frame.figures[self.quality] for frame in self.floating]
+        axis = Axis.around(metric.unit, [quantised, floating, [level or np.nan]])
+        chart = self._against_tuning(f"{metric.name} against tuning", axis)
         if level:
-            chart.add("limit", [chart.limits([Limit(*design.tune_range, level, is_floor)])], "limit")
+            limit = Limit(*self.curves.graph.mu_range, level, is_floor=metric.more_is_better)
+            chart.add("limit", [chart.limits([limit])], "limit")
         chart.add("curve c0", [self._across(chart, quantised)], "quantised")
         if floating:
             chart.add("floating", [self._across(chart, floating)], "floating point")
@@ -162,20 +153,8 @@ class Response:
         if not self.core.tunable:
             return [plane]
         radii = self._against_tuning("Pole radii against tuning", Axis("radius", 0.0, 1.04))
-        ends = self.core.design.fraction.tune_range
+        ends = self.curves.graph.mu_range
         radii.add("limit", [radii.limits([Limit(*ends, limit or 1.0)])], "limit")
-        radii.add(
-            "trail c0", [radii.dots(np.repeat(self.places, every.shape[1]), np.abs(every))], "each pole"
-        )
+        radii.add("trail c0", [radii.dots(np.repeat(self.mus, every.shape[1]), np.abs(every))], "each pole")
         radii.add("curve c1", [self._across(radii, np.abs(every).max(axis=1))], "largest")
         return [plane, radii]
-
-
-def _quality(frame: Frame, design: Design) -> tuple[float, str]:
-    """The one figure that says how good a tunable filter is at a tuning, and the key that limits it."""
-    figures = frame.evaluation.figures
-    if "attenuation_db" in figures or design.prototype:
-        key = keys_of(design).requirement_keys[0] if design.prototype else "attenuation_db"
-        return figures[key], key
-    key = "max_delay_error" if getattr(keys_of(design), "by_delay", False) else "max_phase_error"
-    return figures[key], key

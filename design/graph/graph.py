@@ -174,6 +174,24 @@ class Graph:
         return self.delay_line.fraction(self.order, tune) if self.delay_line else tune
 
     @property
+    def mu_range(self) -> tuple[float, float]:
+        return self.without_line.tune_range
+
+    def tuning_for(self, mu: Any) -> Any:
+        """Undoes `mu`: the lowest tuning that gives it, or else the nearest end of the range."""
+        low, high = self.tune_range
+        return np.clip(self.delay_line.total(self.order, mu, low) if self.delay_line else mu, low, high)
+
+    def shown_tunings(self, count: int) -> Array:
+        """Tunings that are spread over the range, and whose mu are spread over theirs; or a fixed one."""
+        tunings = np.linspace(*self.tune_range, count if self.tunable else 1)
+        if (line := self.delay_line) and line.longest - line.shortest > 1:
+            # Evenly spaced total delays could all be whole, and show no error. The middle one gets p = 0.25.
+            p = (np.linspace(0.25, 1.25, count) % 1 - 0.5)[1:-1]
+            tunings[1:-1] = line.total(self.order, p, np.linspace(tunings[0], tunings[-1] - 1, count - 2))
+        return tunings
+
+    @property
     def tunings(self) -> Array:
         """The mu at which to look at `weights`: that of every code once they are tables, and else a grid."""
         if not self.tunable:

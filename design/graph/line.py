@@ -47,3 +47,10 @@ class DelayLine:
     def fraction_range(self, order: int, delay: Interval) -> Interval:
         low, high = (float(self.fraction(order, end)) for end in delay)
         return (-0.5, 0.5) if self.moves else (low, high)
+
+    def total(self, order: int, p: Any, start: Any) -> Any:
+        """The least total delay from `start` on that has the fraction p, as far as the line reaches."""
+        if self.moves:
+            # p = 0.5 is p = -0.5 of the next whole sample.
+            p = np.minimum(p, 0.5 - self.step)
+        return p + order + np.clip(np.ceil(start - p) - order, self.shortest, self.longest)

@@ -19,6 +19,24 @@ class TuningScale:
     logarithmic: bool = False
     symbol: str = "\N{GREEK SMALL LETTER MU}"
 
+    @property
+    def name(self) -> str:
+        """What a reader is told that the tuning sets."""
+        return "frequency" if self.logarithmic else self.quantity.replace("cutoff", "cut-off")
+
+    @property
+    def unit_in_words(self) -> str:
+        return "of Nyquist" if self.unit == "Nyquist" else self.unit
+
+    @property
+    def formula(self) -> str:
+        """`value` as an equation in plain text."""
+        if self.logarithmic:
+            side = f"{self.at_zero:.10g} * {math.exp(self.slope):.10g}^tuning"
+        else:
+            side = f"{self.at_zero:.10g} {'-' if self.slope < 0 else '+'} {abs(self.slope):.10g} * tuning"
+        return f"{self.name} = ({side}) {self.unit_in_words}"
+
     def value(self, mu: float) -> float:
         step = self.slope * mu
         return self.at_zero * math.exp(step) if self.logarithmic else self.at_zero + step

@@ -21,8 +21,9 @@ from ..measure.probe import Probe
 from ..measure.view import Panel, View
 from ..mistakes import show
 from ..targets import Array, Band, PhaseTarget, Problem, SectionTarget
-from .checks import MORE_IS_BETTER, Check, Measured
+from .checks import Check, Measured
 from .leeway import Leeway
+from .metrics import METRICS, Metric
 from .phases import distance
 from .words import Wording
 
@@ -62,6 +63,8 @@ class FilterKeys(BaseModel):
     frequency_keys: ClassVar[tuple[str, ...]] = ()
     """The keys that may be written with a unit, such as "7.2 kHz"."""
     requirement_keys: ClassVar[tuple[str, ...]]
+    own_metrics: ClassVar[Mapping[str, Metric]] = {}
+    """The name and the unit of each figure that `METRICS` lacks."""
     audit_finds_peaks: ClassVar[bool] = True
     """False if `audit` looks at some frequencies only, so that it may find less error than there is."""
 
@@ -96,6 +99,14 @@ class FilterKeys(BaseModel):
     def panels(self, view: View) -> Iterable[Panel]:
         """The curves that show the filter at one tuning."""
 
+    def audit_mixes(self, probe: Probe) -> bool:
+        """Whether the lanes have the documented signs and shares, where `audit` would not show it."""
+        return True
+
+    def audit_means(self, graph: Graph) -> Mapping[str, float]:
+        """As `audit`, for the figures that are a mean over all tunings."""
+        return {}
+
     def plotted_bands(self, graph: Graph) -> Sequence[Sequence[Band]]:
         """The bands that `panels` finds in its view: those of A, then those of R if it has its own."""
         return [target.bands for target in self.problem_for(graph).targets]
@@ -114,6 +125,20 @@ class FilterKeys(BaseModel):
     def in_words(self, graph: Graph, metrics: Mapping[str, Any]) -> str:
         """What the filter does and where, in sentences with units. `words` writes the numbers."""
         return f"{self.title[0].upper()}{self.title[1:]}."
+
+    def remarks(self, metrics: Mapping[str, Any]) -> Sequence[str]:
+        """What a reader of the report must know besides, in whole sentences."""
+        return ()
+
+    @property
+    def idle_keys(self) -> set[str]:
+        """The keys whose stored values had no part in the design. The header and the report omit them."""
+        return {"kind", "method"} if self.coefficients else {"kind"}
+
+    @classmethod
+    def metric(cls, key: str) -> Metric:
+        """A figure that nothing names goes by its key."""
+        return cls.own_metrics.get(key) or METRICS.get(key) or Metric(key)
 
     @property
     def words(self) -> Wording:
@@ -294,10 +319,16 @@ class FilterKeys(BaseModel):
         """These keys as plain JSON values."""
         return self.model_dump(mode="json", exclude_none=True)
 
+    def required(self, name: str) -> float | None:
+        """The limit that these keys set on the figure of this name, if any."""
+        return getattr(self, name) if name in (*self.requirement_keys, "max_pole_radius") else None
+
     def limits(self, metrics: Mapping[str, float]) -> tuple[Check, ...]:
         """A check for each requirement that is given, against the metric of the same name."""
         return tuple(
-            (Check.at_least if key in MORE_IS_BETTER else Check.at_most)(key, required, metrics[key])
+            (Check.at_least if self.metric(key).more_is_better else Check.at_most)(
+                key, required, metrics[key]
+            )
             for key in self.requirement_keys
             if (required := getattr(self, key)) is not None
         )

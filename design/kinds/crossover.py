@@ -17,6 +17,7 @@ from ..graph.transfer import analogue_responses, group_delay
 from ..measure.probe import Probe, Values
 from ..measure.view import Limit, Panel, View, decibels
 from ..targets import Array
+from .metrics import Metric
 from .prototypes import OneFrequencyKeys, PrototypeKeys
 from .words import FAMILIES
 
@@ -37,6 +38,10 @@ class SplitKeys(PrototypeKeys):
 
     title = "crossover"
     requirement_keys = ("gain_error_db", "sum_error_db")
+    own_metrics: ClassVar = {
+        "gain_error_db": Metric("Distance from the prototype", "dB"),
+        "sum_error_db": Metric("Ripple of the lanes' sum", "dB"),
+    }
     audit_finds_peaks = False
     gain_error_db: ClassVar[float] = 0.05
     sum_error_db: ClassVar[float] = 0.01
@@ -128,6 +133,14 @@ class SplitKeys(PrototypeKeys):
             heard = wanted >= 10 ** (-60 / 20)
             worst = max(worst, np.abs(20 * np.log10(np.abs(lane[heard]) / wanted[heard])).max(initial=0))
         return {"gain_error_db": worst, "sum_error_db": np.abs(20 * np.log10(np.abs(sum(lanes)))).max()}
+
+    def audit_mixes(self, probe: Probe) -> bool:
+        """The lanes add up to an all-pass with half of each split's poles, rounded down.
+
+        That is 1 at DC, and changes its sign at Nyquist with each pole. A lane of the wrong sign fails this.
+        """
+        poles = len(self.audited_corners(probe.mu)) * (self.split_order // 2)
+        return probe.agree([sum(probe.responses(np.array([0, self.nyquist])))], [[1, (-1) ** poles]])
 
     def panels(self, view: View) -> Iterator[Panel]:
         frequencies, w = view.everywhere(lambda w: w)

@@ -28,7 +28,7 @@ from .base import Described, FilterKeys, Interval, Positive
 from .checks import Check, Measured, cautious
 from .durations import Samples
 from .phases import free_coefficients
-from .rms_delay import rms_delay_error
+from .rms_delay import audited_rms, rms_delay_error
 from .total_delay import Requirements, code_miss, code_step, too_few_bits
 
 __all__ = ["FractionalDelayKeys", "delay_keys", "line_fits"]
@@ -296,6 +296,11 @@ class FractionalDelayKeys(FilterKeys):
             "max_phase_error": probe.peak(phase_error, 0, self.passband),
             "max_delay_error": probe.peak(lambda f: probe.delay(f) - wanted, 0, self.passband),
         }
+
+    def audit_means(self, graph: Graph) -> Mapping[str, float]:
+        if self.criterion != "rms-delay":
+            return {}
+        return {"rms_delay_error": audited_rms(graph.without_line, self.passband, self.nyquist)}
 
     def plotted_bands(self, graph: Graph) -> Sequence[Sequence[Band]]:
         return [[self._band(graph.order)]]

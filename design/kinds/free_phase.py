@@ -1,7 +1,7 @@
 """`linear_phase = false`: two branches in sections, of which only the difference in phase is prescribed."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -62,6 +62,26 @@ class FreePhaseKeys(FilterKeys):
         if self.linear_phase or self.coefficients:
             return super().pole_advice()
         return "move the edges further from one another, from 0 and from the Nyquist frequency"
+
+    @property
+    def idle_keys(self) -> set[str]:
+        return super().idle_keys | (set() if self.linear_phase else {"method"})
+
+    def remarks(self, metrics: Mapping[str, Any]) -> Sequence[str]:
+        return () if self.linear_phase else [self.delay_remark(metrics, self.lanes[0])]
+
+    def delay_remark(self, metrics: Mapping[str, Any], lane: str) -> str:
+        """What free phase costs in the group delay of the lane that `metrics` are about."""
+        middle = metrics["passband_delay"]
+        reach = metrics["passband_delay_error"]
+        span = f"from {middle - reach:.4g} to {middle + reach:.4g} samples"
+        if self.sample_rate:
+            span += f" ({self.words.time(middle - reach, 3)} to {self.words.time(middle + reach, 3)})"
+        over = " and the tuning range" if self.tunable else ""
+        return (
+            f"The phase is free: across its band{over}, the group delay of the {lane} lane runs {span}, so a "
+            "pulse changes its shape. A filter designed with linear phase has a nearly constant delay."
+        )
 
     def check_free_phase(self) -> None:
         """Refuse the keys that only mean something with linear phase."""

@@ -123,6 +123,11 @@ class HilbertKeys(FreePhaseKeys):
         image = max(math.tan(min(peak, 3.14) / 2), 1e-20)
         return {"max_phase_error": peak, "image_rejection_db": -20 * math.log10(image)}
 
+    def audit_mixes(self, probe: Probe) -> bool:
+        """The lanes are R and A."""
+        ((a, r),) = probe.branch_responses(probe.spread_frequencies)
+        return probe.agree(probe.responses(probe.spread_frequencies), [r, a])
+
     def panels(self, view: View) -> Iterator[Panel]:
         curves = {
             name: view.everywhere(lambda w, j=j: decibels((view.response(w) + j * view.response(w, 1)) / 2))

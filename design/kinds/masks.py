@@ -156,6 +156,14 @@ class MaskKeys(FilterKeys):
             metrics["complement_attenuation_db"] = _leakage_db(through)
         return Measured(error, metrics, self.limits(metrics))
 
+    def audit_mixes(self, probe: Probe) -> bool:
+        """One lane is (R + A) / 2 and the other (R - A) / 2, in each stage. The mask shows which is which."""
+        f = probe.spread_frequencies
+        stages = probe.branch_responses(f)
+        plus, minus = (np.prod([(r + sign * a) / 2 for a, r in stages], axis=0) for sign in (1, -1))
+        lanes = probe.responses(f)
+        return any(probe.agree(lanes, wanted[: len(lanes)]) for wanted in ([plus, minus], [minus, plus]))
+
     def panels(self, view: View) -> Iterator[Panel]:
         passbands = [band for band, passed in zip(view.bands, self.passes, strict=True) if passed]
         names, lane = view.graph.lanes, self.masked_lane

@@ -21,6 +21,7 @@ from ..measure.view import Panel, View, decibels
 from ..mistakes import show
 from ..targets import Array
 from .checks import cautious
+from .metrics import Metric
 from .prototypes import OneFrequencyKeys
 
 __all__ = ["NotchKeys"]
@@ -38,6 +39,10 @@ class NotchKeys(OneFrequencyKeys):
     lanes = ("notch", "band")
     frequency_keys = ("frequency", "width")
     requirement_keys = ("centre_error_percent", "width_error_percent")
+    own_metrics: ClassVar = {
+        "centre_error_percent": Metric("Error of the centre", "% of the width"),
+        "width_error_percent": Metric("Error of the width", "%"),
+    }
     audit_finds_peaks = False
     centre_error_percent: ClassVar[float] = 1.0
     width_error_percent: ClassVar[float] = 1.0

@@ -347,6 +347,19 @@ class PairKeys(MaskKeys, FreePhaseKeys):
         unit, middle = "Hz" if self.sample_rate else "Nyquist", (self.passband + self.stopband) / 2
         return TuningScale(quantity="cutoff", unit=unit, at_zero=middle, slope=self.tuning)
 
+    @property
+    def idle_keys(self) -> set[str]:
+        return super().idle_keys | ({"family"} if self.sos or self.b else set())
+
+    def remarks(self, metrics: Mapping[str, Any]) -> Sequence[str]:
+        if not self.masked_lane:
+            return super().remarks(metrics)
+        edges = (
+            "Your filter is the high lane, and the figures are about that lane. The keys passband and "
+            "stopband are the low lane's edges, so yours stops up to the first and passes from the second."
+        )
+        return edges, self.delay_remark(metrics, "high")
+
     def in_words(self, graph: Graph, metrics: Mapping[str, Any]) -> str:
         if own := self.own:
             lane = graph.lanes[self.masked_lane]

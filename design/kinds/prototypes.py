@@ -18,6 +18,7 @@ from ..targets import Array, Band, PhaseTarget, Problem
 from .base import FilterKeys, Interval
 from .checks import Measured
 from .leeway import Leeway
+from .metrics import Metric
 
 __all__ = ["UNUSED_KEYS", "OneFrequencyKeys", "PrototypeKeys"]
 
@@ -51,6 +52,14 @@ class PrototypeKeys(FilterKeys):
     @abstractmethod
     def aim(self) -> float:
         """The share of each requirement that quantisation uses, where it may choose the word length."""
+
+    @classmethod
+    def metric(cls, key: str) -> Metric:
+        return Metric("Largest error", "times its limit") if key == "error" else super().metric(key)
+
+    @property
+    def idle_keys(self) -> set[str]:
+        return super().idle_keys | {"method"}
 
     def leeways(self, graph: Graph) -> tuple[Leeway, ...]:
         return Leeway(error=self.aim), Leeway(error=1.0)

@@ -18,10 +18,10 @@ MOST_BANDS = 6
 """More bands than this are counted, and not listed."""
 
 
-def _scaled(value: float, units: Sequence[tuple[float, str]]) -> str:
+def _scaled(value: float, units: Sequence[tuple[float, str]], digits: int = 6) -> str:
     """`value` in the largest of the units that it reaches."""
     size, name = next((unit for unit in units if abs(value) >= unit[0]), units[-1])
-    return f"{value / size:.6g} {name}"
+    return f"{value / size:.{digits}g} {name}"
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,11 @@ class Wording:
             return f"in {len(bands)} bands"
         return self.listed([f"from {self.frequency(low)} to {self.frequency(high)}" for low, high in bands])
 
+    def time(self, samples: float, digits: int = 6) -> str:
+        """How long these samples take. It needs a sample rate."""
+        assert self.sample_rate
+        return _scaled(samples / self.sample_rate, TIME_UNITS, digits)
+
     def samples(self, count: float) -> str:
-        time = f" ({_scaled(count / self.sample_rate, TIME_UNITS)})" if self.sample_rate else ""
+        time = f" ({self.time(count)})" if self.sample_rate else ""
         return f"{count:.8g} {'sample' if count == 1 else 'samples'}{time}"

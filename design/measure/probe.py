@@ -5,10 +5,11 @@ network also know, such as how signals pass through the nodes, so that a fault t
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..graph.allpass import AllPass
 from ..graph.blocks import INPUT, Branch, Mix, RateChange, Section
@@ -18,6 +19,8 @@ from .section_probes import RatioInZ, Values, analogue_ratio, plain_denominator,
 __all__ = ["Probe", "Values"]
 
 POINTS_A_POLE = 12
+SAME_RESPONSE = 1e-6
+"""Two ways to work out one response differ by less than this. A wrong share of a mix moves it by far more."""
 ZOOMS, ZOOM_POINTS = 3, 17
 """Each zoom spreads this many points between the neighbours of the highest one."""
 
@@ -99,12 +102,34 @@ class Probe:
         w = self.radians(f)
         return self._lanes(np.ones(len(f)), lambda branch, x, stride: x * self._response(branch, stride * w))
 
-    def delay(self, f: Values) -> Values:
-        """The group delay of the first branch, A, in samples."""
-        branch = self.graph.branches[0]
+    def branch_responses(self, f: Values) -> list[list[Values]]:
+        """For each stage, the response of each of its branches alone."""
         w = self.radians(f)
-        self._response(branch, w)  # For its share of `noise`.
-        return branch.delay + sum((self._ratios[section].delay(w) for section in branch.sections), 0 * w)
+        stages = enumerate(self.graph.stages)
+        return [[self._response(branch, 2**number * w) for branch in stage] for number, stage in stages]
+
+    @property
+    def spread_frequencies(self) -> Values:
+        """Some that are evenly spaced, and those of the poles, around which the responses change."""
+        return np.append(np.linspace(0, 1, 33), np.abs(np.angle(self._poles)) / np.pi) * self.nyquist
+
+    @staticmethod
+    def agree(responses: Sequence[ArrayLike], others: Sequence[ArrayLike]) -> bool:
+        """Whether they are the same but for floating-point error."""
+        return np.allclose(np.array(responses), np.array(others), rtol=0, atol=SAME_RESPONSE)
+
+    def delay(self, f: Values) -> Values:
+        """The group delay of the first lane, in samples."""
+        w = self.radians(f)
+
+        def through(branch: Branch, signal: Values, stride: int) -> Values:
+            value, slope = signal
+            delay = branch.delay + sum(self._ratios[each].delay(stride * w) for each in branch.sections)
+            return self._response(branch, stride * w) * np.array([value, slope + stride * delay * value])
+
+        # A signal is H and j dH/dw, which mixes add up alike.
+        value, slope = self._lanes(np.array([np.ones(len(w)), np.zeros(len(w))]), through)[0]
+        return np.real(slope / value)
 
     @cached_property
     def _stage_poles(self) -> list[Values]:

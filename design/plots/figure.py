@@ -14,17 +14,17 @@ if TYPE_CHECKING:
 
 __all__ = ["draw_curves"]
 
+TUNINGS = 5
+
 
 def draw_curves(title: str, curves: Curves, figure: "Figure | None") -> "Figure":
     """The middle of the tuning range is drawn strongly, and four more tunings faintly."""
     from matplotlib.figure import Figure  # It is slow to import.
 
     graph = curves.graph
-    low, high = graph.tune_range
-    mus = low + (high - low) * np.array([0.5, 0, 0.25, 0.75, 1] if graph.tunable else [0])
-    if graph.delay_line and graph.delay_line.moves:
-        # Evenly spaced total delays could all be whole, and show no error.
-        mus = np.clip(np.round(mus) + np.array([0.25, 0.49, 0.1, -0.25, -0.5]), low, high)
+    # The one that is drawn strongly comes first.
+    tunings = graph.shown_tunings(TUNINGS)
+    mus = np.roll(tunings, -(len(tunings) // 2))
     frames = [curves.at(mu) for mu in mus]
     rows = len(frames[0]) // 2 + 1
     if figure is None:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from ...design.evaluation.equations import Equations
-from ...design.evaluation.wording import METRICS, stated_keys, with_unit
+from ...design.evaluation.wording import named_figures, stated_keys
 from ...design.filter.design import Design
+from ...design.kinds import FilterKeys, keys_of
 from ...design.kinds.checks import cautious
-from ...design.mistakes import show
 from ...design.network.core import Core
 from .ports import ports
 
@@ -21,29 +21,30 @@ INTERPOLATED = {
 }
 
 
-def _keys(design: Design) -> Iterator[str]:
-    # `show` leaves no line break in users' text, which could end the comment. A backtick starts a directive.
-    for key, value in stated_keys(design):
-        yield f"  {show(key)[1:-1]} = {value}".replace("`", "'")
+def _keys(keys: FilterKeys | None) -> Iterator[str]:
+    # The values have no line break, which could end the comment. A backtick would start a directive.
+    for key, value in stated_keys(keys) if keys else ():
+        yield f"  {key} = {value}".replace("`", "'")
 
 
-def _figures(design: Design) -> Iterator[str]:
-    for key, metric in METRICS.items():
-        if isinstance(value := design.metrics.get(key), int | float):
-            yield f"  {key} = {with_unit(key, value, metric.unit)}"
+def _figures(design: Design, keys: FilterKeys | None) -> Iterator[str]:
+    for key, metric in named_figures(type(keys) if keys else FilterKeys, design.metrics).items():
+        # A stored file may have any text for a key.
+        if key.isidentifier():
+            yield f"  {key} = {metric.text(design.metrics[key])}"
 
 
-def _tuning(core: Core) -> Iterator[str]:
+def _tuning(core: Core, keys: FilterKeys | None) -> Iterator[str]:
     if not core.tunable:
         return
     low, high = core.code_range
+    graph = core.design.graph
     yield f"  tuning = s_axis_tuser / 2^{core.tune_fraction_bits}; codes are clamped to {low}..{high}"
-    if core.design.line:
-        yield "  the tuning is the total delay in samples; mu is what the delay line and N leave of it"
-    elif core.design.prototype:
-        yield "  frequency = sqrt(from to) (to / from)^(tuning / 2), for the range [from, to] above"
-    else:
-        yield "  the tuning is mu"
+    if keys:
+        yield f"  {keys.tuning_scale(graph).formula}"
+    yield (
+        "  mu is what the delay line and N leave of the tuning" if graph.delay_line else "  the tuning is mu"
+    )
     if core.safe_at_any_speed:
         yield "  no input and no sequence of codes overflows an internal word"
     elif slew := core.guarantees.max_slew_codes:
@@ -53,7 +54,10 @@ def _tuning(core: Core) -> Iterator[str]:
 
 
 def header(core: Core) -> str:
-    design, samples = core.design, core.samples_per_clock
+    design = core.design
+    # A design that was put together in Python may carry no spec.
+    keys = keys_of(design) if design.filter else None
+    samples = core.samples_per_clock
     unit = "transfer" if samples > 1 else "sample"
     degree = f"degree {design.degree}, " if design.degree else ""
     summary = (
@@ -66,16 +70,16 @@ def header(core: Core) -> str:
         "Made by allpass. This file belongs to whoever generated it.",
         "",
         "Specified, or implied by the spec (frequencies in Hz with a sample_rate, else with Nyquist at 1)",
-        *_keys(design),
+        *_keys(keys),
         f"Response of the quantised filter{worst}",
-        *_figures(design),
+        *_figures(design, keys),
         "Transfer function" + ("" if core.rate == "same" else ", as the one filter at the higher rate"),
         *(f"  {line}" for line in Equations(design.graph).lines()),
         *([f"  {INTERPOLATED[core.input_bands]}"] if core.rate == "interpolate" else []),
         "Formats (two's complement; inputs and outputs have the same LSB weight)",
         f"  input {core.data_bits} bits, output {core.output_bits} bits, saturating",
         f"  coefficients {core.coefficient_bits} fraction bits, state {core.state_bits} bits",
-        *_tuning(core),
+        *_tuning(core, keys),
         "Timing",
         f"  latency {core.latency} clocks, interval {core.interval} clock(s) for each input {unit}",
         *(

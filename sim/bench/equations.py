@@ -1,8 +1,9 @@
 """A tunable core's equations in floating point, under any sequence of tuning codes.
 
-They are written from `docs/fixed-point.md` and `docs/delays.md`, and use only the stored coefficients and
-word lengths. On purpose they share nothing with the network, the sizing or the golden model. Look-ahead does
-not appear: but for rounding, it must give the plain recursion under any sequence of codes.
+The samples pass through the graph's nodes in turn. Each form of section has its own equations, which are
+written from `docs/fixed-point.md` and `docs/delays.md` and use only the stored coefficients and word lengths.
+On purpose they share no code with the graph, the network, the sizing or the golden model. Look-ahead does not
+appear: but for rounding, it must give the plain recursion under any sequence of codes.
 """
 
 from collections.abc import Callable
@@ -13,7 +14,9 @@ from numpy.polynomial.polynomial import polyval
 
 from ...design.compiled import compiled
 from ...design.graph.allpass import AllPass
-from ...design.graph.blocks import Branch
+from ...design.graph.analogue import OnePole, StateVariable
+from ...design.graph.blocks import INPUT, Branch, Mix, Section
+from ...design.graph.line import DelayLine
 from ...design.measure.probe import Values
 from ...design.measure.section_probes import table_entries
 from ...design.network.core import Core
@@ -28,7 +31,7 @@ class Solution(NamedTuple):
     lanes: Values
     """A row for each output, and a column for each lane, before they saturate."""
     state_peaks: Values
-    """At each sample, the size of the largest state that can overflow."""
+    """At each sample, the size of the largest state that can overflow. That of an analogue section cannot."""
 
 
 @compiled
@@ -80,7 +83,7 @@ def _second_order_section(x: Any, g: Any, h: Any, k: Any, errors: Any) -> Any:
 
 @compiled
 def _resonator(x: Any, g: Any, n: Any, b: Any, q: Any, errors: Any) -> Any:
-    """A notch's lane `band`."""
+    """The band-pass output."""
     band = np.zeros(len(x))
     real = 0.0
     imag = 0.0
@@ -109,103 +112,73 @@ def direct_denominators(core: Core, section: AllPass, codes: Values) -> Values:
     return np.column_stack([np.full(len(codes), one, dtype=object), (total + one // 2) // one])
 
 
-class _Allpasses:
-    """A pair or a delay: the gathering and the direct structure, reflection sections and total delays."""
+def _denominators(core: Core, section: AllPass, codes: Values) -> Values:
+    """A row [1, a_1, ..., a_N] for each code of mu, in any structure."""
+    if core.structure == "direct":
+        return direct_denominators(core, section, codes).astype(float) / 2**core.weight_bits
+    sums = polyval(codes / 2**core.tune_fraction_bits, section.matrix).T
+    a = np.column_stack([np.ones(len(codes)), sums])
+    if section.form == "reflection" and section.order == 2:
+        a[:, 1] *= 1 + a[:, 2]
+    return np.ascontiguousarray(a)
 
-    def __init__(self, core: Core, codes: Values, glide: bool) -> None:
-        self.core = core
-        self.glide = glide
-        self.line = np.zeros(len(codes), dtype=np.int64)
-        if line := core.design.line:
+
+class TimeVarying:
+    """What a tunable core computes under a sequence of codes. `glide` matters only if a delay line moves."""
+
+    def __init__(self, core: Core, codes: Values, *, glide: bool) -> None:
+        self._graph = graph = core.design.graph
+        self._glide = glide
+        codes = np.clip(codes, *core.code_range).astype(np.int64)
+        self._line = np.zeros(len(codes), dtype=np.int64)
+        """The delay line's length at each sample."""
+        if line := graph.delay_line:
             unit = 2**core.tune_fraction_bits
-            order = core.design.order
-            self.line = np.clip((codes + unit // 2) // unit - order, line.shortest, line.longest)
-            codes = codes - (self.line + order) * unit
-        used, self.choices = np.unique(codes, return_inverse=True)
-        self.denominators = {each: self._denominators(each, used) for each in core.design.allpasses}
-
-    def _denominators(self, section: AllPass, codes: Values) -> Values:
-        if self.core.structure == "direct":
-            return direct_denominators(self.core, section, codes).astype(float) / 2**self.core.weight_bits
-        sums = polyval(codes / 2**self.core.tune_fraction_bits, section.matrix).T
-        a = np.column_stack([np.ones(len(codes)), sums])
-        if section.form == "reflection" and section.order == 2:
-            a[:, 1] *= 1 + a[:, 2]
-        return np.ascontiguousarray(a)
-
-    def _branch(self, branch: Branch, x: Values, errors: Errors, states: list[Values]) -> Values:
-        y = np.pad(x, (branch.delay, 0))[: len(x)]
-        for section in branch.allpasses:
-            y = _allpass(y, self.denominators[section], self.choices, self.line, self.glide, errors(y.shape))
-            states.append(y)
-        return branch.sign * y
-
-    def solve(self, x: Values, errors: Errors) -> Solution:
-        states: list[Values] = []
-        a, r = (self._branch(branch, x, errors, states) for branch in self.core.design.branches)
-        lanes = {
-            "allpass": [a],
-            "sum-difference": [(r + a) / 2, (r - a) / 2],
-            "difference-sum": [(r - a) / 2, (r + a) / 2],
-            "quadrature": [r, a],
-        }[self.core.design.layout]
-        return Solution(np.column_stack(lanes), np.abs(states).max(axis=0))
-
-
-class _StateVariables:
-    """A crossover or a notch. No sequence of codes overflows its state."""
-
-    def __init__(self, core: Core, codes: Values) -> None:
-        assert core.design.prototype and core.design.prototype.tables
-        used, choices = np.unique(codes, return_inverse=True)
-        self.family = core.design.prototype.family
-        self.weights = {
-            name: (table_entries(table, used).astype(float) / 2**table.fraction_bits)[choices]
-            for name, table in core.design.graph.tables.items()
+            self._line = np.clip((codes + unit // 2) // unit - graph.order, line.shortest, line.longest)
+            codes = codes - (self._line + graph.order) * unit
+        used, self._choices = np.unique(codes, return_inverse=True)
+        self._denominators = {each: _denominators(core, each, used) for each in graph.allpasses}
+        self._weights = {
+            name: (table_entries(table, used).astype(float) / 2**table.fraction_bits)[self._choices]
+            for name, table in graph.tables.items()
         }
-        self.second_orders = list(range(1, 1 + sum(name.startswith("k") for name in self.weights)))
-        self.first_order = [0] if "h0" in self.weights else []
-
-    def _section(self, number: int, x: Values, errors: Errors) -> Values:
-        w = self.weights
-        if number == 0:
-            return _first_order_section(x, w["h0"], errors(x.shape))
-        return _second_order_section(x, w["g"], w[f"h{number}"], w[f"k{number}"], errors((len(x), 3)))
-
-    def _lowpass(self, sections: list[int], x: Values, errors: Errors) -> Values:
-        for number in sections:
-            x, _ = self._section(number, x, errors)
-        return x
-
-    def _allpass(self, sections: list[int], x: Values, errors: Errors) -> Values:
-        for number in sections:
-            _, x = self._section(number, x, errors)
-        return x
-
-    def _lanes(self, x: Values, errors: Errors) -> list[Values]:
-        if self.family == "notch":
-            w = self.weights
-            band = _resonator(x, w["g"], w["n"], w["b"], w["q"], errors((len(x), 5)))
-            return [x - band, band]
-        if self.family == "linkwitz-riley":
-            sections = self.second_orders + self.first_order
-            low = self._lowpass(2 * sections, x, errors)
-            return [low, self._allpass(sections, x, errors) - low]
-        sections = self.first_order + self.second_orders
-        by_order = sorted((sections[::2], sections[1::2]), key=lambda each: 2 * len(each) - each.count(0))
-        lower, higher = (self._allpass(each, x, errors) for each in by_order)
-        return [(lower + higher) / 2, (lower - higher) / 2]
 
     def solve(self, x: Values, errors: Errors) -> Solution:
-        return Solution(np.column_stack(self._lanes(x, errors)), np.zeros(len(x)))
+        """The answer to these samples, with these rounding errors."""
+        signals = {INPUT: x}
+        state_peaks = np.zeros(len(x))
+        for index, node in enumerate(self._graph.nodes):
+            y = signals[node.inputs[0]]
+            if isinstance(node.block, Mix):
+                y = np.dot(node.block.shares, [signals[each] for each in node.inputs])
+            elif isinstance(node.block, Branch):
+                y = np.pad(y, (node.block.delay, 0))[: len(x)]
+                # A line's samples are taken by the taps of the section behind it.
+                line = self._line * self._is_line(node.inputs[0])
+                for section in node.block.sections:
+                    y = self._section(section, y, line, errors)
+                    line = np.zeros_like(line)
+                    if isinstance(section, AllPass):
+                        state_peaks = np.maximum(state_peaks, np.abs(y))
+                y = node.block.sign * y
+            signals[index] = y
+        return Solution(np.column_stack([signals[each] for each in self._graph.outputs]), state_peaks)
 
+    def _is_line(self, signal: int) -> bool:
+        return signal != INPUT and isinstance(self._graph.nodes[signal].block, DelayLine)
 
-def equations(core: Core, codes: Values, *, glide: bool) -> Callable[[Values, Errors], Solution]:
-    """What a tunable core computes under these codes, as a function of its samples and its rounding errors.
-
-    `glide` matters only to a total delay whose line moves.
-    """
-    codes = np.clip(codes, *core.code_range).astype(np.int64)
-    if core.design.prototype:
-        return _StateVariables(core, codes).solve
-    return _Allpasses(core, codes, glide).solve
+    def _section(self, section: Section, x: Values, line: Values, errors: Errors) -> Values:
+        if isinstance(section, AllPass):
+            return _allpass(x, self._denominators[section], self._choices, line, self._glide, errors(x.shape))
+        w = self._weights
+        if isinstance(section, OnePole):
+            low, whole = _first_order_section(x, w[section.h], errors(x.shape))
+            return low if section.output == "low" else whole
+        if isinstance(section, StateVariable):
+            low, whole = _second_order_section(
+                x, w[section.g], w[section.h], w[section.k], errors((len(x), 3))
+            )
+            return low if section.output == "low" else whole
+        q = w[section.q] if section.q else np.zeros(len(x))
+        band = _resonator(x, w[section.g], w[section.n], w[section.b], q, errors((len(x), 5)))
+        return band if section.output == "band" else x - band

@@ -8,23 +8,20 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 import numpy as np
 
 from ...design.evaluation.margins import response_span, worsened
-from ...design.kinds import keys_of
-from ...design.kinds.base import FilterKeys
-from ...design.kinds.checks import MORE_IS_BETTER
-from ...design.kinds.rms_delay import audited_rms
+from ...design.kinds import FilterKeys, keys_of
 from ...design.measure.probe import Probe, Values
 from ...design.network.core import Core
 from .cancelling import FLOAT_ERROR, cancelling_error
 from .floating import probe_at
+from .stimuli import codes_for
 from .verdict import Failure
 
 WORSE_BY = 1e-3
 """The share by which a figure may be worse than it is stored or required: 0.009 dB."""
 BETTER_BY = 0.05
 """The share by which it may be better, as a grid of tunings can miss the worst one."""
-RMS = "rms_delay_error"
-RMS_DIFFERS_BY = 0.02
-"""The share by which the RMS error may differ, since the audit integrates it on a grid of its own."""
+MEAN_DIFFERS_BY = 0.02
+"""The share by which a mean over all tunings may differ, since the audit integrates on a grid of its own."""
 NOISE_GAIN = 1e3
 """A group delay's floating-point error over that of the response, at the highest orders."""
 TUNINGS_A_DEGREE = 6
@@ -32,17 +29,17 @@ TABLE_DEGREE = 10
 """Weights that come from tables are looked at as closely as polynomials of this degree."""
 
 
-def _size(name: str, value: float) -> float:
-    """A figure as an error, of which less is better."""
-    return 10 ** (-value / 20) if name in MORE_IS_BETTER else value
-
-
 class _Audit:
     """The worst figures of the probes that it has been given."""
 
     def __init__(self, keys: FilterKeys) -> None:
-        self.keys, self.noise = keys, 0.0
+        self.keys = keys
+        self.noise = 0.0
         self.worst: dict[str, float] = {}
+
+    def _size(self, name: str, value: float) -> float:
+        """A figure as an error, of which less is better."""
+        return 10 ** (-value / 20) if self.keys.metric(name).more_is_better else value
 
     def add(self, probes: Sequence[Probe]) -> set[int]:
         """Returns the indices of the probes at which a figure is worst."""
@@ -51,7 +48,7 @@ class _Audit:
         places = set()
         for name in found[0]:
             values = [float(each[name]) for each in found] + [self.worst.get(name, found[0][name])]
-            place = int(np.argmax([_size(name, value) for value in values]))
+            place = int(np.argmax([self._size(name, value) for value in values]))
             self.worst[name] = float(values[place])
             places.add(min(place, len(probes) - 1))
         return places
@@ -63,13 +60,13 @@ class _Audit:
             self.add([probe(mu) for mu in around])
 
     def exceeds(self, name: str, one: float, other: float, share: float) -> bool:
-        return not _size(name, one) <= _size(name, other) * (1 + share) + self.noise
+        return not self._size(name, one) <= self._size(name, other) * (1 + share) + self.noise
 
     def misses(self) -> Iterator[str]:
         if (radius := self.worst["max_pole_radius"]) >= 1:
             yield f"it is unstable, with a pole at radius {radius:.6g}"
         for name, value in self.worst.items():
-            required = getattr(self.keys, name, None)
+            required = self.keys.required(name)
             if required is not None and self.exceeds(name, value, required, WORSE_BY):
                 yield f"{name} is {value:.5g}, but the spec requires {required:g}"
 
@@ -86,51 +83,50 @@ class _Audit:
                 yield f"{name} is {value:.5g}, but the stored metrics say {stored:.5g}"
 
 
-def _code_near(core: Core, mu: float) -> int:
-    """A code at which the all-pass has about this tuning."""
-    unit, (low, high), line = 2**core.tune_fraction_bits, core.code_range, core.design.line
-    code = round(mu * unit)
-    if line:
-        code = min(code, unit // 2 - 1) if line.moves else code
-        code += (core.design.order + line.shortest) * unit
-        code += unit * (line.moves and code < low)
-    return min(max(code, low), high)
-
-
 @np.errstate(all="ignore")  # A pole on the unit circle is reported as such.
 def audit(core: Core) -> tuple[dict[str, float], Failure | None]:
     """The worst figures that SciPy finds over the tuning range, and what is wrong with them."""
-    # A total delay's errors repeat with every whole sample, so the grid is over its fraction.
-    design, found = core.design.fraction, _Audit(keys_of(core.design))
-    degree = TABLE_DEGREE if design.graph.tables else design.degree
-    count = TUNINGS_A_DEGREE * (degree + 2) + 1 if design.tunable else 1
+    graph = core.design.graph
+    metrics = core.design.metrics
+    keys = keys_of(core.design)
+    degree = TABLE_DEGREE if graph.tables else graph.degree
+    count = TUNINGS_A_DEGREE * (degree + 2) + 1 if graph.tunable else 1
     shares = np.sin(np.linspace(0, np.pi / 2, count)) ** 2
-    mus = np.interp(shares, (0, 1), design.tune_range)
-    if design.tunable:
-        found.search(mus, lambda mu: Probe(design.graph, mu, found.keys.nyquist))
+    # A total delay's errors repeat with every whole sample, so the grid is over mu and not over the tuning.
+    mus = np.interp(shares, (0, 1), graph.mu_range)
+
+    def at_nearest_code(mu: float) -> Probe:
+        return probe_at(core, int(codes_for(core, mu)))
+
+    found = _Audit(keys)
+    ends = [probe_at(core, code) for code in sorted(set(core.code_range))]
+    if graph.tunable:
+        found.search(mus, lambda mu: Probe(graph.without_line, mu, keys.nyquist))
     else:
-        found.add([probe_at(core, 0)])
-    wrong = list(found.disagreements(design.metrics))
-    if design.tunable and core.structure == "direct":
+        found.add(ends)
+    wrong = list(found.disagreements(metrics))
+    if graph.tunable and core.structure == "direct":
         # A direct core exists only at its codes, with its a_n rounded. Its metrics may be those of that.
         if wrong:
-            at_codes = _Audit(found.keys)
-            at_codes.search(mus, lambda mu: probe_at(core, _code_near(core, mu)))
+            at_codes = _Audit(keys)
+            at_codes.search(mus, at_nearest_code)
             # A short range of total delays may not have every fraction.
-            wrong = list(at_codes.disagreements(design.metrics, is_whole=not core.design.line))
-        found.add([probe_at(core, _code_near(core, mu)) for mu in mus])
-    if design.tunable and core.design.line:
-        found.add([probe_at(core, code) for code in core.code_range])
-    if isinstance(stored := design.metrics.get(RMS), int | float):
-        # This figure is a mean over all tunings, so no single probe has it.
-        found.worst[RMS] = rms = audited_rms(design.graph, design.filter["passband"], found.keys.nyquist)
-        if abs(rms - stored) > RMS_DIFFERS_BY * stored + found.noise:
-            wrong.append(f"{RMS} is {rms:.5g}, but the stored metrics say {stored:.5g}")
+            wrong = list(at_codes.disagreements(metrics, is_whole=not graph.delay_line))
+        found.add([at_nearest_code(mu) for mu in mus])
+    if graph.tunable:
+        found.add(ends)
+    if not all(map(keys.audit_mixes, ends)):
+        wrong.append("a lane has not the documented sign, or not the documented shares of the branches")
+    for name, mean in keys.audit_means(graph).items():
+        found.worst[name] = mean
+        stored = metrics.get(name)
+        if isinstance(stored, int | float) and abs(mean - stored) > MEAN_DIFFERS_BY * stored + found.noise:
+            wrong.append(f"{name} is {mean:.5g}, but the stored metrics say {stored:.5g}")
     if (bound := core.guarantees.cancelling_error) is not None:
         distance = cancelling_error(core, np.unique(np.rint(np.interp(shares, (0, 1), core.code_range))))
         if distance > bound + FLOAT_ERROR:
             wrong.append(f"the added poles leave an error of {distance:.3g}, but core.json says {bound:.3g}")
-        span = response_span(design.order * design.factor, found.worst["max_pole_radius"])
+        span = response_span(graph.order * graph.factor, found.worst["max_pole_radius"])
         found.worst = {name: worsened(name, value, distance, span) for name, value in found.worst.items()}
         found.worst["cancelling_error"] = distance
     reasons = "; ".join([*found.misses(), *wrong])

@@ -13,7 +13,7 @@ from scipy.ndimage import maximum_filter1d
 from ...design.measure.probe import Values
 from ...design.network.core import Core
 from . import stimuli
-from .equations import equations
+from .equations import TimeVarying
 from .floating import ALLOWED_LSB, Recording, failure_at
 from .scenarios import Scenario, Segment, streamed
 from .verdict import Check
@@ -66,7 +66,7 @@ def moving_scenarios(core: Core) -> list[Scenario]:
 
 def _distances(core: Core, recording: Recording, glide: bool) -> tuple[Values, Values, Values]:
     """Until a state may overflow: the exact outputs, the distances from them, and the allowances, in LSBs."""
-    solve = equations(core, recording.codes, glide=glide)
+    solve = TimeVarying(core, recording.codes, glide=glide).solve
     x = recording.x[:, 0].astype(float)
     exact = solve(x, np.zeros)
     capacity = 2.0 ** (core.state_bits - 1 - core.guard_bits)
@@ -108,7 +108,7 @@ def check_moving(core: Core, recordings: Sequence[Recording]) -> Check:
     """Compares those of the recordings in which the tuning moves."""
     moving = [each for each in recordings if np.ptp(each.codes)]
     found = _compare(core, moving, bool(core.glide))
-    if found.failure and core.glide is None and core.design.line:
+    if found.failure and core.glide is None:
         # A file from before the key `glide` does not say which equations are its own, so either will do.
         gliding = _compare(core, moving, True)
         return found if gliding.failure else gliding

@@ -111,7 +111,7 @@ def _impulse_scenarios(core: Core) -> list[Scenario]:
     # A decimator shows the odd samples of its response only for an impulse that comes a sample late.
     # A chain would need one for each sample of its step, so its response is played but not recorded.
     jobs = [(code, start) for code in _tunings(core) for start in range(1 + (core.rate == "decimate"))]
-    whole = core.rate != "decimate" or not core.design.is_chain
+    whole = core.rate != "decimate" or not core.design.graph.changes_rate
     batches = [jobs[i : i + core.channels] for i in range(0, len(jobs), core.channels)]
     most = int(IMPULSE_EFFORT / (_effort(core) * core.channels * len(batches) * (1 if whole else 4)))
     most = max(most, 2 * core.span + 8)

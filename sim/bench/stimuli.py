@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ...design.network.core import Core
 from .worst_inputs import Attack
@@ -93,18 +93,19 @@ def out_of_range(core: Core, length: int, *, seed: int = 0) -> Integers:
     return codes
 
 
+def codes_for(core: Core, mus: ArrayLike) -> Integers:
+    """The lowest codes at which the sections have about these tunings."""
+    codes = np.rint(core.design.graph.tuning_for(mus) * 2**core.tune_fraction_bits)
+    return np.clip(codes, *core.code_range).astype(np.int64)
+
+
 def attack_codes(core: Core, count: int) -> Integers:
-    """Codes spread over the all-pass's tuning, from one end to the other.
+    """Codes spread over the sections' tuning, from one end to the other.
 
     A total delay has both ends where its line first steps, on two neighbouring codes.
     """
-    (low, high), line = core.code_range, core.design.line
-    if not (line and line.moves):
-        return np.unique(np.rint(np.linspace(low, high, count)).astype(np.int64))
-    unit = 2**core.tune_fraction_bits
-    step = (core.design.order + line.shortest) * unit + unit // 2
-    fractions = np.rint(np.linspace(0, unit - 1, count)).astype(np.int64)
-    return np.clip(step + fractions - unit * (fractions >= unit // 2), low, high)
+    codes = codes_for(core, np.linspace(*core.design.graph.mu_range, count))
+    return np.array(list(dict.fromkeys(codes.tolist())))
 
 
 def crossings(core: Core, length: int, *, seed: int = 0) -> Integers:

@@ -1,6 +1,6 @@
-"""The check `tables`: a tunable crossover or notch has the right weights at every code.
+"""The check `tables`: a core whose weights come from tables has the right weights at every code.
 
-The weights pass through three forms, and each is held to the one before it: `prototype.tables` to the spec,
+The weights pass through three forms, and each is held to the one before it: the stored tables to the spec,
 the network's words to those tables, and the ROMs in the Verilog to the network. The Verilog is also played at
 every entry, which shows that each code reads its own.
 """
@@ -77,7 +77,10 @@ def _wrong_weights(core: Core) -> Iterator[str]:
             is_wrong = wanted != np.median(wanted)
         if is_wrong.any():
             code = codes[is_wrong.argmax()]
-            yield f"at the tuning code {code}, the weight {name} is not what prototype.tables gives"
+            yield (
+                f"at the tuning code {code}, the weight {name} is not what its table in core.json gives "
+                "(in prototype.tables or graph.weights)"
+            )
 
 
 def check_tables(core: Core, evaluation: Evaluation, verilog: str) -> Check:

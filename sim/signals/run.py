@@ -29,6 +29,8 @@ log = logging.getLogger(__name__)
 
 COMPARED_VALUES = 1 << 18
 """The floating-point reference costs more than the model, so it stops after this many input values."""
+COMPLEX_LANES = (("real", "imaginary"), ("in-phase", "quadrature"))
+"""Lanes of these names are the parts of one complex signal, in a file that can hold such."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -191,7 +193,7 @@ def _contents(core: Core, signal: Signal, channels: list[str]) -> Contents:
     lanes, pairs = len(core.output_lanes), []
     if signal.is_complex and not core.design.is_complex:
         pairs = [(column, column + lanes) for column in range(len(names)) if column // lanes % 2 == 0]
-    elif core.design.is_complex or core.design.layout == "quadrature":
+    elif core.design.lanes in COMPLEX_LANES:
         pairs = [(column, column + 1) for column in range(0, len(names), 2)]
     growth = float(core.growth)
     return Contents(
