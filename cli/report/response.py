@@ -74,11 +74,12 @@ class Response:
         """What the slider shows at each position."""
         scale = tuning_map(self.core)
         metric = self.curves.keys.metric(self.quality)
+        unit = "of Nyquist" if scale.unit == "Nyquist" else scale.unit
         # A long delay needs more digits, or its fraction would not show.
         digits = 8 if scale.quantity == "delay" else 6
         return [
             {
-                "setting": f"{scale.name} {scale.value(code):.{digits}g} {scale.unit_in_words}",
+                "setting": f"{scale.name} {scale.value(code):.{digits}g} {unit}",
                 "detail": f"{self.symbol} = {mu:.4g}, code {code}: "
                 f"{metric.name.lower()} {metric.text(frame.figures[self.quality], 4)}",
             }

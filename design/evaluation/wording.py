@@ -9,9 +9,6 @@ from ..mistakes import show
 
 __all__ = ["error_key", "named_figures", "stated_keys"]
 
-LONGEST_SHOWN_LIST = 120
-"""Characters. A longer table or filter is given by its size."""
-
 
 def named_figures(keys: type[FilterKeys], metrics: Mapping[str, Any]) -> dict[str, Metric]:
     """Those of `metrics` that are figures in their own right: first the kind's own, then the common ones.
@@ -41,7 +38,8 @@ def stated_keys(keys: FilterKeys) -> Iterator[tuple[str, str]]:
             continue
         if key == "coefficients":
             yield key, "given"
-        elif isinstance(value, list) and len(show(value)) > LONGEST_SHOWN_LIST:
+        elif isinstance(value, list) and show(value).endswith("..."):
+            # A table that is too long to be shown whole is given by its size.
             yield key, f"{len(value)} {'rows' if isinstance(value[0], list) else 'values'}"
         else:
             yield key, show(value)

@@ -25,17 +25,14 @@ class TuningScale:
         return "frequency" if self.logarithmic else self.quantity.replace("cutoff", "cut-off")
 
     @property
-    def unit_in_words(self) -> str:
-        return "of Nyquist" if self.unit == "Nyquist" else self.unit
-
-    @property
     def formula(self) -> str:
         """`value` as an equation in plain text."""
         if self.logarithmic:
             side = f"{self.at_zero:.10g} * {math.exp(self.slope):.10g}^tuning"
         else:
-            side = f"{self.at_zero:.10g} {'-' if self.slope < 0 else '+'} {abs(self.slope):.10g} * tuning"
-        return f"{self.name} = ({side}) {self.unit_in_words}"
+            side = "tuning" if self.slope == 1 else f"{self.slope:.10g} * tuning"
+            side = f"{self.at_zero:.10g} + {side}".replace("+ -", "- ").removeprefix("0 + ")
+        return f"{self.name} = {side}, in {'units of Nyquist' if self.unit == 'Nyquist' else self.unit}"
 
     def value(self, mu: float) -> float:
         step = self.slope * mu
