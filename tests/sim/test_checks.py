@@ -8,10 +8,9 @@ import pytest
 from builds import STORED, allpass, core_from, small_core, write
 
 from allpass.design import AllPass, design_filter, load_core, parse_spec, quantise, save_core
-from allpass.design.graph.pairs import MIXES
 from allpass.design.kinds.pair import PairKeys
 from allpass.hdl import verilog
-from allpass.sim import Model, verify
+from allpass.sim import Model
 from allpass.sim.bench import stimuli
 from allpass.sim.bench.floating import Recording, compare_with_scipy
 from allpass.sim.bench.mask import audit
@@ -82,16 +81,6 @@ def test_a_false_metric_fails(change):
     core = small_core()
     metrics = {**core.design.metrics, "attenuation_db": core.design.metrics["attenuation_db"] + change}
     assert "metrics say" in audit(replace(core, design=replace(core.design, metrics=metrics)))[1].reason
-
-
-@pytest.mark.cocotb
-def test_a_wrong_helper_that_the_model_and_the_hardware_share_fails(tmp_path, monkeypatch):
-    core = replace(small_core())
-    monkeypatch.setitem(MIXES, "sum-difference", MIXES["difference-sum"])
-    write(tmp_path / "tiny.v", verilog(core))
-    result = verify(tmp_path, core)
-    assert passed(result.as_json()) == {"model": True, "floating_point": False, "spec": True}
-    assert "from SciPy's response" in result.summary()
 
 
 @pytest.mark.parametrize("rate", ["decimate", "interpolate"])

@@ -12,11 +12,10 @@ from builds import STORED, allpass, core_from, example_core, small_core, write
 from allpass.design import design_filter, evaluate, load_core, parse_spec, quantise, save_core
 from allpass.design.network.sizing import budget, cancelling, prototypes, size_words, sizing, total_delay
 from allpass.design.network.sources import Lookup
-from allpass.design.network.structures import state_variable
+from allpass.design.network.structures import controls
 from allpass.design.network.transforms import clustered
 from allpass.design.network.words import Product, Tap
 from allpass.design.progress import silent
-from allpass.design.rounding.tables import with_tables
 from allpass.hdl import verilog
 from allpass.sim import expected_stream, pack_lanes, verify
 from allpass.sim.bench.guarantees import check_guarantees
@@ -45,6 +44,7 @@ SPECS = {
     "notch": ({"kind": "notch", "frequency": [0.1, 0.3], "width": 0.05}, FEW_CODES),
     "fixed pair": ({"kind": "pair", "passband": 0.3, "stopband": 0.45, "order": 6}, {}),
     "fixed notch": ({"kind": "notch", "frequency": 0.1, "width": 0.01}, {}),
+    "three-way": ({"kind": "crossover", "frequencies": [0.05, 0.3]}, {}),
     "chain": (
         {"kind": "pair", "passband": 0.18, "stopband": 0.32, "attenuation_db": 40, "linear_phase": False},
         {"rate": "decimate", "factor": 4},
@@ -166,7 +166,7 @@ def test_a_new_file_of_format_1_is_held_closely(key, factor):
     assert key in reason
 
 
-@pytest.mark.parametrize("name", ["fixed pair", "chain", "direct", "notch"])
+@pytest.mark.parametrize("name", ["fixed pair", "chain", "direct", "notch", "three-way"])
 def test_every_edited_metric_is_named(name):
     core = sized(name)
     evaluation = evaluate(core.design)
@@ -242,10 +242,11 @@ def table_failure(core, text=""):
 
 
 def with_entry(core, weight, place, by):
-    """The core's tables with one entry of the weight's first row changed."""
-    tables = core.design.prototype.tables
-    first, *others = tables.rows[weight]
-    return replace(tables, rows={**tables.rows, weight: (changed(first, place, by), *others)})
+    """The core's design with one entry of the weight's first row changed."""
+    graph = core.design.graph
+    first, *others = graph.weights[weight].rows
+    table = replace(graph.weights[weight], rows=(changed(first, place, by), *others))
+    return replace(core.design, graph=replace(graph, weights={**graph.weights, weight: table}))
 
 
 @pytest.mark.parametrize("name", TABLED)
@@ -264,14 +265,13 @@ def test_the_last_bit_of_any_entry_of_the_network_is_found(name):
 @pytest.mark.parametrize("name", TABLED)
 def test_the_last_bit_of_an_entry_of_the_prototype_is_found(name):
     core = sized(name)
-    prototype = replace(core.design.prototype, tables=with_entry(core, "g", 7, 1))
-    faulty = replace(core, design=replace(core.design, prototype=prototype))
+    faulty = replace(core, design=with_entry(core, "g", 7, 1))
     assert "the weight g is not" in table_failure(faulty).reason
 
 
 def test_an_entry_that_misses_the_spec_is_found_although_the_core_is_made_from_it():
     core = sized("linkwitz-riley")
-    design = with_tables(core.design, with_entry(core, "g", 7, 2 ** (core.weight_bits - 7)))
+    design = with_entry(core, "g", 7, 2 ** (core.weight_bits - 7))
     faulty = size_words(design, core.coefficient_bits, quantised("linkwitz-riley")[0].hardware)
     assert "gain_error_db" in table_failure(faulty).reason
 
@@ -280,7 +280,7 @@ def test_a_wrong_entry_from_the_code_that_makes_the_network_is_found(monkeypatch
     def wrong(bits, first, values):
         return Lookup(bits, first, changed(values, 5, values[6] - values[5]))
 
-    monkeypatch.setattr(state_variable, "Lookup", wrong)
+    monkeypatch.setattr(controls, "Lookup", wrong)
     assert "prototype.tables" in table_failure(size("notch")).reason
 
 
@@ -428,7 +428,7 @@ def with_coarse_states(core):
     )
 
 
-@pytest.mark.parametrize("name", ["fixed pair", "fixed notch", "linkwitz-riley", "notch"])
+@pytest.mark.parametrize("name", ["fixed pair", "fixed notch", "three-way", "linkwitz-riley", "notch"])
 def test_a_limit_cycle_that_the_model_shares_is_found(name):
     core = sized(name)
     check = check_silence(core, modelled(core, silence_scenarios))
