@@ -11,7 +11,7 @@ from common import core_of, example, table, timed
 
 from allpass.boards import place_and_route
 from allpass.design import Core, RequirementError, design_filter, parse_spec, quantise
-from allpass.design.network.sizing import size_words
+from allpass.design.core.sized import size_words
 from allpass.design.network.words import Word
 from allpass.hdl import verilog
 from allpass.sim.bench.worst_inputs import Attack

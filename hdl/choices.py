@@ -4,12 +4,12 @@ import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from ..design.core.sized import size_words
 from ..design.device import ECP5_DELAYS, Delays
 from ..design.errors import InputError, RequirementError
 from ..design.filter.design import Design
 from ..design.hardware import Hardware
 from ..design.network.core import Core
-from ..design.network.sizing import size_words
 from ..design.progress import Progress, silent
 from ..design.spec.suits import check_suits
 from .clock import estimated_mhz

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import signal
 
 from allpass.design import design_filter, parse_spec, quantise
-from allpass.design.network.sizing import size_words
+from allpass.design.core.sized import size_words
 
 RATE, AUDIO = 48000, (20, 20000)
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ...design.core.denominators import denominators
 from ...design.kinds.checks import cautious
 from ...design.measure.view import decibels
 from ...design.network.core import Core
-from ...design.network.sizing.weights import denominators
 from ...design.plots.curves import Curves, with_denominators
 from .charts import Axis, Chart
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ...design.core.sized import size_words
 from ...design.errors import AllpassError, InputError, RequirementError
 from ...design.evaluation.evaluation import evaluate
 from ...design.filter.design import Design
-from ...design.network.sizing import size_words
 from ...design.rounding import quantise, round_design
 from ...design.rounding.cascades import as_cascade
 from ...design.rounding.departure import departure

@@ -10,10 +10,12 @@ from ..errors import InputError
 from ..graph.graph import Graph
 from ..hardware import Hardware
 
-__all__ = ["MOST_DIRECT_TUNE_BITS", "Structure", "structures_for"]
+__all__ = ["MOST_DIRECT_TUNE_BITS", "PLAIN_STRUCTURES", "Structure", "structures_for"]
 
 Structure = Literal["gathering", "direct", "cascade", "state-variable"]
 
+PLAIN_STRUCTURES = ("gathering", "direct")
+"""Those that build each all-pass as one polynomial. All their states have one width."""
 MOST_DIRECT_TUNE_BITS = 16
 """The direct structure is checked against the spec at every code, which a wider code makes too slow."""
 MOST_AUTO_DIRECT_TAPS = 12

@@ -8,20 +8,15 @@ from typing import Literal
 
 from ..filter.design import Design
 from ..hardware import MultiplierStyle, Rate, Tlast
-from .choice import Structure
-from .formats import Precision, with_fractions, with_ranges
+from .choice import PLAIN_STRUCTURES, Structure
+from .formats import Precision
 from .lower import lower
+from .sizing.ranges import with_one_state_width
 from .transforms.unfolding import merged
-from .weights import weight_ranges
+from .tuning_code import code_format
 from .words import Format, Network, signed_range
 
 __all__ = ["Core", "Guarantees"]
-
-
-def code_range(design: Design, fraction_bits: int) -> tuple[int, int]:
-    """The lowest and highest tuning code within the design's range."""
-    low, high = (end * 2**fraction_bits for end in design.tune_range)
-    return (math.ceil(low), math.floor(high)) if design.tunable else (0, 0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,7 +110,17 @@ class Core:
     @property
     def code_range(self) -> tuple[int, int]:
         """The lowest and highest tuning code within the range; others are clamped to these."""
-        return code_range(self.design, self.tune_fraction_bits)
+        return code_format(self.design.graph, self.tune_fraction_bits).range
+
+    @property
+    def precision(self) -> Precision:
+        """The formats of the sample and the code, and the fraction bits of the other words."""
+        return Precision(
+            sample=Format(0, *signed_range(self.data_bits)),
+            code=Format(self.tune_fraction_bits, *self.code_range),
+            guard_bits=self.guard_bits,
+            weight_bits=self.weight_bits,
+        )
 
     @cached_property
     def network(self) -> Network:
@@ -145,7 +150,7 @@ class Core:
     def has_plain_structure(self) -> bool:
         """Whether the design and the word lengths settle a network, so that `arithmetic` may be empty."""
         graph = self.design.graph
-        return self.structure in ("gathering", "direct") and not (graph.factored or graph.delay_line)
+        return self.structure in PLAIN_STRUCTURES and not (graph.factored or graph.delay_line)
 
     @cached_property
     def networks(self) -> tuple[Network, ...]:
@@ -153,16 +158,8 @@ class Core:
         if self.arithmetic:
             return self.arithmetic
         cos, sin = (math.ldexp(word, -self.weight_bits) for word in self.rotation_words or (0, 0))
-        precision = Precision(
-            sample=Format(0, *signed_range(self.data_bits)),
-            code=Format(self.tune_fraction_bits, *self.code_range),
-            guard_bits=self.guard_bits,
-            weight_bits=self.weight_bits,
-        )
         (network,) = lower(self.design.graph, self.structure, self.rate, self.input_bands, (cos, sin))
-        network = with_fractions(network, precision)
-        states = {word.name: signed_range(self.state_bits) for word in network.words if word.role == "state"}
-        return (with_ranges(network, weight_ranges(network) | states),)
+        return (with_one_state_width(network, self.precision, self.state_bits),)
 
     @property
     def gives_tlast(self) -> bool:

@@ -125,6 +125,10 @@ class Network:
         return tuple(word for word in self.words if word.role == "sample")
 
     @property
+    def states(self) -> tuple[Word, ...]:
+        return tuple(word for word in self.words if word.role == "state")
+
+    @property
     def products(self) -> list[Product]:
         return [product for word in self.words for product in word.products]
 

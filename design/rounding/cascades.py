@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..core.sized import size_words
 from ..errors import RequirementError
 from ..evaluation.evaluation import evaluate
 from ..filter.design import Design, with_graph
@@ -13,7 +14,6 @@ from ..graph.blocks import Branch
 from ..hardware import Hardware
 from ..measure.distance import response_distance
 from ..methods.sections.factor import factored, stride
-from ..network.sizing import size_words
 from .departure import allowed_distance
 from .result import Quantised
 from .word_lengths import rounded

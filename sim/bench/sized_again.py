@@ -5,23 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from ...design.core.sized import size_words
 from ...design.errors import InputError, RequirementError
-from ...design.evaluation.evaluation import Evaluation, evaluate
+from ...design.evaluation.evaluation import Evaluation
 from ...design.hardware import Hardware
 from ...design.kinds.checks import MORE_IS_BETTER
 from ...design.network.core import Core
-from ...design.network.formats import Precision
-from ...design.network.lower import lower
-from ...design.network.sizing import denominators, size_words
-from ...design.network.sizing.any_speed import at_any_speed
-from ...design.network.sizing.assembly import assemble
-from ...design.network.sizing.budget import bounds
-from ...design.network.sizing.gains import worst_case_gains
-from ...design.network.sizing.slew import moving_bounds
+from ...design.network.sizing import Settled
 from ...design.network.sources import Line
-from ...design.network.words import Format, signed_bits, signed_range
+from ...design.network.words import signed_bits
 
 
 class Tolerance(NamedTuple):
@@ -74,13 +66,22 @@ def _hardware(core: Core) -> Hardware:
     }
     if core.rate != "same":
         keys["factor"] = core.design.factor
-    if core.design.line:
+    if core.design.graph.delay_line:
         reads_each_tap = sum(isinstance(word.source, Line) for word in words) > 1
         keys["glide"] = reads_each_tap if core.glide is None else core.glide
     # Without `tune_bits`, a total delay keeps the step of its design, in the narrowest code that holds it.
-    if not core.design.line or core.tune_bits != signed_bits(core.code_range):
+    if not core.design.graph.delay_line or core.tune_bits != signed_bits(core.code_range):
         keys["tune_bits"] = core.tune_bits
     return Hardware(**keys)
+
+
+def _settled(core: Core) -> Settled | None:
+    """The word lengths of a core whose network follows from them, which today's sizing might not choose."""
+    if core.arithmetic:
+        return None
+    # Earlier releases lifted fewer slew limits, so that proof is repeated only where the core relies on it.
+    lifts = core.guarantees.moving_state_gain is not None
+    return Settled(precision=core.precision, state_bits=core.state_bits, lifts_slew_limit=lifts)
 
 
 def _size(name: str, value: float) -> float:
@@ -110,43 +111,6 @@ def _differs(name: str, stored: Any, derived: Any) -> str:
     return f"core.json says {name} = {_shown(stored)}, but the core has {_shown(derived)}"
 
 
-def _at_own_word_lengths(core: Core) -> Core:
-    """For a core whose network follows from its word lengths. Today's sizing might choose other ones."""
-    design = core.design
-    if core.tunable and core.structure == "direct" and design.metrics:
-        codes = np.arange(core.code_range[0], core.code_range[1] + 1)
-        rounded = codes / 2**core.tune_fraction_bits, denominators(core, codes)
-        design = replace(design, metrics=evaluate(design, denominators=rounded).metrics)
-    precision = Precision(
-        sample=Format(0, *signed_range(core.data_bits)),
-        code=Format(core.tune_fraction_bits, *core.code_range),
-        guard_bits=core.guard_bits,
-        weight_bits=core.weight_bits,
-    )
-    (network,) = lower(design.graph, core.structure, core.rate, core.input_bands)
-    gains = worst_case_gains(network, precision.code)
-    held = bounds(network, gains, precision)
-    if not held.error < 0.5:
-        raise RequirementError("its guard_bits and weight_bits do not keep the outputs within 1 LSB")
-    moving = None
-    if core.tunable:
-        moving = moving_bounds(design, network, gains, held, precision, state_bits=core.state_bits)
-    hardware = _hardware(core)
-    again = assemble(
-        design,
-        core.coefficient_bits,
-        hardware,
-        structure=core.structure,
-        precision=precision,
-        held=held,
-        networks=core.networks,
-        moving=moving,
-        stored=False,
-    )
-    # Earlier releases lifted fewer slew limits, so that proof is repeated only where the core relies on it.
-    return again if core.guarantees.moving_state_gain is None else at_any_speed(again, hardware)
-
-
 def _wider_tolerances(core: Core, again: Core) -> Mapping[str, Tolerance]:
     """Those of the first release, if it may have made this core. A file does not name its release."""
     if core.arithmetic or core.guarantees.moving_state_gain is not None:
@@ -168,7 +132,7 @@ def _more_cautious_figures(core: Core, again: Core) -> set[str]:
 
     It widened the all-pass's range of codes to include 0, and so proved less where the range leaves that out.
     """
-    low, high = core.design.fraction.tune_range
+    low, high = core.design.graph.without_line.tune_range
     if low <= 0 <= high or again.guarantees.moving_state_gain is None:
         return set()
     stored = asdict(core.guarantees)
@@ -177,7 +141,7 @@ def _more_cautious_figures(core: Core, again: Core) -> set[str]:
     names = {name for name in gains if stored[name] is None or stored[name] >= derived[name]}
     if core.guarantees.moving_state_gain is None and not core.safe_at_any_speed:
         names.add("max_slew_codes")
-    widest = max(word.format.bits for word in core.network.words if word.role == "state")
+    widest = max(word.format.bits for word in core.network.states)
     if core.state_bits == widest > again.state_bits:
         names |= {"state_bits", "state_capacity"}
     return names
@@ -209,10 +173,7 @@ def edited_figures(core: Core, evaluation: Evaluation | None) -> list[str]:
         # A design that was put together in Python may have no metrics, and no spec to measure them by.
         metrics = evaluation.metrics if evaluation and core.design.metrics else {}
         design = replace(core.design, metrics=metrics)
-        if core.arithmetic:
-            again = size_words(design, core.coefficient_bits, _hardware(core))
-        else:
-            again = _at_own_word_lengths(replace(core, design=design))
+        again = size_words(design, core.coefficient_bits, _hardware(core), settled=_settled(core))
     except (InputError, RequirementError) as error:
         return [f"the core's guarantees cannot be derived again: {error}"]
     return list(_faults(core, again))

@@ -18,7 +18,7 @@ from allpass.design import (
     quantise,
     save_design,
 )
-from allpass.design.network.sizing import size_words
+from allpass.design.core.sized import size_words
 
 KEYS = {"kind": "fractional-delay", "passband": 0.5}
 

@@ -20,7 +20,7 @@ from allpass.design import (
     quantise,
     save_core,
 )
-from allpass.design.network.sizing import size_words
+from allpass.design.core.sized import size_words
 from allpass.design.network.sizing.switching import any_sequence_bounds, any_sequence_peaks
 from allpass.design.network.state_space import added_peaks, state_space
 from allpass.design.network.words import Tap, signed_range

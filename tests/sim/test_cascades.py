@@ -10,8 +10,8 @@ from oracles import cascade_by_oracle
 from scipy.signal import lfilter
 
 from allpass.design import AllPass, Hardware, InputError, load_core, save_core
+from allpass.design.core.sized import size_words
 from allpass.design.graph.blocks import Branch
-from allpass.design.network.sizing import size_words
 from allpass.design.network.transforms.unfolding import merged, unfolded, without_lead
 from allpass.sim import Model, worst_case_input
 from allpass.sim.bench import stimuli

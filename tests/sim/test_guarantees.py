@@ -10,7 +10,7 @@ from cores import core_of, design_of, paper_matrix
 from scipy.signal import freqz, lfilter
 
 from allpass.design import load_spec
-from allpass.design.network.sizing.weights import denominators
+from allpass.design.core.denominators import denominators
 from allpass.sim import Model
 from allpass.sim.bench import stimuli
 from allpass.sim.bench.scenarios import overflow_segments, overflows

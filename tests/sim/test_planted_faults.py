@@ -10,7 +10,9 @@ import pytest
 from builds import STORED, allpass, core_from, example_core, small_core, write
 
 from allpass.design import design_filter, evaluate, load_core, parse_spec, quantise, save_core
-from allpass.design.network.sizing import budget, cancelling, prototypes, size_words, sizing, total_delay
+from allpass.design.core.sized import size_words
+from allpass.design.network.sizing import budget, line
+from allpass.design.network.sizing import held as held_bounds
 from allpass.design.network.sources import Lookup
 from allpass.design.network.structures import controls
 from allpass.design.network.transforms import clustered
@@ -199,15 +201,15 @@ def test_the_command_fails_on_edited_figures_and_the_report_does_not_print_them(
 def test_a_sizing_whose_bound_on_the_rounding_is_four_times_too_small_fails(name, monkeypatch):
     assert not check_guarantees(sized(name), [], 0.0).failure
     right_bounds = budget.bounds
-    right_roundings = prototypes.added_peaks
+    right_roundings = held_bounds.added_peaks
 
     def flattering(*arguments):
         found = right_bounds(*arguments)
         return replace(found, error=found.error / 4)
 
-    for module in budget, cancelling, prototypes, sizing:
+    for module in budget, held_bounds:
         monkeypatch.setattr(module, "bounds", flattering)
-    monkeypatch.setattr(prototypes, "added_peaks", lambda network: right_roundings(network) / 4)
+    monkeypatch.setattr(held_bounds, "added_peaks", lambda network: right_roundings(network) / 4)
     core = size(name)
     assert core.guarantees.max_error_lsb < 1
     assert "max_error_lsb reaches" in check_guarantees(core, [], 0.0).failure.reason
@@ -220,7 +222,7 @@ def test_a_sizing_whose_gains_are_too_small_fails(monkeypatch):
         found = right(*arguments)
         return replace(found, signal={name: peak / 2 for name, peak in found.signal.items()})
 
-    monkeypatch.setattr(sizing, "bounds", flattering)
+    monkeypatch.setattr(held_bounds, "bounds", flattering)
     core = size("fixed pair")
     reason = check_guarantees(core, [], 0.0).failure.reason
     assert "state_gain reaches" in reason and "overflows the word y" in reason
@@ -385,8 +387,8 @@ def test_look_ahead_that_does_not_delay_the_tuning_is_found(name, monkeypatch):
 
 
 def plant_glide(monkeypatch, glide):
-    right = total_delay.with_total_code
-    monkeypatch.setattr(total_delay, "with_total_code", lambda *given, **_: right(*given, glide=glide))
+    right = line.with_total_code
+    monkeypatch.setattr(line, "with_total_code", lambda *given, **_: right(*given, glide=glide))
 
 
 @pytest.mark.parametrize(("name", "built_as"), [("gliding delay", False), ("stepping delay", True)])

@@ -1,6 +1,7 @@
-"""Word lengths of the datapath, and the guarantees that they give."""
+"""From a rounded graph to networks with every word length fixed, and the bounds behind those lengths."""
 
-from .sizing import size_words
-from .weights import denominators
+from .gains import UnboundedGainError
+from .held import Demands
+from .sizing import Settled, Sized, size
 
-__all__ = ["denominators", "size_words"]
+__all__ = ["Demands", "Settled", "Sized", "UnboundedGainError", "size"]

@@ -16,6 +16,8 @@ LANE_ERROR = 0.495
 """Below half an LSB, so that the output's own rounding stays within 1 LSB and silence gives zero."""
 WEIGHT_LEAK = 0.002
 """The share by which the rounding of weights and constants may raise any gain."""
+EXACT_BITS = 200
+"""With so many fraction bits, a word is as good as exact."""
 GUARD_BIT_COST = 2.5
 """In weight bits: a guard bit widens every adder and delay line, a weight bit only the multipliers."""
 
@@ -38,6 +40,11 @@ class Bounds:
     @property
     def peaks(self) -> dict[str, float]:
         return {name: size + self.noise[name] for name, size in self.signal.items()}
+
+
+def output_width(peak: float) -> int:
+    """The signed width that holds an output of this size, in LSBs of the input, after its rounding."""
+    return math.floor(peak + 1).bit_length() + 1
 
 
 def bounds(network: Network, gains: Gains, precision: Precision) -> Bounds:
@@ -81,7 +88,7 @@ def cheapest_precision(network: Network, gains: Gains, least: Precision) -> Prec
         return found.error if found.leak <= WEIGHT_LEAK else math.inf
 
     # With weights this fine, only the signals' rounding counts.
-    first = next(g for g in itertools.count(least.guard_bits) if error(g, 200) < 0.99 * LANE_ERROR)
+    first = next(g for g in itertools.count(least.guard_bits) if error(g, EXACT_BITS) < 0.99 * LANE_ERROR)
     choices = [
         (g, next(f for f in itertools.count(max(least.weight_bits, g + 1)) if error(g, f) <= LANE_ERROR))
         for g in (first, first + 1)

@@ -6,13 +6,13 @@ change of tuning is felt, sum_j j |h_j| <= W / (e ln(1 / r)).
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate, pairwise
 
 import numpy as np
 import scipy
 
-from ...filter.design import Design
 from ...graph.allpass import AllPass
 from ...limits import MAX_DEGREE
 from ...measure.poles import pole_radius
@@ -22,6 +22,7 @@ from ..weights import exact_weights, weight_errors
 from ..words import Format, Network, Product, Tap, Word
 from .budget import Bounds
 from .gains import Gains, worst_case_gains
+from .held import Exact
 from .lagging import added_factors, swings
 from .motion import motion_bounds
 
@@ -74,26 +75,29 @@ def _weight_steps(network: Network, code: Format) -> dict[str, float]:
 
 
 class MovingCascade:
-    """Bounds in LSBs of the input. The network has a state word for each section, in turn."""
+    """The `SlewBounds` of a network that has one state word for each section, in turn."""
 
-    def __init__(
-        self, design: Design, network: Network, gains: Gains, held: Bounds, precision: Precision
-    ) -> None:
-        self._design, self._held, self._precision = design, held, precision
-        linear, names = gains.linear, list(gains.linear.index)
-        self._states = [word.name for word in network.words if word.role == "state"]
+    def __init__(self, exact: Exact, precision: Precision, held: Bounds) -> None:
+        self._graph = graph = exact.graph
+        self._held = held
+        self._precision = precision
+        network = exact.network
+        gains = exact.gains
+        linear = gains.linear
+        names = list(linear.index)
+        self._states = [word.name for word in network.states]
         self._rows = [linear.index[name] for name in self._states]
         self._scale = -precision.sample.low
         self._steady = np.array([held.signal[name] + held.noise[name] for name in names])
-        self._factors = added_factors(network, design.tune_range, precision)
+        self._factors = added_factors(network, graph.tune_range, precision)
         self._lag = max((q.lag for q in self._factors.values()), default=0)
-        mixed = {name: each for name, each in swings(network, design.tune_range).items() if each.lag}
+        mixed = {name: each for name, each in swings(network, graph.tune_range).items() if each.lag}
         weight_peaks = gains.weight_peaks | {name: each.peak for name, each in mixed.items()}
         self._errors = errors = weight_errors(network, with_fractions(network, precision), weight_peaks)
 
-        factors = (*design.allpasses, *(q.polynomials for q in self._factors.values()))
-        slowest = max(pole_radius(each, design.tune_range) for each in factors)
-        self._rate = min(-math.log((1 + slowest) / 2), 1 / sum(each.order for each in design.allpasses))
+        factors = (*graph.allpasses, *(q.polynomials for q in self._factors.values()))
+        slowest = max(pole_radius(each, graph.tune_range) for each in factors)
+        self._rate = min(-math.log((1 + slowest) / 2), 1 / sum(each.order for each in graph.allpasses))
         undamped = worst_case_gains(_undamped(network, math.exp(-self._rate)), precision.code)
         self._envelopes = _with_weight_errors(undamped, errors, names)
 
@@ -113,44 +117,44 @@ class MovingCascade:
         self._memory = linear.matrix(coefficients * linear.delays) @ sizes
         """[word, state]: how much of an error in the state's delay line is added to the word in all."""
 
-    def _branches(self) -> Iterator[range]:
+    def _branches(self) -> list[range]:
         """The indices of each branch's sections."""
-        count = len(self._design.branches[0].sections)
-        return iter((range(count), range(count, len(self._states))))
+        ends = accumulate((len(branch.sections) for branch in self._graph.branches), initial=0)
+        return [range(start, stop) for start, stop in pairwise(ends)]
 
-    def restart_peaks(self) -> Array:
-        """The most that each state reaches with the tuning held, also after it has been cleared."""
+    def restart_peak(self) -> float:
         # With errors d_n in k_n, the a_n are off by at most 2 d_1 + 2 d_2 + d_1 d_2 in all.
         distance = 5 * max(self._errors.values())
         peaks = self._steady[self._rows] + SETTLED * self._scale
         restarts = np.zeros(len(peaks))
         for branch in self._branches():
             for index in branch:
-                section, name = self._design.allpasses[index].expanded(), self._states[index]
+                section = self._graph.allpasses[index].expanded()
+                name = self._states[index]
                 added = self._factors.get(name)
                 # The |a_n| of a stable section add up to less than 4, with a_0.
                 error = added.norm * distance + added.weight_error * (4 + distance) if added else distance
-                gain = motion_bounds(section, self._design.tune_range, error, added).restart_gain
+                gain = motion_bounds(section, self._graph.tune_range, error, added).restart_gain
                 before = self._scale if index == branch.start else peaks[index - 1]
                 restarts[index] = gain * before + self._held.noise[name]
-        return np.maximum(peaks, restarts)
+        return float(np.maximum(peaks, restarts).max())
 
-    def _fits(self, slew: float, capacities: Array) -> bool:
-        """Whether bounds X = steady + K X exist, and are within the capacities."""
+    def _fits(self, slew: float, capacity: float) -> bool:
+        """Whether bounds X = steady + K X exist, and are within the capacity."""
         peaks = np.linalg.solve(np.eye(len(self._steady)) - self._still - slew * self._moving, self._steady)
         # A positive X with K X < X shows that the spectral radius of K is below 1.
-        return bool((peaks > 0).all() and (peaks[self._rows] <= capacities).all())
+        return bool((peaks > 0).all() and (peaks[self._rows] <= capacity).all())
 
-    def max_slew(self, capacities: Array) -> float:
-        """The codes a sample by which the tuning may move with no state beyond its capacity."""
+    def max_slew(self, capacity: float) -> float:
         low, high = 0.0, 2.0**self._precision.code.bits
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            low, high = (middle, high) if self._fits(middle, capacities) else (low, middle)
+            low, high = (middle, high) if self._fits(middle, capacity) else (low, middle)
         return low
 
-    def settling_samples(self, capacities: Array) -> int:
-        """From the moment that the tuning is held until the outputs are within 1 LSB again."""
+    def settling_samples(self, capacity: float) -> int:
+        # The most negative value of a word is one step beyond its capacity.
+        capacities = np.full(len(self._states), capacity + 2.0**-self._precision.guard_bits)
         # A state is at most twice its capacity from its steady value. `free` r^j bounds what follows.
         free = np.maximum((self._envelopes @ self._memory @ (2 * capacities))[self._rows], 2 * capacities)
 
@@ -164,11 +168,11 @@ class MovingCascade:
         return last_overflow + until(free.max(), 0.5 - self._held.error)
 
     def jump_transient(self) -> float:
-        """The most that any input takes an output from its new steady response, after a full-range jump."""
-        (low, high), length = self._design.tune_range, math.ceil(_DECAYS / 2 / self._rate)
-        share = self._design.graph.largest_share
+        low, high = self._graph.tune_range
+        length = math.ceil(_DECAYS / 2 / self._rate)
+        share = self._graph.largest_share
         return share * max(
-            sum(_jump(branch.allpasses, *way, length) for branch in self._design.branches if branch.sections)
+            sum(_jump(branch.allpasses, *way, length) for branch in self._graph.branches if branch.sections)
             for way in ((low, high), (high, low))
         )
 
@@ -186,7 +190,9 @@ def _jump(sections: Sequence[AllPass], old: float, new: float, length: int) -> f
         added = scipy.signal.lfilter(np.append(taps, 0.0), sections[index].denominator(new), impulse)
         return through(sections[index + 1 :], new, np.asarray(added))
 
-    impulse, effects, changes = scipy.signal.unit_impulse(length), [], []
+    impulse = scipy.signal.unit_impulse(length)
+    effects = []
+    changes = []
     for index, section in enumerate(sections):
         change = through(sections[: index + 1], old, impulse) - through(sections[: index + 1], new, impulse)
         for age in (1, 2):
@@ -195,8 +201,10 @@ def _jump(sections: Sequence[AllPass], old: float, new: float, length: int) -> f
                 effect += recursion(index + 1, sections[index + 1].denominator(new)[::-1][age:])
             effects.append(effect)
             changes.append(np.pad(change, (age - 1, 2 - age)))
-    mixes, rows = np.transpose(effects), np.array(changes)
-    limits, worst = np.abs(mixes) @ np.abs(rows).sum(axis=1), 0.0
+    mixes = np.transpose(effects)
+    rows = np.array(changes)
+    limits = np.abs(mixes) @ np.abs(rows).sum(axis=1)
+    worst = 0.0
     for time in np.argsort(-limits):
         if limits[time] <= worst:
             break

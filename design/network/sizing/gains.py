@@ -89,7 +89,7 @@ class _Responses:
                 self.residue = cut + rounding * (sizes @ self.l1) + 1e-100
                 return
         raise UnboundedGainError(
-            "the filter is unstable, or so close to it that its gain has no useful bound"
+            "the filter is unstable or rings for millions of samples, so its gain has no useful bound"
         )
 
     def bound(self, distances: Array) -> tuple[Array, float]:

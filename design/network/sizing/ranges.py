@@ -20,15 +20,26 @@ def sized_networks(
     """
     sized = []
     for stage, count in zip(stages, step_counts(stages), strict=True):
-        stage, limits = with_fractions(stage, precision), {}
+        stage = with_fractions(stage, precision)
+        limits = {}
         for word in stage.words:
             if word.products and word.role != "weight":
                 peak = max(peaks[copy_name(word.name, copy, count)] for copy in range(count))
-                reach = math.ceil(math.ldexp(peak, word.format.fraction_bits)) + (word.role == "output")
+                reach = math.ceil(math.ldexp(peak, word.format.fraction_bits))
+                if word.role == "output":
+                    reach += 1  # The peaks leave out an output's own rounding.
                 limits[word.name] = signed_range(signed_bits((0, reach))) if word.hold else (-reach, reach)
-        states = {word.name: limits[word.name] for word in stage.words if word.role == "state"}
+        states = {word.name: limits[word.name] for word in stage.states}
         proven = {} if any(word.hold for word in stage.words) else limits
-        sized.append(stage := with_ranges(stage, weight_ranges(stage) | states, proven))
+        stage = with_ranges(stage, weight_ranges(stage) | states, proven)
+        sized.append(stage)
         reach = max(stage.named[name].format.high for name in stage.outputs)
         precision = replace(precision, sample=Format(precision.guard_bits, -reach, reach))
     return tuple(sized)
+
+
+def with_one_state_width(network: Network, precision: Precision, state_bits: int) -> Network:
+    """Sized by three word lengths alone: each state has this width, and the other words follow from it."""
+    network = with_fractions(network, precision)
+    states = {word.name: signed_range(state_bits) for word in network.states}
+    return with_ranges(network, weight_ranges(network) | states)

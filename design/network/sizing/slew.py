@@ -1,74 +1,78 @@
-"""The state's width and the guarantees of the gathering and direct structures under a moving tuning."""
+"""The slew limit of the gathering and direct structures, where each all-pass is one recursion on the input.
 
-import math
+A move of the tuning adds an error to a recursion, in proportion to the change of its a_n. `motion.py` bounds
+how far such errors take the state, and `docs/fixed-point.md` has the argument.
+"""
 
 import numpy as np
 
-from ...filter.design import Design
 from ..formats import Precision, with_fractions
 from ..weights import weight_errors
-from ..words import CODE, Network
-from .assembly import Moving
+from ..words import CODE
 from .budget import Bounds
-from .gains import Gains
+from .held import Exact
 from .lagging import added_factors
 from .motion import jump_transient, motion_bounds, norm_bound, slope_bound
 
+LEAST_SLOPE = 1e-9
+"""Stands for the slope of an all-pass that does not follow the tuning, to avoid a division by zero."""
 
-def moving_bounds(
-    design: Design,
-    network: Network,
-    gains: Gains,
-    held: Bounds,
-    precision: Precision,
-    state_bits: int | None = None,
-) -> Moving:
-    """`docs/fixed-point.md` has the argument. The network has one state word for each all-pass, in turn.
 
-    `state_bits` sets the state's width, which is otherwise chosen.
-    """
-    scale, unit = -precision.sample.low, 2.0**-precision.guard_bits
-    states = [word.name for word in network.words if word.role == "state"]
-    errors = weight_errors(network, with_fractions(network, precision), gains.weight_peaks)
+def _denominator_error(exact: Exact, precision: Precision) -> float:
+    """A bound on sum_n |rounded a_n - exact a_n|, for any all-pass at any code."""
+    network = exact.network
+    linear = exact.gains.linear
+    errors = weight_errors(network, with_fractions(network, precision), exact.gains.weight_peaks)
     if network.weights_are_filter:
-        rounding = sum(errors[str(gains.linear.weights[edge])] for edge in gains.linear.tuned) / 2
-    else:
-        powers = [0.0, errors[CODE], *(errors.get(f"m{p}", 0.0) for p in range(2, design.degree + 1))]
-        rounding = max(float(powers @ np.abs(each.matrix).sum(axis=1)) for each in design.allpasses)
-    factors = added_factors(network, design.tune_range, precision)
-    if factors:
-        norm = max(norm_bound(each, design.tune_range) for each in design.allpasses) + rounding
-        rounding = max(rounding, *(q.norm * rounding + q.weight_error * norm for q in factors.values()))
-    recursions = [(each, factors.get(state)) for each, state in zip(design.allpasses, states, strict=True)]
-    motions = [motion_bounds(each, design.tune_range, rounding, q) for each, q in recursions]
-    steps = [max(slope_bound(each, design.tune_range, q), 1e-9) for each, q in recursions]
-    lag = max((q.lag for q in factors.values()), default=0)
+        # Each a_n is on two edges, one from the input and one from the state.
+        return sum(errors[str(linear.weights[edge])] for edge in linear.tuned) / 2
+    powers = [0.0, errors[CODE], *(errors.get(f"m{p}", 0.0) for p in range(2, exact.graph.degree + 1))]
+    return max(float(powers @ np.abs(each.matrix).sum(axis=1)) for each in exact.graph.allpasses)
 
-    def capacity(bits: int) -> float:
-        return (2 ** (bits - 1) - 1) * unit / scale
 
-    def slew(bits: int) -> float:
-        limits = []
-        for state, motion, slope in zip(states, motions, steps, strict=True):
-            step = slope * 2.0**-precision.code.fraction_bits
-            room = (capacity(bits) - (held.signal[state] + held.noise[state]) / scale) / (1 + capacity(bits))
-            moment = motion.moment + lag * motion.error_gain
-            limits.append((room - (step + 2 * rounding) * motion.error_gain) / (step * moment))
-        return max(0.0, min(*limits, 2.0**precision.code.bits))
+class MovingRecursions:
+    """The `SlewBounds` of a network that has one state word for each all-pass, in turn."""
 
-    peak = max(
-        max(held.signal[state], motion.restart_gain * scale) + held.noise[state]
-        for state, motion in zip(states, motions, strict=True)
-    )
-    bits = math.ceil(peak / unit).bit_length() + 1
-    if state_bits is not None:
-        bits = state_bits
-    elif slew(bits) == 0 and slew(bits + 1) > 0:
-        # One more bit is worth it if it lets the tuning move at all.
-        bits += 1
-    share = design.graph.largest_share
-    jump = share * sum(jump_transient(each, design.tune_range) for each in design.allpasses)
-    shrink = 2 * capacity(bits) * scale * len(states) / (0.5 - held.error)
-    # At worst one transient runs, overflows at its end, and a second follows the clearing.
-    settling = 2 * max(each.settling_samples(shrink) for each in motions) + design.order + 3 * lag
-    return Moving(bits, slew(bits), jump, settling)
+    def __init__(self, exact: Exact, precision: Precision, held: Bounds) -> None:
+        self._graph = graph = exact.graph
+        self._held = held
+        self._code = precision.code
+        self._scale = -precision.sample.low
+        self._rounding = rounding = _denominator_error(exact, precision)
+        # Look-ahead multiplies each denominator by a factor, whose weights are rounded too.
+        factors = added_factors(exact.network, graph.tune_range, precision)
+        for q in factors.values():
+            norm = max(norm_bound(each, graph.tune_range) for each in graph.allpasses) + rounding
+            self._rounding = max(self._rounding, q.norm * rounding + q.weight_error * norm)
+        self._lag = max((q.lag for q in factors.values()), default=0)
+        self._motions = {}
+        self._slopes = {}
+        for allpass, state in zip(graph.allpasses, exact.network.states, strict=True):
+            q = factors.get(state.name)
+            self._motions[state.name] = motion_bounds(allpass, graph.tune_range, self._rounding, q)
+            self._slopes[state.name] = max(slope_bound(allpass, graph.tune_range, q), LEAST_SLOPE)
+
+    def restart_peak(self) -> float:
+        return max(
+            max(self._held.signal[state], motion.restart_gain * self._scale) + self._held.noise[state]
+            for state, motion in self._motions.items()
+        )
+
+    def max_slew(self, capacity: float) -> float:
+        limits = [2.0**self._code.bits]
+        for state, motion in self._motions.items():
+            step = self._slopes[state] * 2.0**-self._code.fraction_bits
+            room = (capacity - self._held.peaks[state]) / (self._scale + capacity)
+            moment = motion.moment + self._lag * motion.error_gain
+            limits.append((room - (step + 2 * self._rounding) * motion.error_gain) / (step * moment))
+        return max(0.0, min(limits))
+
+    def settling_samples(self, capacity: float) -> int:
+        shrink = 2 * capacity * len(self._motions) / (0.5 - self._held.error)
+        transient = max(each.settling_samples(shrink) for each in self._motions.values())
+        # At worst one transient runs, overflows at its end, and a second follows the clearing.
+        return 2 * transient + self._graph.order + 3 * self._lag
+
+    def jump_transient(self) -> float:
+        graph = self._graph
+        return graph.largest_share * sum(jump_transient(each, graph.tune_range) for each in graph.allpasses)

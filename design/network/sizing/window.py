@@ -21,7 +21,8 @@ _SILENCE = Tap("silence")
 
 def window_peaks(network: Network, *, search: bool = True) -> dict[str, float] | None:
     """As `any_sequence_peaks`, for the state and the output. `network` is the all-pass without the line."""
-    (sample,), (state,) = network.samples, (word for word in network.words if word.role == "state")
+    (sample,) = network.samples
+    (state,) = network.states
     low, high = network.named[CODE].format.range
     if high - low > MOST_CODES:
         return None
