@@ -1,4 +1,4 @@
-"""Phase tables and measured responses, in the spec's units, and doubts about a table with no header."""
+"""Phase tables and measured responses, in the spec's units."""
 
 import logging
 from dataclasses import dataclass, replace
@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from ..errors import InputError
+from ..kinds.table_slips import FEW_WEIGHTS, FLAT, doubt
 from .columns import names_a_lag, notes, unit_in_text
 from .grid import text_lines
 from .sizes import RESPONSE
@@ -22,14 +23,10 @@ Use = Literal["target", "delayed target", "measurement"]
 """What a table is for. Only a plain target's phase must fall, as that of an all-pass does."""
 
 TURN = 2 * np.pi
-FLAT = 0.1
-"""A phase falls by more radians than this across a table. A column that does not is a level."""
 FLAT_SHARE = 0.005
 """A phase falls by more than this share of its range in the lowest quarter, unless its poles are sharp."""
 LIKELY_DEGREES = 90.0
 """A phase in degrees passes this within one order of a filter, and one in radians only after dozens."""
-FEW_WEIGHTS = 3
-"""Weights by band have about this many values. A column with more could as well be a measurement."""
 FEW_ROWS = 8
 """Fewer rows than this show no curve."""
 STRETCHES = 16
@@ -291,30 +288,3 @@ def is_whole_turn(rows: Array, nyquist: float) -> bool:
     if len(frequency) < 2 or frequency[0] != 0:
         return False
     return bool(abs(2 * nyquist - frequency[-1]) <= 1.5 * (frequency[-1] - frequency[-2]))
-
-
-def doubt(table: Array, *, columns_known: bool = False, unit_known: bool = False) -> str | None:
-    """Why these rows can't be frequency, phase in radians and weight. None if they can."""
-    frequency, phase, *rest = table[np.argsort(table[:, 0])].T
-    if rest and not columns_known:
-        (weight,) = rest
-        used = phase[weight != 0]
-        if weight.min() < 0:
-            return f"its third column has {weight.min():g}, so it is no weight, and may be the phase"
-        if frequency[0] >= 0 and used.size and used.min() > TURN:
-            return f"its second column is never below {used.min():g}, so it is no phase, and may be a level"
-        is_curve = len(set(weight)) > max(FEW_WEIGHTS, len(weight) / 2)
-        if is_curve and np.diff(weight).max() > 270 and weight.max() <= 360:
-            return "its third column wraps from 0 to 360, so it may be the phase in degrees"
-        if np.ptp(phase) < FLAT and is_curve and np.ptp(weight) > FLAT:
-            return "its second column is flat and its third is not, so they may be a level and the phase"
-    phase = phase[rest[0] != 0] if rest else phase
-    if unit_known or len(phase) < 2:
-        return None
-    # A phase in degrees wraps by nearly 360, or begins above a turn in radians, or ends on a half turn.
-    wraps = np.diff(phase).max() > 180 and np.ptp(phase) <= 360.01
-    begins_high = frequency[0] >= 0 and 4 * TURN < phase[0] <= 360 and np.abs(phase).max() <= 360
-    ends_round = phase[-1] != 0 and phase[-1] % 180 == 0
-    if wraps or begins_high or ends_round:
-        return f"its phase runs between {phase.min():g} and {phase.max():g}, which looks like degrees"
-    return None

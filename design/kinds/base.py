@@ -14,7 +14,7 @@ from ..graph.graph import Graph
 from ..graph.pairs import pair_graph, polynomial_stage
 from ..graph.scale import TuningScale
 from ..hardware import Hardware
-from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
+from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER, MAX_TUNE_BITS
 from ..measure.distance import CLOSED_FORM_DISTANCE, GIVEN_DISTANCE
 from ..measure.peaks import Meter
 from ..measure.probe import Probe
@@ -33,6 +33,11 @@ Method = Literal["minimax", "two-step", "remez", "socp", "least-squares", "rewei
 Interval = tuple[float, float]
 Positive = Annotated[float, Field(gt=0)]
 
+RATE_KEYS = ("rate", "factor", "input_bands")
+GROSS_PHASE_ERROR = 0.5
+"""Radians. What is left after subtracting the wanted signal is then only 6 dB down."""
+AT_THE_LIMIT = 0.99
+"""A pole beyond this share of `max_pole_radius` is held there by that limit."""
 OWN_POLES_ADVICE = "give a filter of your own whose poles lie further inside the unit circle"
 
 
@@ -65,6 +70,11 @@ class FilterKeys(BaseModel):
     requirement_keys: ClassVar[tuple[str, ...]]
     own_metrics: ClassVar[Mapping[str, Metric]] = {}
     """The name and the unit of each figure that `METRICS` lacks."""
+    unused_keys: ClassVar[Mapping[str, Any]] = {}
+    """The common keys that mean nothing to this kind, each with the value that asks for nothing."""
+    table_is_measured: ClassVar[bool] = False
+    """Whether a file named by `table` is an instrument's sweep, and not a phase that is asked for."""
+    most_tune_bits: ClassVar[int] = MAX_TUNE_BITS
     audit_finds_peaks: ClassVar[bool] = True
     """False if `audit` looks at some frequencies only, so that it may find less error than there is."""
 
@@ -309,8 +319,120 @@ class FilterKeys(BaseModel):
         can_move_poles = self.method not in ("remez", "thiran")
         return f"{smaller}, or set max_pole_radius further below 1" if can_move_poles else smaller
 
+    def for_hardware(self, hardware: Hardware) -> Self:
+        """These keys as a spec with that `[hardware]` table means them, or `InputError` if the two clash."""
+        usual = Hardware()
+        rate_keys = [key for key in RATE_KEYS if getattr(hardware, key) != getattr(usual, key)]
+        if rate_keys:
+            raise InputError(
+                f"{rate_keys[0]} = {show(getattr(hardware, rate_keys[0]))} needs a fixed half-band pair, not "
+                f'{self.quote("kind")}; use kind = "pair", or leave out {" and ".join(rate_keys)}'
+            )
+        return self
+
+    @property
+    def cascade_obstacle(self) -> str | None:
+        """A message with its cure, if `structure = "cascade"` cannot be had."""
+        cure = 'use structure = "gathering"'
+        if self.is_complex:
+            return f'structure = "cascade" has real sections, and this filter is complex; {cure}'
+        if self.tunable:
+            return (
+                'structure = "cascade" needs a fixed filter, since the factors of this one are no '
+                f"polynomials in its tuning; {cure}"
+            )
+        return None
+
+    @property
+    def can_glide(self) -> bool:
+        """Whether the tuning is a total delay, as the key `glide` needs."""
+        return False
+
+    @property
+    def has_zero_row(self) -> bool:
+        """Whether the c_pn for p = 0 are all zero, so that a given table may leave that row out."""
+        return False
+
+    @property
+    def table_counts(self) -> Sequence[int]:
+        """How many all-passes `coefficients` may hold, the likelier count first."""
+        return (self.branch_count,)
+
+    def implied_by(self, allpasses: Sequence[AllPass]) -> dict[str, Any]:
+        """The keys that follow from these given all-passes."""
+        return {}
+
+    def symptom(self, metrics: Mapping[str, Any]) -> str | None:
+        """A clause, if a figure that the spec sets no limit on shows plainly another filter."""
+        if (
+            "max_phase_error" not in metrics
+            or self.required("max_phase_error")
+            or self.required("max_delay_error")
+        ):
+            return None
+        if metrics["max_phase_error"] <= self.gross_phase_error:
+            return None
+        return (
+            f"its phase is off by {metrics.get('unweighted_phase_error', metrics['max_phase_error']):.2g} rad"
+        )
+
+    @property
+    def gross_phase_error(self) -> float:
+        """The `max_phase_error` beyond which that is a `symptom`."""
+        return GROSS_PHASE_ERROR
+
+    def slip(self) -> str | None:
+        """A clause, if an input looks as if it had been misread, whatever the result."""
+        return None
+
+    def likely_cause(self, metrics: Mapping[str, Any]) -> str:
+        """Of a `symptom`, with its cure."""
+        if self.coefficients:
+            return (
+                "that the coefficients were designed for other keys than these; check the edges and the range"
+            )
+        if self.max_pole_radius and metrics.get("max_pole_radius", 0) > AT_THE_LIMIT * self.max_pole_radius:
+            return f"{self.quote('max_pole_radius')}, which holds the poles in; raise it, or leave it out"
+        requirements = " or ".join(self.requirement_keys)
+        if self.order is None:
+            return f"that the requirement asks for no more; tighten {requirements}"
+        if self.order == MAX_ORDER:
+            return "that even the highest order is too low; ease the spec"
+        return self.size_cause
+
+    @property
+    def size_cause(self) -> str:
+        """`likely_cause`, where the spec's own size is to blame."""
+        size = "order or degree" if self.tunable else "order"
+        return f"too low an {size}; raise it, or give {' or '.join(self.requirement_keys)} and leave it out"
+
+    def warnings(self, metrics: Mapping[str, Any]) -> Sequence[str]:
+        """Sentences on why the figures may not mean what they seem to."""
+        return ()
+
     def check_hardware(self, hardware: Hardware) -> None:
         """Raise `InputError` if this kind cannot be built with that hardware."""
+
+    def check_tune_bits(self, tune_bits: int) -> None:
+        """Refuse a code that is wider than this kind's own limit, if it has a lower one than the others."""
+        if self.tunable and self.most_tune_bits < min(tune_bits, MAX_TUNE_BITS):
+            raise InputError(
+                f'tune_bits = {show(tune_bits)}: kind = "{self.kind}" is checked and proven code by code, '
+                f"and allows at most {self.most_tune_bits}"
+            )
+
+    @classmethod
+    def check_unused(cls, table: Mapping[str, Any]) -> None:
+        """Refuse `unused_keys`, unless they ask for nothing."""
+        for key, harmless in cls.unused_keys.items():
+            value = table.get(key)
+            if isinstance(value, str):
+                value = value.strip().lower()
+            if value is not None and not (np.isscalar(value) and value == harmless):
+                raise InputError(
+                    f'{key}: kind = "{table["kind"]}" has a closed form, whose poles follow from its '
+                    "frequency, so leave this key out"
+                )
 
     def check_codes(self, tune_bits: int) -> None:
         """Warn if the codes of a tunable filter are too coarse for its purpose."""

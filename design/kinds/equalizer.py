@@ -22,10 +22,13 @@ from .checks import Measured, cautious
 from .measurement import Measurement, measurement
 from .phases import branch_phase, free_coefficients
 from .table import Rows, check_rows, weighted_rows
+from .table_slips import FLAT_DELAY, advancing_table, misread_columns, noisy_table
 from .user_filter import Denominator, Numerator, SecondOrderSections, UserFilter, given_filter
 
 __all__ = ["EqualizerKeys"]
 
+GROSS_SPREAD = 0.9
+"""An equaliser that leaves this share of the delay's spread has plainly not done its job."""
 AUDITED_POINTS = 4001
 """A measured curve may have many more ripples than the all-pass, so the audit takes this many frequencies."""
 
@@ -44,6 +47,7 @@ class EqualizerKeys(FilterKeys):
     lanes = ("equalised",)
     frequency_keys = ("band",)
     requirement_keys = ("max_delay_error",)
+    table_is_measured = True
 
     kind: Literal["equalizer"] = "equalizer"  # pyright: ignore[reportIncompatibleVariableOverride]
     band: Interval
@@ -215,3 +219,18 @@ class EqualizerKeys(FilterKeys):
             f"{text} The delay varies by {before:.3g} samples without it and by {after} with it, and the two "
             f"together delay by {self.words.samples(round(graph.delay, 3))}.{caveat}"
         )
+
+    def symptom(self, metrics: Mapping[str, Any]) -> str | None:
+        spread = metrics.get("delay_spread", 0)
+        before = metrics.get("delay_spread_before", 0)
+        if self.max_delay_error is None and spread > max(GROSS_SPREAD * before, FLAT_DELAY):
+            return f"the delay varies by {spread:.3g} samples with it, and by {before:.3g} without"
+        return None
+
+    def slip(self) -> str | None:
+        return misread_columns(self.table) if self.table and self.quantity != "group-delay" else None
+
+    def warnings(self, metrics: Mapping[str, Any]) -> Sequence[str]:
+        if not (measured := self.measurement):
+            return ()
+        return [*advancing_table(measured), *noisy_table(metrics, self.max_delay_error)]

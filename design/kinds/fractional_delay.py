@@ -37,6 +37,8 @@ log = logging.getLogger(__name__)
 
 LIKELY_TOTAL = 1.5
 """A `range` that reaches this far is more likely a total delay than a fraction."""
+GROSS_DELAY_ERROR = 0.25
+"""Samples of phase delay at the passband's edge. Rounding to whole samples is only twice as bad."""
 USUAL_ORDER = 8
 """Enough for most requirements. A message suggests a delay with room for it."""
 BETWEEN_CODES = {
@@ -82,6 +84,14 @@ class FractionalDelayKeys(FilterKeys):
         """At p = 0 the pure delay is exact, which saves a row of multipliers."""
         low, high = self.fraction_range(self.order or 1)
         return self.tunable and low <= 0 <= high
+
+    @property
+    def can_glide(self) -> bool:
+        return self.delay is not None and self.tunable
+
+    @property
+    def gross_phase_error(self) -> float:
+        return min(super().gross_phase_error, GROSS_DELAY_ERROR * self.radians(self.passband))
 
     @property
     def by_delay(self) -> bool:

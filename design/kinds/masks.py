@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field
@@ -19,6 +19,9 @@ from .checks import Measured
 __all__ = ["Mask", "MaskKeys", "audit_mask"]
 
 FLOOR = 1e-20
+GROSS_ATTENUATION_DB = 10.0
+GROSS_RIPPLE_DB = 3.5
+"""With less attenuation or more ripple than these, nobody would call the result the filter of the mask."""
 RIPPLE_SPENT = 0.99
 """The share of the passband's allowed error that is spent; the rest is left for quantisation."""
 MOST_KEPT_DB = 180.0
@@ -181,3 +184,11 @@ class MaskKeys(FilterKeys):
         if not view.graph.changes_rate:
             yield (view.phase_error if getattr(self, "linear_phase", True) else view.phase_difference)(None)
         yield view.group_delay(passbands, [lane])
+
+    def symptom(self, metrics: Mapping[str, Any]) -> str | None:
+        attenuation = metrics.get("attenuation_db", math.inf)
+        if self.attenuation_db is None and attenuation < GROSS_ATTENUATION_DB:
+            return f"its stopband is only {max(attenuation, 0):.2g} dB down"
+        if self.ripple_db is None and metrics.get("ripple_db", 0) > GROSS_RIPPLE_DB:
+            return f"its passband varies by {metrics['ripple_db']:.3g} dB"
+        return None

@@ -20,6 +20,7 @@ from .checks import Measured
 from .durations import Samples
 from .phases import free_coefficients, unwrapped_phase
 from .table import Rows, Stretch, bracket, check_rows, stretches, weighted_rows
+from .table_slips import misread_columns
 from .turns import Unwrapping
 
 __all__ = ["PhaseKeys"]
@@ -273,3 +274,19 @@ class PhaseKeys(FilterKeys):
         if self.complex:
             return f"{text} Its samples are complex."
         return f'{text} It does not undo that phase: to correct a measured one, use kind = "equalizer".'
+
+    @property
+    def gross_phase_error(self) -> float:
+        return super().gross_phase_error * max((*row, 1.0)[2] for row in self.table)
+
+    def slip(self) -> str | None:
+        return misread_columns(self.table) or self.inverted_polarity()
+
+    @property
+    def size_cause(self) -> str:
+        if self.delay is not None:
+            return super().size_cause
+        return (
+            'a delay that does not suit the order; set delay = "auto" if any will do, or else raise order, '
+            "or give max_phase_error and leave it out"
+        )

@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -20,10 +20,8 @@ from .checks import Measured
 from .leeway import Leeway
 from .metrics import Metric
 
-__all__ = ["UNUSED_KEYS", "OneFrequencyKeys", "PrototypeKeys"]
+__all__ = ["OneFrequencyKeys", "PrototypeKeys"]
 
-UNUSED_KEYS = {"coefficients": None, "degree": 0, "method": "minimax", "max_pole_radius": 1}
-"""The keys of every kind that mean nothing to a closed form, each with the value that asks for nothing."""
 TUNINGS_AT_ONCE = 1024
 LOWEST_PLOTTED = np.pi / 50
 """The frequency axis reaches at least a decade below this, which makes it logarithmic."""
@@ -31,6 +29,14 @@ LOWEST_PLOTTED = np.pi / 50
 
 class PrototypeKeys(FilterKeys):
     """A kind with a closed form. Its requirements are the kind's own, and no keys of the spec."""
+
+    unused_keys: ClassVar[Mapping[str, Any]] = {
+        "coefficients": None,
+        "degree": 0,
+        "method": "minimax",
+        "max_pole_radius": 1,
+    }
+    most_tune_bits = MAX_TABULATED_TUNE_BITS
 
     order: int | None = None
     """Each kind names the few orders that it has, in place of the usual limits."""
@@ -78,27 +84,11 @@ class PrototypeKeys(FilterKeys):
         return "move frequency away from 0 and the Nyquist frequency, or run it at a lower sample rate"
 
     def check_keys(self) -> None:
-        self.check_unused({"kind": self.kind} | {key: getattr(self, key) for key in UNUSED_KEYS})
+        self.check_unused({"kind": self.kind} | {key: getattr(self, key) for key in self.unused_keys})
 
-    @staticmethod
-    def check_unused(table: Mapping[str, Any]) -> None:
-        """Refuse the common keys that a closed form has no use for, unless they ask for nothing."""
-        for key, harmless in UNUSED_KEYS.items():
-            value = table.get(key)
-            if isinstance(value, str):
-                value = value.strip().lower()
-            if value is not None and not (np.isscalar(value) and value == harmless):
-                raise InputError(
-                    f'{key}: kind = "{table["kind"]}" has a closed form, whose poles follow from its '
-                    "frequency, so leave this key out"
-                )
-
-    def check_tune_bits(self, tune_bits: int) -> None:
-        if self.tunable and tune_bits > MAX_TABULATED_TUNE_BITS:
-            raise InputError(
-                f'tune_bits = {show(tune_bits)}: kind = "{self.kind}" is checked and proven code by code, '
-                f"and allows at most {MAX_TABULATED_TUNE_BITS}"
-            )
+    @property
+    def cascade_obstacle(self) -> str | None:
+        return None
 
     def check_hardware(self, hardware: Hardware) -> None:
         self.check_tune_bits(hardware.tune_bits)

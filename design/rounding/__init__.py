@@ -16,8 +16,8 @@ from ..kinds.checks import cautious
 from ..kinds.prototypes import PrototypeKeys
 from ..kinds.total_delay import noting_the_step
 from ..limits import MAX_COEFFICIENT_BITS
+from ..network.choice import structures_for
 from ..progress import Progress, silent
-from ..spec.suits import check_structure
 from .cascades import in_best_structure
 from .departure import allowed_distance, departure, plain_departure
 from .kept import Kept, KeptWords
@@ -62,7 +62,7 @@ def quantise(
     Raises `RequirementError` if it misses a requirement, unless `check` is false.
     """
     hardware = hardware or Hardware()
-    check_structure(design, hardware)
+    structures_for(hardware, design.graph, may_factor=True)
     if design.line:
         with noting_the_step(design.line.step if keys_of(design).has_requirement else 0):
             allpass = quantise(without_line(design), hardware, check=check, progress=progress)

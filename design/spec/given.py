@@ -1,7 +1,7 @@
 """The all-passes that a spec's `coefficients` key gives, inline or in files."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,26 +13,16 @@ from ..errors import InputError
 from ..files.coefficients import inline_coefficients, read_coefficients
 from ..graph.allpass import AllPass
 from ..kinds import FilterKeys
-from ..kinds.fractional_delay import FractionalDelayKeys
-from ..kinds.pair import PairKeys
-from ..kinds.phases import unwrapped_phase
 from ..mistakes import show
 
 __all__ = ["given_keys"]
 
-log = logging.getLogger(__name__)
-
 
 def given_keys(value: Any, keys: FilterKeys, base: Path) -> dict[str, Any]:
     """`coefficients` as all-passes, and any key that follows from them. The other `keys` say how to read."""
-    count, settles_delay = keys.branch_count, isinstance(keys, PairKeys) and keys.branch_count == 1
-    if settles_delay and _holds_two(value, keys, base):
-        count = 2
-    matrices = _matrices(value, keys, base, count)
+    matrices = _matrices(value, keys, base, _count(value, keys, base))
     allpasses = [AllPass.from_array(each.astype(complex) if keys.is_complex else each) for each in matrices]
-    if isinstance(keys, PairKeys) and settles_delay and len(allpasses) == 2:
-        return {"coefficients": allpasses, "delay": _common_delay(keys, allpasses)}
-    return {"coefficients": allpasses}
+    return {"coefficients": allpasses, **keys.implied_by(allpasses)}
 
 
 def _parts(value: Any, count: int) -> list[Any]:
@@ -53,8 +43,11 @@ def _is_table(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], list)
 
 
-def _holds_two(value: Any, keys: FilterKeys, base: Path) -> bool:
-    """Whether a pair's one table can only be two all-passes, one above the other."""
+def _count(value: Any, keys: FilterKeys, base: Path) -> int:
+    """How many all-passes the value holds, one above the other: the first count that fits the keys."""
+    counts = keys.table_counts
+    if len(counts) == 1:
+        return counts[0]
 
     def rows(count: int) -> int | None:
         try:
@@ -71,20 +64,19 @@ def _holds_two(value: Any, keys: FilterKeys, base: Path) -> bool:
     level = logger.level
     logger.setLevel(logging.ERROR)
     try:
-        return not fits(1) and fits(2)
+        return next(filter(fits, counts), counts[0])
     finally:
         logger.setLevel(level)
 
 
 def _matrices(value: Any, keys: FilterKeys, base: Path, count: int) -> list[NDArray[Any]]:
-    zero_row = isinstance(keys, FractionalDelayKeys) and keys.has_zero_row
     parts, matrices = _parts(value, count), []
     for index, part in enumerate(parts):
         order = matrices[0].shape[1] - index if matrices and keys.order is None else None
         size = {
             "order": keys.order - index if keys.order else order,
             "degree": keys.degree,
-            "zero_row": zero_row,
+            "zero_row": keys.has_zero_row,
         }
         if isinstance(part, str | PathLike):
             matrices += read_coefficients(base / part, count=count if len(parts) == 1 else 1, **size)
@@ -108,15 +100,3 @@ def _matrix(rows: Any) -> NDArray[Any]:
             "of one length, a row for each power of the tuning"
         )
     return matrix if np.imag(matrix).any() else np.real(matrix)
-
-
-def _common_delay(keys: PairKeys, allpasses: Sequence[AllPass]) -> float:
-    """The delay whose phase is nearest to that of the low lane in its passband, by least squares."""
-    w = np.linspace(0, keys.radians(keys.passband), 65)
-    with np.errstate(all="ignore"):
-        phase = np.mean([unwrapped_phase(each, w, 0.0) for each in allpasses], axis=0)
-    # The second all-pass has only so much phase to spend across both bands.
-    most = allpasses[1].order / (1 - (keys.stopband - keys.passband) / keys.nyquist)
-    delay = round(float(np.clip(np.nan_to_num(-(phase @ w) / (w @ w)), 0.01, most - 0.01)), 3)
-    log.info("coefficients: two all-passes, whose delay in the passband is %g samples", delay)
-    return delay

@@ -10,9 +10,7 @@ from pydantic import BaseModel
 
 from ..errors import InputError
 from ..hardware import Hardware
-from ..kinds import KINDS, FilterKeys, keys_class, kind_named
-from ..kinds.fractional_delay import FractionalDelayKeys
-from ..kinds.prototypes import UNUSED_KEYS, PrototypeKeys
+from ..kinds import CLASSES, KINDS, FilterKeys, keys_class, kind_named
 from ..limits import MAX_TUNE_BITS
 from ..mistakes import show, suggestion, validated
 from ..names import check_name
@@ -20,7 +18,6 @@ from ..network.transforms.speed import check_samples_per_clock
 from .clocks import asks_for_auto, auto_interval
 from .given import given_keys
 from .magnitudes import check_magnitudes
-from .rates import for_rate
 from .values import lower_keys, plain_values, with_files, with_units
 
 __all__ = ["Spec", "parse_spec"]
@@ -71,11 +68,11 @@ def parse_spec(data: Mapping[str, Any], *, name: str = "filter", base: Path | No
         raise InputError('the spec has no [filter] table; "allpass new pair" prints one to start from')
     hardware_table = lower_keys(top.get("hardware", {}), "hardware")
     _check_known(hardware_table, Hardware, "[hardware]", filter_keys)
-    # A chain refuses a size, so `for_rate` says what it lacks.
+    # A chain refuses a size, so `for_hardware` says what it lacks.
     is_chain = str(hardware_table.get("factor") or 2) not in ("2", "2.0")
     keys = _filter_keys(lower_keys(top["filter"], "filter"), base or Path(), needs_size=not is_chain)
     tune_bits = hardware_table.get("tune_bits")
-    if isinstance(keys, PrototypeKeys) and isinstance(tune_bits, int) and tune_bits > MAX_TUNE_BITS:
+    if isinstance(tune_bits, int) and tune_bits > MAX_TUNE_BITS:
         # The usual message would name a limit that this kind refuses too.
         keys.check_tune_bits(tune_bits)
     is_auto = asks_for_auto(hardware_table.get("interval"))
@@ -85,31 +82,11 @@ def parse_spec(data: Mapping[str, Any], *, name: str = "filter", base: Path | No
     check_samples_per_clock(hardware, tunable=keys.tunable)
     if is_auto:
         hardware = hardware.model_copy(update={"interval": auto_interval(keys, hardware)})
-    _check_structure(keys, hardware)
-    _check_glide(keys, hardware)
-    return Spec(check_name(top.get("name", name)), for_rate(keys, hardware), hardware, is_auto)
-
-
-def _check_structure(keys: FilterKeys, hardware: Hardware) -> None:
-    if hardware.structure != "cascade":
-        return
-    cure = 'use structure = "gathering"'
-    if keys.is_complex:
-        raise InputError(f'structure = "cascade" has real sections, and this filter is complex; {cure}')
-    if keys.tunable and keys.kind in ("pair", "fractional-delay") and getattr(keys, "linear_phase", True):
-        with suppress(InputError):
-            validated(type(keys), _written(keys) | {"linear_phase": False}, "filter")
-            cure += ", or set linear_phase = false"
-        raise InputError(
-            'structure = "cascade" needs a fixed filter, since the factors of this one are no polynomials in '
-            f"its tuning; {cure}"
-        )
-
-
-def _check_glide(keys: FilterKeys, hardware: Hardware) -> None:
-    is_total = isinstance(keys, FractionalDelayKeys) and keys.delay is not None
-    if hardware.glide is not None and not (is_total and keys.tunable):
+    if hardware.structure == "cascade" and (obstacle := keys.cascade_obstacle):
+        raise InputError(obstacle)
+    if hardware.glide is not None and not keys.can_glide:
         raise InputError('glide is for kind = "fractional-delay" with delay = [from, to]; leave it out')
+    return Spec(check_name(top.get("name", name)), keys.for_hardware(hardware), hardware, is_auto)
 
 
 def _filter_keys(table: dict[str, Any], base: Path, *, needs_size: bool) -> FilterKeys:
@@ -120,11 +97,10 @@ def _filter_keys(table: dict[str, Any], base: Path, *, needs_size: bool) -> Filt
     kind = table["kind"] = kind_named(table["kind"])
     model = keys_class(kind, table)
     _check_known(table, model, f'[filter] with kind = "{kind}"')
-    if issubclass(model, PrototypeKeys):
-        model.check_unused(table)
+    model.check_unused(table)
     table = with_units(plain_values(table, model), model.frequency_keys)
     check_magnitudes(table, model.frequency_keys)
-    table = with_files(table, base)
+    table = with_files(table, base, is_measured=model.table_is_measured)
     if "coefficients" in table:
         given = table.pop("coefficients")
         # The other keys say how to read the table, so they are checked first, with its size still open.
@@ -135,15 +111,16 @@ def _filter_keys(table: dict[str, Any], base: Path, *, needs_size: bool) -> Filt
 
 def _usable_keys(model: type[BaseModel]) -> tuple[str, ...]:
     """The keys of a table that a message may suggest."""
-    unused = UNUSED_KEYS if issubclass(model, PrototypeKeys) else ()
+    unused = model.unused_keys if issubclass(model, FilterKeys) else ()
     return tuple(key for key in model.model_fields if key not in unused)
 
 
 def _usable_filter_keys(table: Any) -> set[str]:
     """The keys that would be welcome in this `[filter]` table; those of all kinds, if it names none."""
-    models = list(KINDS.values())
+    models = list(CLASSES)
     with suppress(InputError):
-        models = [KINDS[kind_named(lower_keys(table, "filter").get("kind"))]]
+        table = lower_keys(table, "filter")
+        models = [keys_class(table.get("kind"), table)]
     return {key for model in models for key in _usable_keys(model)}
 
 

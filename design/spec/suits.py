@@ -10,13 +10,14 @@ import numpy as np
 
 from ..errors import InputError
 from ..filter.design import Design
+from ..graph.blocks import Mix
+from ..graph.graph import Graph
 from ..hardware import Hardware
 from ..kinds import keys_of
-from ..kinds.prototypes import PrototypeKeys
 from ..limits import MAX_COEFFICIENT_BITS
 from ..mistakes import show
 
-__all__ = ["check_structure", "check_suits"]
+__all__ = ["check_suits"]
 
 
 def check_suits(design: Design, bits: int, hardware: Hardware) -> None:
@@ -24,34 +25,32 @@ def check_suits(design: Design, bits: int, hardware: Hardware) -> None:
 
     Sizing refuses what only the network shows, such as `samples_per_clock` with a tuning.
     """
-    _check_bits(design, bits, hardware)
-    check_structure(design, hardware)
-    _check_factored(design, hardware)
-    if design.graph.analogue_sections and isinstance(keys := keys_of(design), PrototypeKeys):
-        keys.check_hardware(hardware)
-    if design.is_chain:
-        _check_chain(design, hardware)
+    graph = design.graph
+    _check_bits(graph, bits, hardware)
+    if graph.changes_rate:
+        _check_chain(graph, hardware)
     else:
-        _check_single_stage(design, hardware)
-    if hardware.glide is not None and not (design.line and design.tunable):
+        _check_single_stage(graph, hardware)
+    if hardware.glide is not None and not (graph.delay_line and graph.tunable):
         raise InputError(
             f'glide = {show(hardware.glide)} is for kind = "fractional-delay" with delay = [from, to], '
             "and this design is none; leave glide out"
         )
-
-
-def check_structure(design: Design, hardware: Hardware) -> None:
-    """Raise `InputError` if the hardware asks for sections, and the design cannot be factored."""
-    if hardware.structure != "cascade" or design.wiring or design.graph.analogue_sections:
-        return
-    if design.is_complex or design.tunable:
+    try:
+        keys = keys_of(design)
+    except InputError:
+        return  # A design that was put together in Python may carry no spec.
+    keys.check_hardware(hardware)
+    # Free phase and chains are in sections whatever `structure` says. Others are only if it said so.
+    was_factored = graph.factored and not graph.changes_rate and graph.delay != 0
+    if was_factored and hardware.given("structure") in ("gathering", "direct"):
         raise InputError(
-            'structure = "cascade" needs a fixed, real filter, and this one is '
-            f'{"complex" if design.is_complex else "tunable"}; use structure = "gathering"'
+            f"structure = {show(hardware.structure)} needs one polynomial, and this design is in sections; "
+            'use structure = "cascade", or design and quantise it with this hardware first'
         )
 
 
-def _check_bits(design: Design, bits: int, hardware: Hardware) -> None:
+def _check_bits(graph: Graph, bits: int, hardware: Hardware) -> None:
     if not isinstance(bits, Integral) or not 0 <= bits <= MAX_COEFFICIENT_BITS:
         raise InputError(
             f"bits = {show(bits)}: it must be a whole number up to {MAX_COEFFICIENT_BITS}; "
@@ -60,43 +59,33 @@ def _check_bits(design: Design, bits: int, hardware: Hardware) -> None:
     most = hardware.coefficient_bits
     if most is None or bits <= most:
         return
-    scaled = [allpass.matrix * 2.0**most for allpass in design.allpasses]
-    if design.graph.analogue_sections or any(np.any(each != np.round(each)) for each in scaled):
+    scaled = [allpass.matrix * 2.0**most for allpass in graph.allpasses]
+    if graph.analogue_sections or any(np.any(each != np.round(each)) for each in scaled):
         raise InputError(
             f"coefficient_bits = {most}, but bits = {bits} and the coefficients need more than {most}; "
             "quantise the design with this hardware first, or leave coefficient_bits out"
         )
 
 
-def _check_factored(design: Design, hardware: Hardware) -> None:
-    """Free phase and chains are in sections whatever `structure` says. Others only if it said so."""
-    is_factored = design.wiring and not design.is_chain and design.filter.get("linear_phase", True)
-    if is_factored and hardware.given("structure") in ("gathering", "direct"):
-        raise InputError(
-            f"structure = {show(hardware.structure)} needs one polynomial, and this design is in sections; "
-            'use structure = "cascade", or design and quantise it with this hardware first'
-        )
-
-
-def _check_chain(design: Design, hardware: Hardware) -> None:
-    chain = f"this design is a chain of half-band stages that changes the rate by {design.factor}"
+def _check_chain(graph: Graph, hardware: Hardware) -> None:
+    chain = f"this design is a chain of half-band stages that changes the rate by {graph.factor}"
     if hardware.rate == "same":
         raise InputError(
             f'rate = "same": {chain}; use rate = "decimate" or rate = "interpolate", '
-            f"with factor = {design.factor}"
+            f"with factor = {graph.factor}"
         )
-    if hardware.given("factor") not in (None, design.factor):
+    if hardware.given("factor") not in (None, graph.factor):
         raise InputError(
-            f"factor = {hardware.factor}: {chain}; use factor = {design.factor}, or design the filter again "
+            f"factor = {hardware.factor}: {chain}; use factor = {graph.factor}, or design the filter again "
             f"with factor = {hardware.factor} in the spec"
         )
     if hardware.input_bands != 1:
         raise InputError(f"input_bands = {hardware.input_bands}: {chain}, and has one lane; leave it out")
 
 
-def _check_single_stage(design: Design, hardware: Hardware) -> None:
+def _check_single_stage(graph: Graph, hardware: Hardware) -> None:
     rate = f"rate = {show(hardware.rate)}"
-    if hardware.rate != "same" and (cause := _why_not_half_band(design)):
+    if hardware.rate != "same" and (cause := _why_not_half_band(graph)):
         raise InputError(
             f'{rate} needs a fixed half-band pair, and {cause}; use rate = "same", or design a pair from a '
             f"spec that has {rate}"
@@ -112,9 +101,10 @@ def _check_single_stage(design: Design, hardware: Hardware) -> None:
         )
 
 
-def _why_not_half_band(design: Design) -> str | None:
-    if design.kind != "pair":
-        return f"this design has kind = {show(design.kind)}"
-    if design.tunable:
+def _why_not_half_band(graph: Graph) -> str | None:
+    first_lane = graph.nodes[graph.outputs[0]].block
+    if not isinstance(first_lane, Mix) or first_lane.shares != (0.5, 0.5):
+        return "this design's first lane is not the mean of two branches"
+    if graph.tunable:
         return "this one is tunable"
-    return None if design.is_half_band else "this one is not half-band"
+    return None if graph.is_half_band else "this one is not half-band"

@@ -100,11 +100,11 @@ def with_units(table: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any
     }
 
 
-def with_files(table: Mapping[str, Any], base: Path) -> dict[str, Any]:
+def with_files(table: Mapping[str, Any], base: Path, *, is_measured: bool) -> dict[str, Any]:
     """`table` with the contents of the phase table or the filter in place of a file's name."""
     filled = dict(table)
     if isinstance(name := table.get("table"), str | PathLike):
-        filled |= _table_keys(table, base / name)
+        filled |= _table_keys(table, base / name, is_measured)
     for key in ("b", "a", "sos"):
         if isinstance(name := table.get(key), str | PathLike):
             for found, value in filters.read_filter(base / name, key, sample_rate=_rate(table)).items():
@@ -120,11 +120,11 @@ def _rate(keys: Mapping[str, Any]) -> float | None:
     return rate if isinstance(rate, int | float) and 0 < rate < 1e300 else None
 
 
-def _table_keys(keys: Mapping[str, Any], path: Path) -> dict[str, Any]:
+def _table_keys(keys: Mapping[str, Any], path: Path, is_measured: bool) -> dict[str, Any]:
     """The rows of a response's file as `table`, and `quantity` if they are a group delay."""
     rate = _rate(keys)
     nyquist = rate / 2 if rate else 1.0
-    if keys.get("kind") == "equalizer":
+    if is_measured:
         response = phases.read_response(path, sample_rate=rate, quantity=keys.get("quantity"))
     else:
         response = phases.Response(

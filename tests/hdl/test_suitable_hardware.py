@@ -5,6 +5,7 @@ from functools import cache
 import pytest
 from builds import small_core
 from cores import assert_matches_model
+from scipy.signal import butter
 
 from allpass.design import Hardware, InputError, design_filter, load_core, parse_spec, quantise, save_core
 from allpass.hdl import make_core
@@ -21,6 +22,7 @@ SPECS = {
     "tunable": ({**PAIR, "tuning": 0.05, "degree": 1}, {}),
     "hilbert": ({"kind": "hilbert", "band": [0.2, 0.8], "order": 4}, {}),
     "fixed delay": ({"kind": "fractional-delay", "passband": 0.5, "delay": 7.3, "order": 2}, {}),
+    "own high-pass": ({"kind": "pair", "sos": butter(5, 0.5, "highpass", output="sos")}, {}),
     "notch": ({"kind": "notch", "frequency": 0.2, "width": 0.05}, {}),
 }
 
@@ -59,6 +61,7 @@ def core_of(name, **hardware):
         ("hilbert", {"rate": "decimate"}, "rate", {"rate": "same"}),
         ("fixed delay", {"rate": "decimate"}, "rate", {"rate": "same"}),
         ("fixed delay", {"glide": True}, "glide", {"glide": None}),
+        ("own high-pass", {"rate": "interpolate"}, "rate", {"input_bands": 2}),
         ("notch", {"rate": "decimate"}, "rate", {"rate": "same"}),
         ("notch", {"structure": "direct"}, "structure", {"structure": "gathering"}),
     ],

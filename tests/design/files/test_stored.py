@@ -58,7 +58,8 @@ def test_every_digit_of_a_design_survives_in_json_and_csv(tmp_path, keys):
 @pytest.mark.parametrize(
     ("key", "value", "words"),
     [
-        ("format", 3, "format 3.*newer.*upgrade"),
+        ("format", 4, "format 4.*newer.*upgrade"),
+        ("format", 3, "graph is missing"),
         ("format", "1", "no .format. number"),
         ("name", "module", "keyword"),
         ("name", "../elsewhere", "legal identifier"),

@@ -1,20 +1,17 @@
-"""Whether a filter can change the sample rate as `[hardware]` asks."""
+"""Whether a pair can change the sample rate as `[hardware]` asks."""
 
 from ..errors import InputError
 from ..hardware import Hardware
-from ..kinds import FilterKeys
-from ..kinds.pair import PairKeys
-from ..mistakes import show, validated
+from ..mistakes import show
+from .pair_keys import PairFields
 
-__all__ = ["for_rate"]
-
-RATE_KEYS = ("rate", "factor", "input_bands")
+__all__ = ["check_rate"]
 
 
-def for_rate(keys: FilterKeys, hardware: Hardware) -> FilterKeys:
-    """Check that the filter has a polyphase form if the rate changes, and pin it to that form."""
-    rate, factor = f"rate = {show(hardware.rate)}", hardware.factor
-    _check_kind(keys, hardware)
+def check_rate(keys: PairFields, hardware: Hardware) -> None:
+    """Raise `InputError` if the rate changes and the pair has no polyphase form."""
+    rate = f"rate = {show(hardware.rate)}"
+    factor = hardware.factor
     if factor.bit_count() != 1:
         raise InputError(
             f"factor = {factor}: each half-band stage changes the rate by two, so it must be a power of two; "
@@ -27,8 +24,7 @@ def for_rate(keys: FilterKeys, hardware: Hardware) -> FilterKeys:
     if hardware.rate == "same":
         if factor != 2:
             raise InputError(f'factor = {factor} with {rate}: add rate = "decimate" or rate = "interpolate"')
-        return keys
-    assert isinstance(keys, PairKeys)
+        return
     needs = f"{rate} needs a fixed half-band pair"
     for key in ("tuning", "delay"):
         if getattr(keys, key):
@@ -37,31 +33,11 @@ def for_rate(keys: FilterKeys, hardware: Hardware) -> FilterKeys:
         _check_chain(keys, hardware)
     else:
         _check_half_band(keys, needs)
-    if hardware.rate == "interpolate" and hardware.input_bands == 1 and keys.masked_lane:
-        raise InputError(
-            f"{rate} fills in samples with the pair's low-pass, and your own filter is its high-pass; "
-            "give the low-pass, or set input_bands = 2, whose second input goes through yours"
-        )
     if keys.family.startswith("chebyshev"):
         raise InputError(f'{needs}, which {keys.quote("family")} never is; use "elliptic" or "butterworth"')
-    if factor > 2 or (keys.ripple_db is None and keys.linear_phase):
-        return keys
-    written = {key: getattr(keys, key) for key in keys.model_fields_set}
-    return validated(PairKeys, {**written, "half_band": True}, "filter")
 
 
-def _check_kind(keys: FilterKeys, hardware: Hardware) -> None:
-    """This comes first, so that no other message asks for a `rate` that the kind then refuses."""
-    defaults = Hardware()
-    used = [key for key in RATE_KEYS if getattr(hardware, key) != getattr(defaults, key)]
-    if used and not isinstance(keys, PairKeys):
-        raise InputError(
-            f"{used[0]} = {show(getattr(hardware, used[0]))} needs a fixed half-band pair, not "
-            f'{keys.quote("kind")}; use kind = "pair", or leave out {" and ".join(used)}'
-        )
-
-
-def _check_half_band(keys: PairKeys, needs: str) -> None:
+def _check_half_band(keys: PairFields, needs: str) -> None:
     if keys.own and keys.order == 1:
         raise InputError(
             f"{needs} of order 3 or more, and your own filter has order 1; give passband, stopband and "
@@ -84,7 +60,7 @@ def _check_half_band(keys: PairKeys, needs: str) -> None:
         raise InputError(f"{needs}, whose coefficients are zero for every odd n; the table's are not")
 
 
-def _check_chain(keys: PairKeys, hardware: Hardware) -> None:
+def _check_chain(keys: PairFields, hardware: Hardware) -> None:
     chain = f"factor = {hardware.factor} makes a chain of half-band stages"
     if hardware.input_bands == 2:
         raise InputError(f"{chain}, which has one lane; input_bands = 2 needs factor = 2")
