@@ -8,13 +8,12 @@ from typing import Any
 from ...design.core.sized import size_words
 from ...design.errors import AllpassError, InputError, RequirementError
 from ...design.evaluation.evaluation import evaluate
-from ...design.filter.design import Design
+from ...design.filter.design import Design, with_graph
 from ...design.rounding import quantise, round_design
 from ...design.rounding.cascades import as_cascade
-from ...design.rounding.departure import departure
 from ...design.rounding.digits import count_adders
-from ...design.rounding.sections import allowed_error
-from ...design.rounding.word_lengths import ALLOWANCE
+from ...design.rounding.quantiser import judged
+from ...design.rounding.side_errors import ALLOWANCE
 from ...design.search.optimise import design_filter
 from ...design.spec.parse import Spec
 
@@ -56,10 +55,21 @@ def measure_point(spec: Spec, design: Design, target: str | None) -> Outcome:
     return Outcome(row)
 
 
+def _shortfall(design: Design, quantised: Design) -> str | None:
+    """Why a rounding does not pass, for a spec that has no requirement to miss."""
+    candidate = judged(design, quantised)
+    if candidate.evaluation.error > candidate.judge.error_limit:
+        if limit := candidate.judge.leeway.error:
+            return f"quantisation takes the error above {limit:.3g}"
+        return f"quantisation adds more than {ALLOWANCE:.0%} to the error"
+    return f"quantisation moves the response by {candidate.departure:.2g}" if candidate.departure else None
+
+
 def _measure(row: Row, spec: Spec, design: Design, target: str | None) -> None:
     quantised = quantise(design, spec.hardware, check=False)
     # Plain rounding is compared in the same structure.
-    design = as_cascade(design) if quantised.design.wiring and not design.wiring else design
+    if quantised.design.graph.factored and not design.graph.factored:
+        design = with_graph(design, as_cascade(design.graph))
     bits, rounded = quantised.bits, round_design(design, quantised.bits)
     exact, ours, plain = (evaluate(each) for each in (design, quantised.design, rounded))
     row |= {
@@ -82,14 +92,8 @@ def _measure(row: Row, spec: Spec, design: Design, target: str | None) -> None:
         row["response_error"] = ours.metrics["response_error"]
     if not ours.passed:
         row |= {"passed": False, "reason": "; ".join(str(check) for check in ours.checks if not check.passed)}
-    elif not spec.filter.has_requirement and ours.error > allowed_error(spec.filter, exact.error):
-        limit = spec.filter.error_limit
-        cause = (
-            f"takes the error above {limit:.3g}" if limit else f"adds more than {ALLOWANCE:.0%} to the error"
-        )
-        row |= {"passed": False, "reason": f"quantisation {cause}"}
-    elif not spec.filter.has_requirement and (distance := departure(design, quantised.design)):
-        row |= {"passed": False, "reason": f"quantisation moves the response by {distance:.2g}"}
+    elif not spec.filter.has_requirement and (reason := _shortfall(design, quantised.design)):
+        row |= {"passed": False, "reason": reason}
 
     if target is None and not (spec.hardware.structure == "auto" and spec.hardware.clock_mhz):
         core = size_words(quantised.design, bits, spec.hardware)

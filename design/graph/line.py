@@ -1,12 +1,16 @@
 """The delay line ahead of an all-pass, which together make a total delay D = whole + N + p."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-__all__ = ["DelayLine"]
+from ..errors import RequirementError
+
+__all__ = ["DelayLine", "noting_the_step"]
 
 Interval = tuple[float, float]
 
@@ -54,3 +58,15 @@ class DelayLine:
             # p = 0.5 is p = -0.5 of the next whole sample.
             p = np.minimum(p, 0.5 - self.step)
         return p + order + np.clip(np.ceil(start - p) - order, self.shortest, self.longest)
+
+
+@contextmanager
+def noting_the_step(step: float) -> Iterator[None]:
+    """The all-pass's own requirement is a little tighter than the spec's, so its errors say why."""
+    try:
+        yield
+    except RequirementError as error:
+        if not step:
+            raise
+        note = f"That requirement leaves room for the tuning code's step of 2^{math.log2(step):g} samples"
+        raise RequirementError(f"{error}. {note}") from None

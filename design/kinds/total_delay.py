@@ -1,16 +1,15 @@
 """The tuning code of a total delay: how fine its step must be, and how many bits that takes."""
 
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 
-from ..errors import InputError, RequirementError
+from ..errors import InputError
 from ..limits import MAX_TUNE_BITS
 from ..mistakes import show
 from .base import Interval
 from .checks import cautious
 
-__all__ = ["Requirements", "code_miss", "code_step", "noting_the_step", "too_few_bits"]
+__all__ = ["Requirements", "code_miss", "code_step", "too_few_bits"]
 
 Requirements = Mapping[str, tuple[float, float]]
 """For the key of each requirement: its limit, and what one sample of delay adds to its figure."""
@@ -90,18 +89,6 @@ def _beyond_any_code(delay: Interval, requirements: Requirements, needed: int) -
         f"delay = {show(delay)} is too long for {asked}: the whole samples take {whole} bits of the tuning "
         f"code with the sign, that accuracy takes {needed} more, and {MAX_TUNE_BITS} is the most. {cure}"
     )
-
-
-@contextmanager
-def noting_the_step(step: float) -> Iterator[None]:
-    """The all-pass's own requirement is a little tighter than the spec's, so its errors say why."""
-    try:
-        yield
-    except RequirementError as error:
-        if not step:
-            raise
-        note = f"That requirement leaves room for the tuning code's step of 2^{math.log2(step):g} samples"
-        raise RequirementError(f"{error}. {note}") from None
 
 
 def too_few_bits(delay: Interval, tune_bits: int, fraction_bits: int) -> InputError:

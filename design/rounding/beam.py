@@ -4,16 +4,25 @@ The coefficients are fixed one at a time, the most confined first. After each, t
 so that they make up for it. Only the most promising partial solutions, the beam, go on to the next one.
 """
 
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+
 import numpy as np
 from numpy.typing import NDArray
 
+from ..graph.graph import Graph
+from ..kinds.leeway import Leeway
+from ..limits import MAX_COEFFICIENT_BITS
 from ..methods.sections.errors import SectionErrors
 from ..methods.sections.improve import Steps
-from ..targets import Array
-from .corners import up_or_down
+from ..targets import Array, SectionTarget
 from .digits import digit_counts
+from .judge import Candidate
+from .rounder import NOTHING_TO_GAIN, Proposal, Rounder, bits_for
+from .up_or_down import up_or_down
 
-__all__ = ["Beam"]
+__all__ = ["Beam", "BeamRounder"]
 
 WIDEST = 64
 WORK = 2_000_000
@@ -24,6 +33,78 @@ DIGITS_A_BIT = 0.3
 """What halving a coefficient's interval adds to the signed digits of the cheapest number in it."""
 CHOICES = 8
 """The search for few digits tries this many multiples of each power of two around a coefficient."""
+MARGINS = (0.002, 0.03)
+"""Shares of the error limit that the search for few digits leaves for the peaks that its grid misses."""
+MORE_BITS = (0, 1, 2, 4)
+"""With shift-and-add multipliers, these many bits above the fewest are tried for fewer digits."""
+GUESSED_ROOM = 4.0
+"""The first word length is that at which plain rounding would use this many times the error's room."""
+
+
+class BeamRounder(Rounder):
+    """The rounder for cascades, whose errors are far from linear in the coefficients."""
+
+    spends_spare_bits = True
+
+    @staticmethod
+    def applies_to(graph: Graph, leeway: Leeway) -> bool:
+        return bool(graph.allpasses) and graph.factored
+
+    def _beam(self, graph: Graph, target: SectionTarget) -> "Beam":
+        errors = SectionErrors(graph, target, self.judge.keys.max_pole_radius)
+        return Beam(errors, keep_shape=target.keep_shape)
+
+    @cached_property
+    def _beams(self) -> list[tuple["Beam", SectionTarget]]:
+        return [(self._beam(self.judge.graph, target), target) for target in self.judge.section_targets]
+
+    def _searched(self, search: Callable[["Beam", SectionTarget], Array]) -> Iterator[Graph]:
+        """The graph with the first x that `search` gives for each target, unless it has none for one."""
+        keys = self.judge.keys
+        graph = self.judge.graph
+        for index, (beam, target) in enumerate(self._beams):
+            if graph.changes_rate and index:
+                # What a stage of a chain must do depends on how those before it were rounded.
+                target = keys.section_targets(graph)[index]
+                beam = self._beam(graph, target)
+            if not len(rows := search(beam, target)):
+                return
+            graph = graph.with_allpasses(beam.errors.allpasses(rows[0], graph.allpasses))
+        yield keys.with_allpasses(self.judge.graph, graph.allpasses)
+
+    @cached_property
+    def finest(self) -> int:  # pyright: ignore[reportIncompatibleMethodOverride]
+        return bits_for(beam.noise / max(NOTHING_TO_GAIN * beam.error, 1e-13) for beam, _ in self._beams)
+
+    def lengths(self) -> range:
+        ratios = []
+        for beam, target in self._beams:
+            room = min(target.tolerance or math.inf, self.judge.error_limit) - beam.error
+            ratios.append(beam.noise / max(GUESSED_ROOM * room, 1e-13))
+        return range(bits_for(ratios), MAX_COEFFICIENT_BITS + 1)
+
+    def proposals(self, bits: int) -> Iterator[Graph]:
+        return self._searched(lambda beam, _: beam.lowest_error(bits))
+
+    def cheap_lengths(self, given: int | None, fewest_bits: Callable[[], int]) -> Sequence[int]:
+        """With shifts and adders it is digits that cost, and more bits can mean fewer of them."""
+        if self.hardware.multipliers != "shift-add":
+            return super().cheap_lengths(given, fewest_bits)
+        fewest = fewest_bits()
+        return sorted({min(fewest + more, given or MAX_COEFFICIENT_BITS) for more in MORE_BITS})
+
+    def cheaper(self, best: Candidate, lengths: Sequence[int]) -> Iterator[Iterator[Proposal]]:
+        """The fewest signed digits that meet the requirement, at each word length."""
+        if best.meets and self.judge.keys.has_requirement and not self.judge.leeway.error:
+            yield from map(self._with_few_digits, lengths)
+
+    def _with_few_digits(self, bits: int) -> Iterator[Proposal]:
+        def search(margin: float, beam: Beam, target: SectionTarget) -> Array:
+            rows = beam.fewest_digits(bits, (target.tolerance or 0.0) * (1 - margin))
+            return rows if len(rows) else beam.lowest_error(bits)
+
+        for margin in MARGINS:
+            yield from (Proposal(graph, bits) for graph in self._searched(partial(search, margin)))
 
 
 class Beam:
@@ -39,17 +120,6 @@ class Beam:
         self.noise = float(np.linalg.norm(self._slopes[:, : errors.count], axis=1).max()) / np.sqrt(12)
         """About what plain rounding to whole numbers would add to it, if the errors were linear."""
         self._width = int(np.clip(WORK // max(slopes.size * errors.count, 1), least_width, WIDEST))
-
-    def rounded(self, bits: int, shrink: float = 1.0) -> Array:
-        """Plain rounding, after the poles are multiplied by `shrink`."""
-        x = self.errors.start[None].copy()
-        c = x[:, : self.errors.count]
-        c[:] = np.rint(c * shrink**self.errors.taps * 2.0**bits) / 2.0**bits
-        return x[self.errors.inside(x)]
-
-    def drift(self, x: Array) -> float:
-        """The most by which one x moves any error from the design's own."""
-        return float(np.abs(self.errors(x[None])[0][0] - self._values).max())
 
     def lowest_error(self, bits: int) -> Array:
         """Coefficients of `bits` fraction bits with the least peak error."""

@@ -6,8 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..filter.design import Design
+from ..graph.graph import Graph
 
-__all__ = ["count_adders", "count_digits", "digit_counts", "signed_digits"]
+__all__ = [
+    "count_adders",
+    "count_digits",
+    "count_section_adders",
+    "digit_counts",
+    "section_adders",
+    "signed_digits",
+]
 
 
 def signed_digits(value: int) -> list[tuple[int, int]]:
@@ -34,14 +42,27 @@ def digit_counts(values: NDArray[np.int64]) -> NDArray[np.int64]:
     return np.bitwise_count(size ^ (3 * size)).astype(np.int64)
 
 
-def count_digits(design: Design, bits: int) -> int:
-    """The signed digits of all c_pn, which have `bits` fraction bits."""
+def _coefficient_digits(graph: Graph, bits: int) -> int:
     return sum(
         len(signed_digits(round(math.ldexp(value, bits))))
-        for allpass in design.allpasses
+        for allpass in graph.allpasses
         for row in allpass.c + (allpass.c_imag or ())
         for value in row
     )
+
+
+def count_digits(design: Design, bits: int) -> int:
+    """The signed digits of all c_pn, which have `bits` fraction bits."""
+    return _coefficient_digits(design.graph, bits)
+
+
+def section_adders(graph: Graph, bits: int) -> int:
+    """With no adder shared: a coefficient takes one for its difference, and one for each signed digit."""
+    return _coefficient_digits(graph, bits) + graph.multipliers
+
+
+def count_section_adders(design: Design, bits: int) -> int:
+    return section_adders(design.graph, bits)
 
 
 def count_adders(design: Design, bits: int) -> int:

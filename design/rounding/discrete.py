@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,19 @@ from .closest_points import nearest, reduce
 from .digits import digit_counts
 from .region import Region
 
-__all__ = ["Discrete"]
+__all__ = ["Discrete", "keeps_equalities"]
+
+MULTIPLIER_COST = 1000
+"""In signed digits. It is so high that one multiplier fewer outweighs any digits."""
+FIRST_TAP_COST = 0.01
+"""What a digit of tap 1 costs more than others. That tap lies in the one-clock loop, so it breaks ties."""
+
+
+def keeps_equalities(equalities: tuple[Array, Array], points: Array) -> NDArray[np.bool_]:
+    """For (E, f) and each point x, whether E @ x == f as exactly as floating point can tell."""
+    matrix, values = equalities
+    misses = np.abs(points @ matrix.T - values)
+    return np.asarray((misses <= 1e-13 * np.abs(matrix).sum(axis=1) + 1e-14).all(axis=-1))
 
 
 def _scores(model: Linear, points: Array, most: int) -> tuple[Array, Array]:
@@ -87,14 +100,6 @@ class Discrete:
         """The equalities as penalty rows: a step that breaks one is longer than any that keeps them."""
         return self._equalities * (1e7 * np.abs(triangle).max())
 
-    def _exact(self, points: Array) -> NDArray[np.bool_]:
-        matrix, values = self._errors.equalities()
-        misses = np.abs(points @ matrix.T - values)
-        return np.asarray((misses <= 1e-13 * np.abs(matrix).sum(axis=1) + 1e-14).all(axis=-1))
-
-    def keeps_equalities(self, allpass: AllPass) -> bool:
-        return bool(self._exact(self._errors.vector(allpass)))
-
     def _near(self, model: Linear, bits: int, room: float, width: int) -> tuple[Array, Array, Array]:
         """Lattice points near the middle of the region, the reduced basis, and its triangle."""
         weights = np.full(len(model.residual), 1 / room)
@@ -110,7 +115,7 @@ class Discrete:
         remainder = np.asarray(np.linalg.solve(basis, centre - whole), dtype=float)
         found = nearest(triangle, remainder, width, corners=self._corners)
         points = np.ldexp(whole + found @ basis.T, -bits)
-        exact = self._exact(points)
+        exact = keeps_equalities(self._errors.equalities(), points)
         return points[exact] if exact.any() else points, basis, triangle
 
     def _allowed(self, points: Array) -> Array:
@@ -156,22 +161,22 @@ class Discrete:
             model = self._errors.linearise(self._origin, *found[:3], grid=self._grid)
         return found[0].allpass if found else None
 
-    def cheaper(self, start: AllPass, bits: int, ceiling: float, *, keep_count: bool) -> Iterator[AllPass]:
-        """All-passes that score at most `ceiling` and cost less than `start`, the cheapest first.
+    def _costs(self, points: Array, bits: int, keep_count: bool) -> Array:
+        digits = digit_counts(np.ldexp(points, bits).astype(np.int64))
+        wanted = np.rint(np.ldexp(self._origin.x, bits)) != 0
+        multipliers = wanted & (digits == 0) if keep_count else digits > 0
+        first_tap = digits[..., self._errors.taps == 1]
+        return (digits + MULTIPLIER_COST * multipliers).sum(axis=-1) + FIRST_TAP_COST * first_tap.sum(axis=-1)
 
-        One multiplier fewer outweighs any digits, unless `keep_count` asks for all that rounding would leave.
-        """
+    def cost(self, allpass: AllPass, bits: int, *, keep_count: bool) -> float:
+        """In signed digits. A multiplier costs many; with `keep_count` it is the loss of one that does."""
+        return float(self._costs(self._errors.vector(allpass), bits, keep_count))
+
+    def cheaper(self, start: AllPass, bits: int, ceiling: float, *, keep_count: bool) -> Iterator[AllPass]:
+        """All-passes that score at most `ceiling` and `cost` less than `start`, the cheapest first."""
         if self._stay_near or ceiling <= self.score:
             return
-        first_tap = self._errors.taps == 1
-        wanted = np.rint(np.ldexp(self._origin.x, bits)) != 0
-
-        def costs(points: Array) -> Array:
-            digits = digit_counts(np.ldexp(points, bits).astype(np.int64))
-            digits += 1000 * (wanted & (digits == 0) if keep_count else digits > 0)
-            # Tap 1 lies in the one-clock loop, so it breaks ties.
-            return digits.sum(axis=-1) + 0.01 * (digits[..., first_tap] % 1000).sum(axis=-1)
-
+        costs = partial(self._costs, bits=bits, keep_count=keep_count)
         seen = [self._errors.measure(self._errors.vector(start), start.rotation)]
         model = self._errors.linearise(self._origin, *seen, grid=self._grid)
         pool, basis, triangle = self._near(model, bits, ceiling - self.score, 4 * self._width)
@@ -187,9 +192,8 @@ class Discrete:
             tried = self._measured(pool[np.argsort(costs(pool), kind="stable")], 4)
             if not tried:
                 break
-            good += [
-                each for each in tried[::-1] if each.score <= ceiling and self.keeps_equalities(each.allpass)
-            ]
+            within_ceiling = (each for each in tried[::-1] if each.score <= ceiling)
+            good += [each for each in within_ceiling if keeps_equalities(self._errors.equalities(), each.x)]
             seen = [*seen, *tried][-12:]
             model = self._errors.linearise(self._origin, *seen, grid=self._grid)
         yield from (each.allpass for each in good[:0:-1])

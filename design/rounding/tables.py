@@ -1,25 +1,30 @@
-"""Rounds a crossover's or a notch's weights, and finds the cheapest way to make them from the tuning code.
+"""The rounder for the weights of analogue sections: the cheapest way to make them from the tuning code.
 
 The choices run from one polynomial, through tables of polynomials, to a table with an entry for each code.
-Each weight gets the lowest degree that keeps it within a tolerance, and the tolerance shrinks until the
-filter meets its requirements at every code.
+Each weight gets the lowest degree that keeps it within a tolerance. Each tolerance gives a few proposals, and
+the cheapest that meets the requirements at every code wins. The work grows with the count of weights alone.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import RequirementError
-from ..evaluation.evaluation import evaluate
-from ..filter.design import Design, with_graph
-from ..graph.controls import Constant, Formula, Segments, Table, TableRows
+from ..graph.controls import Segments, Table, TableRows
+from ..graph.graph import Graph
 from ..hardware import Hardware
-from ..kinds.prototypes import PrototypeKeys
+from ..kinds.leeway import Leeway
 from ..limits import MAX_COEFFICIENT_BITS
 from ..targets import Array
+from .digits import signed_digits
+from .judge import Candidate, Judge
+from .plain import code_fraction_bits, exact_weights, rounded_rows, tuning_codes
+from .rounder import Proposal, Rounder
+
+__all__ = ["TableRounder"]
 
 MOST_DEGREE = 8
 MOST_SEGMENT_COUNT_BITS = 10
@@ -30,157 +35,154 @@ CONSTANT_SHARE = 1 / 8
 """Of the tolerance, beside tables: a constant's digit costs far less than a polynomial's degree."""
 KEPT_LAYOUTS = 4
 """Of each tolerance. The tolerance is only a guide, so the cheapest may fail where the next one passes."""
-SCREENED_CODES = (128, 2048)
-"""A candidate must pass at about this many codes before it is tried at all of them."""
-HORNER_BITS = (1, 2, 3)
-"""Extra fraction bits to try, since a polynomial has more roundings than a plain table."""
+MORE_BITS = (0, 1, 2, 3)
+"""Above the fewest. A polynomial has more roundings than a plain table, so it may need these."""
 
 # Costs in LUTs for each bit of a word's width, from small designs on an ECP5.
 PORT_COST = 1.5
 """A table's register, and its way into the datapath."""
-ENTRY_COST, RAM_COST, RAM_ENTRY_COST = 1 / 14, 4.0, 1 / 60
-PRODUCT_COST, STEP_COST = 12.0, 0.3
-"""A multiplier of its own, and a step of one that is shared."""
+LUT_ENTRY_COST = 1 / 14
+"""An entry of a table that is held in LUTs."""
+RAM_COST = 4.0
+RAM_ENTRY_COST = 1 / 60
+"""A block RAM costs `RAM_COST`, and this for each entry."""
+PRODUCT_COST = 12.0
+"""A multiplier of its own."""
+STEP_COST = 0.3
+"""A step of a multiplier that is shared, or an adder."""
 
 
-Tables = dict[str, Table]
+class _Samples(NamedTuple):
+    """The weights at the `NODES` of each segment. Each array is [segment, node]."""
+
+    places: Array
+    values: dict[str, Array]
+    scales: dict[str, Array]
 
 
-def fraction_bits(tables: Tables) -> int:
-    return max(table.fraction_bits for table in tables.values())
+class TableRounder(Rounder):
+    """It has no `proposals`, since plain rounding at every code has the least error that a word allows."""
 
+    shorter_words_compete = False
 
-def with_tables(design: Design, tables: Tables) -> Design:
-    """The design with these weights, and its metrics measured again."""
-    result = with_graph(design, replace(design.graph, weights=tables))
-    return replace(result, metrics=evaluate(result).metrics)
-
-
-class TableSearch:
-    """For one spec and one width of the tuning code."""
-
-    def __init__(self, keys: PrototypeKeys, hardware: Hardware) -> None:
-        keys.check_hardware(hardware)
-        self.keys, self.exact, self.interval = keys, keys.closed_form(), hardware.interval
-        self.code_bits = hardware.tune_bits - 2 if keys.tunable else 0
-        self.mus = np.linspace(-1, 1, 2 ** (self.code_bits + 1) + 1) if keys.tunable else np.zeros(1)
-        self.weights = self.exact.weight_values(self.mus)
+    def __init__(self, judge: Judge, hardware: Hardware) -> None:
+        super().__init__(judge, hardware)
+        self._exact = exact_weights(judge.graph)
+        self._code_bits = code_fraction_bits(judge.graph, hardware.tune_bits)
+        self._multipliers = judge.graph.multipliers
+        mus = tuning_codes(judge.graph, hardware.tune_bits)
+        self._values = {name: each.values(mus) for name, each in self._exact.items()}
+        self._least_scales = {name: float(each.min()) for name, each in self._scales(mus).items()}
+        self._moving = [name for name, each in self._values.items() if len(each) > 1]
+        self._samples = cache(self._sampled)
         self._fit = cache(self._fitted)
 
-    def _tables(self, bits: int, segment_bits: int, rows: dict[str, TableRows]) -> Tables:
-        segments = Segments(self.code_bits, segment_bits)
-        exact = {
-            name: each for name, each in self.exact.weights.items() if isinstance(each, Constant | Formula)
-        }
-        return {name: Table(rows[name], bits, segments, exact[name]) for name in rows}
+    @staticmethod
+    def applies_to(graph: Graph, leeway: Leeway) -> bool:
+        return bool(graph.weights)
 
-    def plain(self, bits: int) -> Tables:
-        """Each weight rounded at each code."""
-        return self._tables(
-            bits, 0, {name: _rounded(each[None], bits) for name, each in self.weights.items()}
-        )
+    def lengths(self) -> range:
+        """With fewer bits, a weight that sets a pole would round to 0 at an end of the tuning range."""
+        names = {name for section in self.judge.graph.analogue_sections for name in section.weights}
+        ends = np.abs([each[[0, -1]] for name, each in self._values.items() if name in names])
+        smallest = ends[ends > 0].min(initial=0.5)
+        return range(math.floor(-math.log2(smallest)), MAX_COEFFICIENT_BITS + 1)
 
-    def passes(self, tables: Tables, share: float, *, every_code: bool = True) -> bool:
-        # The first codes suffer most from a short word, and the last from a low degree.
-        ends, graph = np.append(self.mus[:32], self.mus[-32:]), replace(self.exact, weights=tables)
-        strides = {len(self.mus) // count | 1 for count in SCREENED_CODES} | ({1} if every_code else set())
-        screens = (np.union1d(self.mus[::stride], ends) for stride in sorted(strides, reverse=True))
-        return all(self.keys.worst(graph, mus).error <= share for mus in screens)
+    def proposals(self, bits: int) -> Sequence[Graph]:
+        return ()
 
-    def fewest_bits(self, share: float, *, every_code: bool = False) -> int | None:
-        """With plain rounding, and using at most this share of the requirements."""
-        # With fewer bits than this, the smallest weight would round to 0.
-        smallest = min(float(np.abs(each).min()) for name, each in self.weights.items() if name != "q")
-        lengths = range(max(1, math.floor(-math.log2(smallest))), MAX_COEFFICIENT_BITS + 1)
-        return next((n for n in lengths if self.passes(self.plain(n), share, every_code=every_code)), None)
+    def cheap_lengths(self, given: int | None, fewest_bits: Callable[[], int]) -> Sequence[int]:
+        if given:
+            return (given,)
+        fewest = fewest_bits()
+        extra = MORE_BITS if self._moving else (0,)
+        return sorted({min(fewest + more, MAX_COEFFICIENT_BITS) for more in extra})
 
-    def cheapest(self, bits: int | None) -> Tables:
-        """With these fraction bits, or with those that cost least. Plain rounding if nothing passes."""
-        lengths = [bits]
-        if bits is None:
-            fewest = self.fewest_bits(self.keys.aim) or self.fewest_bits(1.0)
-            if fewest is None:
-                asked = ", ".join(map(self.keys.quote, self.keys.frequency_keys))
-                raise RequirementError(
-                    f"{asked}: this close to 0 or to the Nyquist frequency, or this narrow, the filter needs "
-                    f"weights of more than {MAX_COEFFICIENT_BITS} fraction bits; ease it, or run it at "
-                    "another sample rate"
-                )
-            extra = HORNER_BITS if self.keys.tunable else ()
-            lengths = [fewest, *(fewest + more for more in extra if fewest + more <= MAX_COEFFICIENT_BITS)]
-        lengths = list(filter(None, lengths))
-        candidates = [each for length in lengths for each in self._candidates(length)]
-        candidates.sort(key=self.cost)
-        for share in (self.keys.aim, 1.0):
-            if found := next((each for each in candidates if self.passes(each, share)), None):
-                return found
-        return self.plain(lengths[0])
+    def cheaper(self, best: Candidate, lengths: Sequence[int]) -> Iterator[list[Proposal]]:
+        yield sorted((each for bits in lengths for each in self._layouts(bits)), key=self.cost)
 
-    def cost(self, tables: Tables) -> float:
+    def cost(self, rounding: Proposal) -> float:
         """Roughly in LUTs, with what the weights' width adds to the filter's own products."""
-        product = STEP_COST + PRODUCT_COST / self.interval
-        total = 2 * self.exact.multipliers * fraction_bits(tables) * product
-        for table in tables.values():
+        product = STEP_COST + PRODUCT_COST / self.hardware.interval
+        total = 2 * self._multipliers * rounding.bits * product
+        for table in rounding.graph.tables.values():
             for power, row in enumerate(table.rows):
-                memory = PORT_COST + min(len(row) * ENTRY_COST, RAM_COST + len(row) * RAM_ENTRY_COST)
                 width = max(max(row), -min(row)).bit_length() + 1
-                total += width * ((len(row) > 1) * memory + (power > 0) * product)
-                # A constant with few digits needs few adders.
-                total += (len(row) == 1) * STEP_COST * (row[0] ^ 3 * row[0]).bit_count()
+                memory = PORT_COST + min(len(row) * LUT_ENTRY_COST, RAM_COST + len(row) * RAM_ENTRY_COST)
+                total += width * ((memory if len(row) > 1 else 0.0) + (product if power else 0.0))
+                if len(row) == 1:
+                    total += STEP_COST * len(signed_digits(row[0]))
         return total
 
-    def _candidates(self, bits: int) -> Iterator[Tables]:
-        """The cheapest tables within each tolerance, and the plain ones."""
-        yield self.plain(bits)
-        scales, last = self.keys.weight_scales(self.mus), []
-        moving = [name for name, each in self.weights.items() if len(each) > 1]
-        # The longest segment holds all the codes.
-        lengths = range(max(1, self.code_bits + 1 - MOST_SEGMENT_COUNT_BITS), self.code_bits + 3)
-        # The place in a segment must be exact as a weight, unless it is mu itself.
-        lengths = [each for each in lengths if each <= bits + 1 or each == self.code_bits + 2]
-        share = CONSTANT_SHARE if moving else 1.0
+    def _layouts(self, bits: int) -> Iterator[Proposal]:
+        """Plain rounding, and the cheapest tables within each tolerance."""
+        plain = self.plain(bits)
+        yield Proposal(plain, bits)
+        share = CONSTANT_SHARE if self._moving else 1.0
+        last: list[Proposal] = []
         for tolerance in TOLERANCES:
             constants = {
-                name: _shortest(float(each[0]), share * tolerance * float(scales[name].min()), bits)
-                for name, each in self.weights.items()
-                if name not in moving
+                name: _shortest(float(each[0]), share * tolerance * self._least_scales[name], bits)
+                for name, each in self._values.items()
+                if len(each) == 1
             }
             options = []
-            for segment_bits in lengths if moving else (0,):
-                fits = {name: self._lowest_degree(name, segment_bits, tolerance) for name in moving}
-                rows = {name: _rounded(each, bits) for name, each in fits.items() if each is not None}
-                if len(rows) == len(moving):
-                    options.append(self._tables(bits, segment_bits, rows | constants))
+            for segments in self._segmentations(bits):
+                fits = {name: self._lowest_degree(name, segments, tolerance) for name in self._moving}
+                rows = {name: rounded_rows(each, bits) for name, each in fits.items() if each is not None}
+                if len(rows) == len(fits):
+                    rows |= constants
+                    tables = {name: Table(rows[name], bits, segments, self._exact[name]) for name in rows}
+                    others = {name: each for name, each in plain.weights.items() if name not in tables}
+                    options.append(Proposal(replace(plain, weights=tables | others), bits))
             best = sorted(options, key=self.cost)[:KEPT_LAYOUTS]
             yield from (each for each in best if each not in last)
             last = best
 
-    def _lowest_degree(self, name: str, segment_bits: int, tolerance: float) -> Array | None:
-        fits = (self._fit(name, segment_bits, degree) for degree in range(MOST_DEGREE + 1))
+    def _segmentations(self, bits: int) -> list[Segments]:
+        """The ways to cut up the codes, from many short segments to one that holds them all."""
+        if not self._moving:
+            return [Segments(self._code_bits, 0)]
+        whole = self._code_bits + 2
+        shortest = max(1, self._code_bits + 1 - MOST_SEGMENT_COUNT_BITS)
+        # The place in a segment must be exact as a weight, unless it is mu itself.
+        lengths = [each for each in range(shortest, whole) if each <= bits + 1]
+        return [Segments(self._code_bits, each) for each in (*lengths, whole)]
+
+    def _scales(self, mus: Array) -> dict[str, Array]:
+        """The kind's `weight_scales`, with a value for every weight and tuning."""
+        scales = self.judge.keys.weight_scales(mus)
+        return {name: np.broadcast_to(scales.get(name, 1.0), mus.shape) for name in self._exact}
+
+    def _sampled(self, segments: Segments) -> _Samples:
+        top = 2**self._code_bits
+        middles = np.arange(segments.first, segments.first + segments.count) << segments.bits
+        half = 1 << (segments.bits - 1)
+        low = np.maximum(middles - half, -top)
+        high = np.minimum(middles + half - 1, top)
+        codes = ((low + high)[:, None] + (high - low)[:, None] * NODES) / 2
+        mus = codes.ravel() / top
+        return _Samples(
+            places=(codes - middles[:, None]) / 2**segments.place_bits,
+            values={name: self._exact[name].values(mus).reshape(codes.shape) for name in self._moving},
+            scales={name: each.reshape(codes.shape) for name, each in self._scales(mus).items()},
+        )
+
+    def _lowest_degree(self, name: str, segments: Segments, tolerance: float) -> Array | None:
+        fits = (self._fit(name, segments, degree) for degree in range(MOST_DEGREE + 1))
         return next((rows for rows, error in fits if error <= tolerance), None)
 
-    def _fitted(self, name: str, segment_bits: int, degree: int) -> tuple[Array, float]:
+    def _fitted(self, name: str, segments: Segments, degree: int) -> tuple[Array, float]:
         """[power, segment]: the weighted least-squares polynomials; and their worst error over its scale."""
-        layout, top = Segments(self.code_bits, segment_bits), 2**self.code_bits
-        middles = np.arange(layout.first, layout.first + layout.count) << segment_bits
-        half = 1 << segment_bits - 1
-        low, high = np.maximum(middles - half, -top), np.minimum(middles + half - 1, top)
-        codes = ((low + high)[:, None] + (high - low)[:, None] * NODES) / 2
-        mus, places = codes.ravel() / top, (codes - middles[:, None]) / 2**layout.place_bits
-        scale = (self.keys.weight_scales(mus)[name] + 0 * mus).reshape(*codes.shape, 1)
-        wanted = self.exact.weight_values(mus)[name].reshape(scale.shape) / scale
-        powers = places[..., None] ** np.arange(degree + 1) / scale
+        samples = self._samples(segments)
+        scale = samples.scales[name][..., None]
+        wanted = samples.values[name][..., None] / scale
+        powers = samples.places[..., None] ** np.arange(degree + 1) / scale
         rows = np.linalg.pinv(powers) @ wanted
         return rows[..., 0].T, float(np.abs(powers @ rows - wanted).max())
-
-
-def _rounded(rows: Array, bits: int) -> TableRows:
-    """As integers, without the highest powers where those round to 0."""
-    whole = np.rint(np.ldexp(rows, bits)).astype(np.int64)
-    return tuple(map(tuple, whole[: 1 + np.flatnonzero(whole.any(axis=1)).max(initial=0)].tolist()))
 
 
 def _shortest(value: float, error: float, bits: int) -> TableRows:
     """A constant, with as many zeros at its end as `error` allows."""
     own = next((n for n in range(bits) if abs(round(value * 2**n) / 2**n - value) <= error), bits)
-    return ((round(value * 2**own) << bits - own,),)
+    return ((round(value * 2**own) << (bits - own),),)

@@ -14,7 +14,7 @@ from ..kinds.checks import cautious
 from ..kinds.free_phase import Form, FreePhaseKeys
 from ..progress import Progress
 from ..rounding import quantise
-from ..rounding.sections import count_section_adders
+from ..rounding.digits import count_section_adders
 
 __all__ = ["cheapest_in_hardware", "free_phase_design", "lowest_orders"]
 

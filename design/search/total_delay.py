@@ -10,10 +10,10 @@ import numpy as np
 from ..errors import InputError, RequirementError
 from ..evaluation.evaluation import evaluate
 from ..filter.design import Design
-from ..graph.line import DelayLine
+from ..graph.line import DelayLine, noting_the_step
 from ..kinds.fractional_delay import FractionalDelayKeys
 from ..kinds.phases import unwrapped_phase
-from ..kinds.total_delay import code_step, noting_the_step
+from ..kinds.total_delay import code_step
 from ..spec.parse import Spec
 
 __all__ = ["delay_design"]
