@@ -3,8 +3,8 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from ..design.device import TARGETS, Target, find_target
 from .catalog import BOARDS, Board, find_board
-from .toolchain.targets import TARGETS, Target, find_target
 
 if TYPE_CHECKING:
     from .bitstream import Bitstream, build_bitstream, build_board

@@ -11,6 +11,7 @@ from typing import Any
 
 from amaranth.hdl import Elaboratable
 
+from ..design.device import Target
 from ..design.errors import InputError, RequirementError
 from ..design.network.core import Core
 from ..design.progress import Progress, silent
@@ -23,7 +24,6 @@ from .platforms import build_plan, family_of, oscillator_mhz
 from .toolchain.advice import with_cure
 from .toolchain.routing import FitError, Synthesis, route
 from .toolchain.synthesis import TimingError, synthesise
-from .toolchain.targets import Target
 from .toolchain.tools import run_yowasp
 
 __all__ = ["Bitstream", "build_bitstream", "build_board"]

@@ -7,10 +7,10 @@ from typing import Any
 
 from amaranth.hdl import Elaboratable, Fragment
 
+from ..design.device import FAMILIES, ICE40, Family
 from ..design.errors import AllpassError, InputError
 from .catalog import Board
 from .link.companions import KeepAlive
-from .toolchain.targets import FAMILIES, ICE40, Family
 
 
 @contextlib.contextmanager

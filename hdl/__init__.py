@@ -1,8 +1,9 @@
-"""From a quantised design to an Amaranth component and Verilog."""
+"""From a spec or a quantised design to a core, an Amaranth component and Verilog."""
 
 from .choices import make_core
+from .compiler import compile_core
 from .filter import Filter
 from .verilog.emit import verilog
 from .verilog.ports import Port, ports
 
-__all__ = ["Filter", "Port", "make_core", "ports", "verilog"]
+__all__ = ["Filter", "Port", "compile_core", "make_core", "ports", "verilog"]

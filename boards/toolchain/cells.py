@@ -6,12 +6,12 @@ from pathlib import Path
 
 import jinja2
 
+from ...design.device import ECP5, ICE40, TARGETS, Family, Target, find_target
 from ...design.errors import InputError
 from ...design.network.core import Core
 from ...design.progress import Progress, silent
 from ...sim import Netlist
 from .synthesis import map_to_cells, read_verilog, work_folder
-from .targets import ECP5, ICE40, TARGETS, Family, Target, find_target
 
 __all__ = ["cell_models", "netlist"]
 

@@ -8,7 +8,7 @@ into and out of the core count in its clock rate.
 import itertools
 from typing import Any
 
-from .targets import Family
+from ...design.device import Family
 
 __all__ = ["replace_pins"]
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ...design.device import Target
 from ...design.errors import RequirementError
 from ...design.progress import Progress
 from .hold import VIOLATION, hold_violation
-from .targets import Target
 from .timing import CriticalPath, reported_path, slowest_path
 from .tools import ToolFailedError, run_yowasp
 

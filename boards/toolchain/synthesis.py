@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from ...design.device import Target, find_target
 from ...design.errors import InputError, RequirementError
 from ...design.network.core import Core
 from ...design.progress import Progress, silent
 from .advice import missed_clock, with_cure
 from .harness import replace_pins
 from .routing import FitError, Synthesis, count_cells, route
-from .targets import Target, find_target
 from .tools import ToolFailedError, run_yowasp
 
 __all__ = ["TimingError", "map_to_cells", "place_and_route", "read_verilog", "synthesise", "work_folder"]

@@ -12,7 +12,7 @@ from ... import boards, hdl, sim
 from ...boards.bitstream import check_transfers
 from ...boards.catalog import find_board
 from ...boards.toolchain.synthesis import read_verilog
-from ...boards.toolchain.targets import Target, find_target
+from ...design.device import Target, find_target
 from ...design.errors import AllpassError, InputError, RequirementError
 from ...design.files.documents import write_document
 from ...design.files.stored import core_json, load_core, load_design, save_core, save_design, stored_file
@@ -21,17 +21,17 @@ from ...design.files.writing import write_text
 from ...design.filter.design import Design
 from ...design.network.core import Core
 from ...design.progress import Progress, silent
-from ...design.rounding import quantise
-from ...design.search.optimise import design_filter
 from ...design.shell import shell_word
+from ...design.spec.opening import open_spec
 from ...design.spec.parse import Spec
+from ...hdl.compiler import compile_choices
 from ...sim.bench.long_run import check_samples
 from ..handover import handover_files, handover_names
 from ..report import render_report
 from .cell_names import refuse_cell_name
-from .choices import choices_for, first_to_pass, structure_of
+from .choices import first_to_pass, structure_of
 from .damage import blaming_edits, check_timing
-from .designing import for_target, open_spec, refuse_losses, warn_of_doubts
+from .designing import refuse_losses
 from .edits import fingerprints, warn_of_edits
 from .folder import discard_failures, place_for_failure, publish, refuse_foreign, relocated, stage_in
 from .lock import locked
@@ -97,8 +97,9 @@ def build(
 
     Raises `InputError` at once if a file of the user's is in the way, or another command works in `folder`.
     """
-    folder, (target, board) = Path(folder), _device(target, board)
-    loaded = for_target(open_spec(spec), target)
+    folder = Path(folder)
+    target, board = _device(target, board)
+    loaded = open_spec(spec)
     refuse_cell_name(loaded.name, target)
     if board:
         check_transfers(loaded.hardware.samples_per_clock)
@@ -119,13 +120,8 @@ def build(
         if verify:
             sim.check_simulator()
             check_samples(samples)
-        design = design_filter(loaded, progress=progress)
-        quantised = quantise(design, loaded.hardware, progress=progress)
-        warn_of_doubts(quantised.design, design)
-        result = first_to_pass(
-            choices_for(quantised, loaded.hardware, target, progress),
-            lambda core: _attempt(folder, design, core, steps, progress),
-        )
+        design, cores = compile_choices(loaded, target, progress=progress)
+        result = first_to_pass(cores, lambda core: _attempt(folder, design, core, steps, progress))
         discard_failures(folder)
     return result
 

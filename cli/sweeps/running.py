@@ -21,8 +21,9 @@ from ...design.files.stored import load_design, save_design
 from ...design.files.text import FilePath
 from ...design.filter.design import Design
 from ...design.progress import Progress, silent
+from ...design.spec.opening import for_target, open_spec
 from ...design.spec.parse import Spec
-from ..builds.designing import for_target, open_spec, refuse_losses
+from ..builds.designing import refuse_losses
 from ..builds.folder import publish, stage_in
 from ..builds.lock import locked
 from ..builds.ownership import SWEEP_FILES, SWEEP_POINTS
@@ -88,7 +89,7 @@ def sweep(
         raise InputError(f"the sweep has {count:,} points, and the limit is {MAX_POINTS:,}; narrow it")
     loaded = open_spec(spec)
     if target is not None:
-        from ...boards.toolchain.targets import find_target
+        from ...design.device import find_target
         from ..builds.cell_names import refuse_cell_name
 
         device = find_target(target)
