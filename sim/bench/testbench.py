@@ -122,8 +122,10 @@ class Bench:
         self.ready.set(1)
         dut.streaming.value = 1
         counts, moved, wait = (0, 0), self.clock, self.plan["patience"]
+        # Each look comes just after an edge. A run that ended on one would lose the next run's reset.
+        await Timer(1, "ns")
         while self.clock < moved + wait:
-            await First(Timer(min(STREAMED_CLOCKS, wait) * PERIOD + 1, "ns"), RisingEdge(dut.differs))
+            await First(Timer(min(STREAMED_CLOCKS, wait) * PERIOD, "ns"), RisingEdge(dut.differs))
             self.clock = int(get_sim_time("ns") - PERIOD // 2) // PERIOD
             if counts != (counts := (read(dut.taken), read(dut.given))):
                 moved = self.clock
