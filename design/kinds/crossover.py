@@ -21,7 +21,7 @@ from .metrics import Metric
 from .prototypes import OneFrequencyKeys, PrototypeKeys
 from .words import FAMILIES
 
-__all__ = ["CrossoverKeys", "SplitKeys"]
+__all__ = ["FLOOR", "CrossoverKeys", "SplitKeys"]
 
 ORDERS = {"linkwitz-riley": range(2, 9, 2), "butterworth": range(1, 16, 2)}
 USUAL_ORDER = {"linkwitz-riley": 4, "butterworth": 3}
@@ -96,11 +96,15 @@ class SplitKeys(PrototypeKeys):
         wanted = np.array(self.wanted_gains(warped, mus))
         return np.where(wanted >= floor, decibels(lanes) - decibels(wanted), np.nan)
 
-    def errors(self, graph: Graph, mus: Array) -> Mapping[str, Array]:
+    def checked_points(self, mus: Array) -> Array:
+        """[point, tuning]: tan(w / 2) at the frequencies where the errors are taken."""
         # Beyond these ends one side of a split is below its floor, and the other's error falls towards 0.
         edge = FLOOR ** (-1 / self.split_order)
         ratios = np.geomspace(1 / edge, edge, POINTS)[:, None]
-        warped = np.vstack([ratios * split.warped(mus) for split in self.splits])
+        return np.vstack([ratios * split.warped(mus) for split in self.splits])
+
+    def errors(self, graph: Graph, mus: Array) -> Mapping[str, Array]:
+        warped = self.checked_points(mus)
         lanes = analogue_responses(graph, mus, warped)
         # A NaN of the response itself, from a pole on the circle, must count as a miss.
         distances = np.abs(self._decibels_off(np.nan_to_num(lanes), warped, mus, AT_FLOOR))

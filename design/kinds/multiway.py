@@ -23,11 +23,12 @@ from ..measure.probe import Values
 from ..mistakes import show
 from ..targets import Array
 from .base import Interval
-from .crossover import SplitKeys
+from .crossover import FLOOR, SplitKeys
 
 __all__ = ["MultiwayKeys"]
 
 MOST_WAYS = 8
+FINE_POINTS = 20_001
 
 
 class MultiwayKeys(SplitKeys):
@@ -80,6 +81,14 @@ class MultiwayKeys(SplitKeys):
             bands.append(rest * low)
             rest = rest * high
         return [*bands, rest]
+
+    def checked_points(self, mus: Array) -> Array:
+        """Also where each band falls to the floor, since its error in dB is often largest there."""
+        points = super().checked_points(mus)
+        fine = np.geomspace(points.min(), points.max(), FINE_POINTS)
+        heard = (fine[gain >= FLOOR] for gain in self.wanted_gains(fine, mus))
+        ends = [end for band in heard for end in (*band[:1], *band[-1:])]
+        return np.vstack([points, *ends])
 
     def audited_corners(self, mu: float) -> Sequence[float]:
         return self.frequencies

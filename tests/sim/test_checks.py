@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from builds import STORED, allpass, core_from, small_core, write
+from spec_lines import built
 
 from allpass.design import AllPass, design_filter, load_core, parse_spec, quantise, save_core
 from allpass.design.kinds.pair import PairKeys
@@ -97,3 +98,11 @@ def test_a_chain_passes_until_a_coefficient_of_its_last_stage_is_changed(rate, l
     changed = (*others, replace(last, c=tuple(map(tuple, 0.95 * last.matrix))))
     faulty = replace(core, design=replace(core.design, allpasses=changed))
     assert compare_with_scipy(faulty, [right])[2] and audit(faulty)[1]
+
+
+@pytest.mark.slow
+def test_a_middle_bands_stored_error_covers_the_point_where_it_meets_the_floor():
+    core = built("crossover; sample_rate = 48000; frequencies = [60, 150, 400, 1000, 2500, 6000, 12000]")
+    figures, failure = audit(core)
+    assert failure is None
+    assert 0.95 < figures["gain_error_db"] / core.design.metrics["gain_error_db"] <= 1
