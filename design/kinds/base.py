@@ -105,9 +105,9 @@ class FilterKeys(BaseModel):
         It must work from the keys themselves, and share no helper with `targets` or `measure`.
         """
 
-    @abstractmethod
     def panels(self, view: View) -> Iterable[Panel]:
-        """The curves that show the filter at one tuning."""
+        """The curves that show the filter at one tuning. By default, each lane's gain and group delay."""
+        return view.magnitude(), view.group_delay(view.bands, range(len(view.graph.outputs)))
 
     def audit_mixes(self, probe: Probe) -> bool:
         """Whether the lanes have the documented signs and shares, where `audit` would not show it."""
@@ -119,7 +119,7 @@ class FilterKeys(BaseModel):
 
     def plotted_bands(self, graph: Graph) -> Sequence[Sequence[Band]]:
         """The bands that `panels` finds in its view: those of A, then those of R if it has its own."""
-        return [target.bands for target in self.problem_for(graph).targets]
+        return [target.bands for target in self.phase_targets(graph)] or [[Band(0.0, np.pi, 0.0)]]
 
     def nominal_delay(self, graph: Graph) -> float:
         """The delay in samples that a plot of the core's phase leaves out."""

@@ -171,11 +171,7 @@ class MaskKeys(FilterKeys):
         passbands = [band for band, passed in zip(view.bands, self.passes, strict=True) if passed]
         names, lane = view.graph.lanes, self.masked_lane
         masked = [band for band in view.bands if band not in passbands or (self.both_lanes and names[1:])]
-        gains = {
-            name: view.everywhere(lambda w, name=name: decibels(view.response(w, name))) for name in names
-        }
-        limits = view.limits(masked, self.attenuation_db and -self.attenuation_db)
-        yield Panel("Magnitude", "dB", gains, limits, view.floor)
+        yield view.magnitude(view.limits(masked, self.attenuation_db and -self.attenuation_db))
         if self.ripple_db:
             gain = view.over(passbands, lambda _, w: decibels(view.response(w, lane)))
             yield Panel(

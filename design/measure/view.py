@@ -110,6 +110,14 @@ class View:
         """Limits at +-`size` across all the bands."""
         return self.limits(self.bands, size) + self.limits(self.bands, size and -size, is_floor=True)
 
+    def magnitude(self, limits: Sequence[Limit] = ()) -> Panel:
+        """The gain of each lane."""
+        lanes = self.graph.lanes[: len(self.graph.outputs)]
+        gains = {
+            name: self.everywhere(lambda w, name=name: decibels(self.response(w, name))) for name in lanes
+        }
+        return Panel("Magnitude", "dB", gains, list(limits), self.floor)
+
     def phase_error(self, limit: float | None, title: str = "Phase error", *, centred: bool = False) -> Panel:
         """Each branch's weighted distance from the phase that it follows; if `centred`, less a constant."""
 
@@ -134,7 +142,7 @@ class View:
         return Panel("Phase error", "rad", curves, self.either_side(limit))
 
     def group_delay(self, bands: Sequence[Band], lanes: Sequence[int] = (0,)) -> Panel:
-        names = self.graph.lanes if len(self.graph.branches) > 1 else ("all-pass",)
+        names = self.graph.lanes if len(self.graph.without_line.nodes) > 1 else ("all-pass",)
         curves = {names[n]: self.over(bands, lambda _, w, n=n: self.delay(w, n)) for n in lanes}
         return Panel("Group delay", "samples", curves)
 
