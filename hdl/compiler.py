@@ -9,8 +9,7 @@ from ..design.files.text import FilePath
 from ..design.filter.design import Design
 from ..design.network.core import Core
 from ..design.progress import Progress, silent
-from ..design.rounding import quantise
-from ..design.search.optimise import design_filter
+from ..design.search.optimise import design_and_quantise
 from ..design.spec.opening import for_target, open_spec
 from ..design.spec.parse import Spec
 from .choices import cores_for
@@ -39,8 +38,7 @@ def compile_choices(
     """The floating-point design; and `compile_core`'s core, and then any that are estimated as faster."""
     device = None if target is None else find_target(target)
     loaded = for_target(open_spec(spec), device)
-    design = design_filter(loaded, progress=progress)
-    quantised = quantise(design, loaded.hardware, progress=progress)
+    design, quantised = design_and_quantise(loaded, progress=progress)
     for doubt in doubts(quantised.design, design):
         log.warning("%s", doubt)
     return design, cores_for(quantised, loaded.hardware, device, progress=progress)

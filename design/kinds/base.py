@@ -1,9 +1,9 @@
 """What every kind has: the common keys, and the steps from keys to targets, a design and its figures."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Annotated, Any, ClassVar, Literal, Protocol, Self
+from typing import Annotated, Any, ClassVar, Literal, Protocol, Self, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
@@ -19,15 +19,16 @@ from ..measure.distance import CLOSED_FORM_DISTANCE, GIVEN_DISTANCE
 from ..measure.peaks import Meter
 from ..measure.probe import Probe
 from ..measure.view import Panel, View
-from ..mistakes import show
+from ..mistakes import show, validated
 from ..targets import Array, Band, PhaseTarget, Problem, SectionTarget
 from .checks import Check, Measured
+from .families import Alternative, Given, GraphFamily, Polynomials
 from .leeway import Leeway
 from .metrics import METRICS, Metric
 from .phases import distance
 from .words import Wording
 
-__all__ = ["OWN_POLES_ADVICE", "Described", "FilterKeys", "Interval", "Positive"]
+__all__ = ["OWN_POLES_ADVICE", "Described", "FilterKeys", "Found", "Interval", "Positive", "Search"]
 
 Method = Literal["minimax", "two-step", "remez", "socp", "least-squares", "reweighted", "thiran"]
 Interval = tuple[float, float]
@@ -49,6 +50,35 @@ class Described(Protocol):
 
     @property
     def filter(self) -> Mapping[str, Any]: ...
+
+
+class Answer(Protocol):
+    """What a kind may read of a filter that the search has found."""
+
+    @property
+    def keys(self) -> "FilterKeys": ...
+
+    @property
+    def graph(self) -> Graph: ...
+
+    @property
+    def passed(self) -> bool: ...
+
+    @property
+    def error(self) -> float: ...
+
+    @property
+    def tolerance(self) -> float | None: ...
+
+    @property
+    def figures(self) -> Mapping[str, float]: ...
+
+    def for_keys(self, keys: "FilterKeys", graph: Graph | None = None) -> Self: ...
+
+
+Found = TypeVar("Found", bound=Answer)
+Search = Callable[["FilterKeys", Hardware, bool], Found]
+"""Finds the best filter among the families of some keys. The flag makes a missed requirement an error."""
 
 
 class FilterKeys(BaseModel):
@@ -89,10 +119,6 @@ class FilterKeys(BaseModel):
     @abstractmethod
     def check_keys(self) -> None:
         """Raise `InputError` if the kind's keys do not fit together."""
-
-    @abstractmethod
-    def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
-        """The alternatives at this size, or `RequirementError` with the reason why there are none."""
 
     @abstractmethod
     def measure(self, graph: Graph, meter: Meter) -> Measured:
@@ -204,6 +230,25 @@ class FilterKeys(BaseModel):
     def degrees(self) -> Sequence[int]:
         """The degrees worth trying, ascending, whatever `degree` says."""
         return range(1, MAX_DEGREE + 1) if self.tunable else (0,)
+
+    def families(self, hardware: Hardware) -> Sequence[GraphFamily]:
+        """Where the search looks for the filter, the likeliest to be cheapest first.
+
+        A kind defines either this or `targets`, which polynomial all-passes then follow.
+        """
+        return [Given(self.given_graphs())] if self.coefficients else [Polynomials()]
+
+    def found_by(self, search: Search[Found], hardware: Hardware, check: bool) -> Found:
+        """The filter for these keys. A kind may search with other keys, or more than once."""
+        return search(self, hardware, check)
+
+    def alternative(self, hardware: Hardware) -> Alternative | None:
+        """Another spec to suggest, if this one is out of reach or far dearer."""
+        return None
+
+    def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
+        """For a kind that is optimised: the alternatives at this size, or `RequirementError` if none."""
+        raise NotImplementedError(f"{type(self).__name__} has no phase targets")
 
     def problems(self, order: int, degree: int) -> tuple[Problem, ...]:
         """The ways to meet the spec at this size. The caller solves each and keeps the best."""
@@ -444,6 +489,11 @@ class FilterKeys(BaseModel):
     def required(self, name: str) -> float | None:
         """The limit that these keys set on the figure of this name, if any."""
         return getattr(self, name) if name in (*self.requirement_keys, "max_pole_radius") else None
+
+    def changed(self, **changes: Any) -> Self:
+        """A checked copy with other values for some keys. `None` leaves a key out."""
+        table = {key: value for key, value in (self.as_json() | changes).items() if value is not None}
+        return validated(type(self), table, "filter")
 
     def limits(self, metrics: Mapping[str, float]) -> tuple[Check, ...]:
         """A check for each requirement that is given, against the metric of the same name."""

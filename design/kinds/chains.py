@@ -5,20 +5,34 @@ what the later ones let through, and so has a far wider transition. Frequencies 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..graph.graph import Graph
-from ..graph.pairs import pair_graph
+from ..graph.pairs import Stage, pair_graph
 from ..graph.transfer import transfers
+from ..limits import MAX_ORDER
 from ..targets import Array, Band, Curve, SectionTarget
+from .families import Changes, Stages
 
-__all__ = ["ChainMask"]
+__all__ = ["SPARE_DB", "HalfBandStages"]
+
+SPARE_DB = (0.0, 6.0, 12.0, 24.0)
+"""More attenuation than is asked for leaves room for short words, and for fewer adders."""
+MOST_DB = 200.0
+"""The most that `attenuation_db` may be."""
+
+
+def _half_band(passband: float) -> dict[str, float | None]:
+    """What turns a chain's keys into those of one stage, without a size or a requirement."""
+    left_out = dict.fromkeys(("sample_rate", "attenuation_db", "ripple_db", "half_band"))
+    return left_out | {"passband": passband / math.pi, "stopband": 1 - passband / math.pi}
 
 
 @dataclass(frozen=True)
-class ChainMask:
+class HalfBandStages(Stages):
     """What the whole chain must do, and each stage's share of it."""
 
     edges: tuple[float, float]
@@ -29,6 +43,33 @@ class ChainMask:
     droop: float | None
     """The most by which the squared gain may be below 1 in the passband."""
     keep_shape: bool
+    linear_phase: bool
+
+    @property
+    def count(self) -> int:
+        return self.stages
+
+    @property
+    def orders(self) -> Sequence[int]:
+        return range(2 if self.linear_phase else 3, MAX_ORDER + 1, 2)
+
+    def last(self) -> Changes:
+        attenuation_db = min(-20 * math.log10(self.mirror_leakage), MOST_DB)
+        return _half_band(self.passband()) | {"attenuation_db": attenuation_db}
+
+    def start(self, later: int, order: int) -> Changes:
+        """The later stages' gain falls about the middle of their transition, so the start has that edge."""
+        return _half_band(math.pi / 2 ** (later + 1)) | {"order": order}
+
+    def graph(self, stages: Sequence[Stage]) -> Graph:
+        delay = sum(reference.delay * 2**index for index, (_, reference) in enumerate(stages))
+        return pair_graph(
+            stages, "sum-difference", ("low",), delay=float(delay) if self.linear_phase else 0.0
+        )
+
+    def in_words(self, later: int) -> str:
+        edge = self.passband(later) / math.pi
+        return f"a half-band filter that passes {edge:.6g} of its own Nyquist frequency"
 
     def passband(self, depth: int = 0) -> float:
         """The passband's edge in the stage that has `depth` later ones.

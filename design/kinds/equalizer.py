@@ -11,6 +11,7 @@ from pydantic import Field
 from ..errors import InputError
 from ..graph.allpass import AllPass
 from ..graph.graph import Graph
+from ..hardware import Hardware
 from ..measure.peaks import Meter
 from ..measure.probe import Probe, Values
 from ..measure.section_probes import ratio_delay
@@ -19,6 +20,7 @@ from ..measure.view import Panel, View
 from ..targets import Band, Curve, PhaseTarget, Problem
 from .base import FilterKeys, Interval, Positive
 from .checks import Measured, cautious
+from .families import GraphFamily, PlacedPoles
 from .measurement import Measurement, measurement
 from .phases import branch_phase, free_coefficients
 from .table import Rows, check_rows, weighted_rows
@@ -118,6 +120,10 @@ class EqualizerKeys(FilterKeys):
             free_delay=True,
         )
         return Problem((target,), "allpass", band.delay)
+
+    def families(self, hardware: Hardware) -> Sequence[GraphFamily]:
+        usual = super().families(hardware)
+        return usual if self.coefficients or self.method != "minimax" else [PlacedPoles(), *usual]
 
     def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
         start, stop = self._edges

@@ -7,14 +7,15 @@ Variable Fractional-Delay Digital Filters".
 import logging
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, RequirementError
 from ..graph.graph import Graph
-from ..graph.line import DelayLine
+from ..graph.line import DelayLine, noting_the_step
 from ..graph.scale import TuningScale
 from ..graph.transfer import group_delay, transfers
 from ..hardware import Hardware
@@ -24,10 +25,10 @@ from ..measure.probe import Probe, Values
 from ..measure.view import Panel, View
 from ..mistakes import show, validated
 from ..targets import Band, PhaseTarget, Problem
-from .base import Described, FilterKeys, Interval, Positive
+from .base import Described, FilterKeys, Found, Interval, Positive, Search
 from .checks import Check, Measured, cautious
 from .durations import Samples
-from .phases import free_coefficients
+from .phases import free_coefficients, unwrapped_phase
 from .rms_delay import audited_rms, rms_delay_error
 from .total_delay import Requirements, code_miss, code_step, too_few_bits
 
@@ -41,6 +42,8 @@ GROSS_DELAY_ERROR = 0.25
 """Samples of phase delay at the passband's edge. Rounding to whole samples is only twice as bad."""
 USUAL_ORDER = 8
 """Enough for most requirements. A message suggests a delay with room for it."""
+SAME_FRACTION = 0.1
+"""Delays whose fractions of a sample are this close were meant to be the same."""
 BETWEEN_CODES = {
     "max_phase_error": "phase_error_between_codes",
     "max_delay_error": "delay_error_between_codes",
@@ -204,6 +207,73 @@ class FractionalDelayKeys(FilterKeys):
         left = {key: limit - miss * scale for key, (limit, scale) in self.requirements.items()}
         return {"range": list(line.fraction_range(order, self.tune_range)), **left}
 
+    def found_by(self, search: Search[Found], hardware: Hardware, check: bool) -> Found:
+        """The search sees only keys with a `range`."""
+        if self.delay is not None:
+            if (alone := self._fraction_without_a_line()) is None:
+                return self._with_line(search, hardware, check)
+            return search(self.changed(delay=None, range=[alone, alone]), hardware, check)
+        if not (hint := self.total_delay_hint):
+            return search(self, hardware, check)
+        log.warning("%s", hint)
+        try:
+            return search(self, hardware, check)
+        except RequirementError as error:
+            raise RequirementError(f"{error}. {hint}") from None
+
+    def _with_line(self, search: Search[Found], hardware: Hardware, check: bool) -> Found:
+        """An all-pass that is designed for the fraction, behind a line for the whole samples."""
+        step = self._code_step(hardware) if self.tunable else 0.0
+        lineless = hardware.model_copy(update={"glide": None})
+
+        def allpass(order: int | None, check: bool) -> Found:
+            line = DelayLine.beside(order or 1, self.tune_range, step)
+            keys = self.changed(delay=None, order=order, **self.allpass_keys(line, order or 1))
+            with noting_the_step(step if self.has_requirement else 0):
+                return search(keys, lineless, check)
+
+        def fitting_allpass(wanted: int) -> Found:
+            """The search has chosen more order than the shortest delay has room for."""
+            for order in [order for order in range(1, wanted + 1) if self.fits(order)][-2:]:
+                with suppress(RequirementError):
+                    if (found := allpass(order, False)).passed:
+                        return found
+            raise InputError(self.too_short(wanted, f"the requirement takes order {wanted}"))
+
+        found = allpass(self.order, check)
+        order = found.graph.order
+        if not self.fits(order) or self.fraction_range(order) != found.graph.tune_range:
+            found = fitting_allpass(order)
+        line = DelayLine.beside(found.graph.order, self.tune_range, step)
+        return found.for_keys(self, found.graph.with_line(line, self.tune_range))
+
+    def _code_step(self, hardware: Hardware) -> float:
+        is_direct = hardware.structure == "direct"
+        return code_step(self.tune_range, self.requirements, hardware.given("tune_bits"), is_direct=is_direct)
+
+    def _fraction_without_a_line(self) -> float | None:
+        """p, if the user's coefficients make the whole of a fixed total delay, where a line would add to it.
+
+        The line leaves the all-pass its order to within half a sample, but Thiran's for 4.7 may have order 4.
+        """
+        if not self.coefficients or self.tunable:
+            return None
+        (allpass,) = self.coefficients
+        total = self.tune_range[0]
+        middle = self.radians(self.passband) / 2
+        own = float(-unwrapped_phase(allpass, np.array([middle]), 0.0)[0] / middle)
+        surplus = own - allpass.order - self.fraction_range(allpass.order)[0]
+        if round(surplus) == 0 or abs(surplus - round(surplus)) > SAME_FRACTION:
+            return None
+        lacking = round(total - own)
+        if lacking == 0:
+            return round(total - allpass.order, 12)
+        raise InputError(
+            f"{self.quote('delay')}: the coefficients delay by {own:.3g} samples, and the delay line leaves "
+            f"an all-pass of order {allpass.order} to delay by {own - surplus:.3g}. Use "
+            f"delay = {total - lacking:.12g} for them alone, or leave coefficients out"
+        )
+
     def behind_line(self, graph: Graph) -> dict[str, Any]:
         assert graph.delay_line
         keys = {key: value for key, value in self.as_json().items() if key != "delay"}
@@ -215,9 +285,7 @@ class FractionalDelayKeys(FilterKeys):
         line = graph.delay_line
         if not (line and tune_bits and graph.tunable):
             return graph
-        step = code_step(
-            graph.tune_range, self.requirements, tune_bits, is_direct=hardware.structure == "direct"
-        )
+        step = self._code_step(hardware)
         stepped = graph.without_line.with_line(replace(line, step=step), graph.tune_range)
 
         def passes(each: Graph) -> bool:

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,14 @@ from ..errors import InputError
 from ..graph.graph import Graph
 from ..graph.pairs import Layout, Stage, pair_graph
 from ..graph.transfer import group_delay, transfers
+from ..hardware import Hardware
 from ..targets import Band, PhaseTarget, SectionTarget
 from .base import FilterKeys
+from .families import Alternative, ClosedForm, GraphFamily, Polynomials
 
-__all__ = ["Form", "FreePhaseKeys", "passband_delays"]
+__all__ = ["NO_ORDER", "FreePhaseKeys", "passband_delays"]
 
+NO_ORDER = "no order within the limit would do, so ease the spec"
 _LINEAR_ONLY = {
     "method": "each family has a closed form",
     "coefficients": 'a table of c_pn is one long all-pass, and kind = "pair" takes your own filter as sos',
@@ -24,13 +27,10 @@ _LINEAR_ONLY = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Form:
-    """One way to build a filter from sections. Its error falls as the order rises."""
-
-    orders: Sequence[int]
-    stage: Callable[[int], Stage]
-    layout: Layout = "sum-difference"
+def _offer(left_out: Sequence[str], size: str) -> str:
+    """The advice to free the phase, with every change to the spec that it takes."""
+    condition = f", if you leave out {' and '.join(left_out)}" if left_out else ""
+    return f"linear_phase = false would take {size}, for a group delay that varies across the band{condition}"
 
 
 class FreePhaseKeys(FilterKeys):
@@ -39,8 +39,57 @@ class FreePhaseKeys(FilterKeys):
     linear_phase: bool = True
 
     @abstractmethod
-    def forms(self) -> Sequence[Form]:
-        """The forms of a fixed filter with free phase, the one with fewer multipliers an order first."""
+    def free_families(self) -> Sequence[GraphFamily]:
+        """The families with free phase, the one with fewer multipliers an order first."""
+
+    def linear_families(self) -> Sequence[GraphFamily]:
+        """The families with linear phase."""
+        return [Polynomials()]
+
+    def families(self, hardware: Hardware) -> Sequence[GraphFamily]:
+        if self.coefficients:
+            return super().families(hardware)
+        return self.linear_families() if self.linear_phase else self.free_families()
+
+    def by_formula(
+        self,
+        orders: Sequence[int],
+        stage: Callable[[int], Stage],
+        layout: Layout = "sum-difference",
+        cure: str = NO_ORDER,
+    ) -> ClosedForm:
+        """The family whose two branches `stage` gives for each order."""
+        if not any(branch.sections for branch in stage(orders[0])):
+            # Its one pole is at z = 0, and a pure delay has nothing to build.
+            if self.order == orders[0]:
+                raise InputError(
+                    f"at order {self.order} this filter is only a delay of one sample; use a higher order, "
+                    f"such as order = {orders[1]}"
+                )
+            orders = orders[1:]
+        return ClosedForm(orders, lambda order: self.in_sections([stage(order)], layout), cure=cure)
+
+    def cure_with_delay(self) -> str:
+        """For a kind with the key `delay`, which leaves few orders to choose from."""
+        return (
+            f"{self.quote('delay')} leaves no higher order that would do, so change delay or leave it out, "
+            "or ease the spec"
+        )
+
+    def alternative(self, hardware: Hardware) -> Alternative | None:
+        """Free phase, if the requirements would mean the same with it."""
+        if not self.linear_phase or not self.has_requirement or self.coefficients or self.has_spare_ripple:
+            return None
+        # Free phase would refuse these keys, or read them differently.
+        left_out = [key for key in ("order", "degree", "method", "delay") if key in self.model_fields_set]
+        if hardware.coefficient_bits:
+            left_out.append("coefficient_bits")
+        return Alternative(
+            changes={"linear_phase": False, **dict.fromkeys([*left_out, "multipliers", "structure"])},
+            given_up="linear phase",
+            action="free the phase",
+            offer=partial(_offer, left_out),
+        )
 
     @abstractmethod
     def difference_target(self, graph: Graph) -> SectionTarget:

@@ -20,7 +20,8 @@ from ..measure.view import Panel, View, decibels
 from ..targets import Band, PhaseTarget, Problem, SectionTarget
 from .base import Interval, Positive
 from .checks import Measured
-from .free_phase import Form, FreePhaseKeys, passband_delays
+from .families import GraphFamily, Polynomials, SymmetricPolynomials
+from .free_phase import FreePhaseKeys, passband_delays
 from .phases import free_coefficients
 
 __all__ = ["HilbertKeys"]
@@ -51,11 +52,27 @@ class HilbertKeys(FreePhaseKeys):
         self.check_band("band", self.band, ends=False)
         self.check_free_phase()
 
-    def forms(self) -> Sequence[Form]:
+    def linear_families(self) -> Sequence[GraphFamily]:
+        if self.delay is not None:
+            return [Polynomials(cure=self.cure_with_delay() if self.has_requirement else None)]
+        is_symmetric = abs(sum(self.band) / self.nyquist - 1) <= 1e-9
+        if is_symmetric or self.order is not None or self.method != "minimax":
+            return [Polynomials()]
+        # The band with its mirror image about half the Nyquist frequency.
+        edge = min(self.band[0], self.nyquist - self.band[1])
+        mirrored = SymmetricPolynomials(
+            stricter={"band": (edge, self.nyquist - edge)},
+            quicker_way="with linear_phase = false it takes seconds",
+        )
+        return [mirrored, Polynomials()]
+
+    def free_families(self) -> Sequence[GraphFamily]:
         band = self.radians(self.band[0]), self.radians(self.band[1])
         return [
-            Form(range(3, MAX_ORDER + 1, 2), lambda order: splitter_in_z_squared(order, band), "quadrature"),
-            Form(range(1, MAX_ORDER + 1), lambda order: splitter(order, band), "quadrature"),
+            self.by_formula(
+                range(3, MAX_ORDER + 1, 2), lambda order: splitter_in_z_squared(order, band), "quadrature"
+            ),
+            self.by_formula(range(1, MAX_ORDER + 1), lambda order: splitter(order, band), "quadrature"),
         ]
 
     def difference_target(self, graph: Graph) -> SectionTarget:
@@ -67,12 +84,6 @@ class HilbertKeys(FreePhaseKeys):
     def _needed(self, delay: int) -> float:
         """The phase at the band's upper edge, in units of -pi."""
         return delay * self.band[1] / self.nyquist + 0.5
-
-    @property
-    def mirrored_band(self) -> Interval | None:
-        """The band with its mirror image about half the Nyquist frequency, unless that is the band itself."""
-        edge = min(self.band[0], self.nyquist - self.band[1])
-        return (edge, self.nyquist - edge) if abs(sum(self.band) / self.nyquist - 1) > 1e-9 else None
 
     def orders(self) -> Sequence[int]:
         if self.delay is None:

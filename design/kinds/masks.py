@@ -11,10 +11,13 @@ from pydantic import Field
 
 from ..classical.pairs import Balance
 from ..errors import InputError
+from ..hardware import Hardware
 from ..measure.probe import Probe
 from ..measure.view import Panel, View, decibels
-from .base import FilterKeys, Interval
+from .base import Found, Interval, Search
 from .checks import Measured
+from .free_phase import FreePhaseKeys
+from .spare_ripple import RIPPLE_SPENT, most_attenuation
 
 __all__ = ["Mask", "MaskKeys", "audit_mask"]
 
@@ -22,8 +25,6 @@ FLOOR = 1e-20
 GROSS_ATTENUATION_DB = 10.0
 GROSS_RIPPLE_DB = 3.5
 """With less attenuation or more ripple than these, nobody would call the result the filter of the mask."""
-RIPPLE_SPENT = 0.99
-"""The share of the passband's allowed error that is spent; the rest is left for quantisation."""
 MOST_KEPT_DB = 180.0
 """Attenuation beyond this is not worth the word length that keeps it."""
 
@@ -70,7 +71,7 @@ def audit_mask(
     return {"attenuation_db": attenuation, "ripple_db": ripple}
 
 
-class MaskKeys(FilterKeys):
+class MaskKeys(FreePhaseKeys):
     """The keys of the kinds that split a signal into bands."""
 
     requirement_keys = ("attenuation_db", "ripple_db")
@@ -105,6 +106,17 @@ class MaskKeys(FilterKeys):
         given = self.model_dump(include={"ripple_db", "attenuation_db", "weights"}, exclude_none=True)
         is_sized = self.order is not None and self.degree is not None
         return is_sized and not self.coefficients and given.keys() == {"ripple_db"}
+
+    def found_by(self, search: Search[Found], hardware: Hardware, check: bool) -> Found:
+        # A formula spends the ripple by itself, through `balance`.
+        if not self.has_spare_ripple or not (self.linear_phase or self.tunable):
+            return search(self, hardware, check)
+        # With free phase the stopband may also give way to the passband, as it does in a formula.
+        even = search(self, hardware, check and self.linear_phase)
+        if self.linear_phase and not even.passed:
+            return even
+        found = most_attenuation(even, lambda keys: search(keys, hardware, False))
+        return found if found.passed else search(self, hardware, check)
 
     def with_reached(self, figures: Mapping[str, float], growth: float) -> Self:
         kept_db = figures["attenuation_db"] - 20 * math.log10(growth)
@@ -178,7 +190,7 @@ class MaskKeys(FilterKeys):
                 "Passband", "dB", {names[lane]: gain}, view.limits(passbands, -self.ripple_db, is_floor=True)
             )
         if not view.graph.changes_rate:
-            yield (view.phase_error if getattr(self, "linear_phase", True) else view.phase_difference)(None)
+            yield (view.phase_error if self.linear_phase else view.phase_difference)(None)
         yield view.group_delay(passbands, [lane])
 
     def symptom(self, metrics: Mapping[str, Any]) -> str | None:

@@ -22,14 +22,15 @@ from ..mistakes import show
 from ..targets import Band, PhaseTarget, Problem, SectionTarget
 from .base import Interval, Positive
 from .checks import Measured
-from .free_phase import Form, FreePhaseKeys, passband_delays
+from .families import GraphFamily
+from .free_phase import passband_delays
 from .masks import MaskKeys, audit_mask
 from .phases import free_coefficients
 
 __all__ = ["MultibandKeys"]
 
 
-class MultibandKeys(MaskKeys, FreePhaseKeys):
+class MultibandKeys(MaskKeys):
     """`kind = "multiband"`. A falls pi behind the delay in each of T transitions, so that is N - T."""
 
     title = "multiband filter and its complement"
@@ -86,7 +87,7 @@ class MultibandKeys(MaskKeys, FreePhaseKeys):
     def _layout(self) -> Layout:
         return "sum-difference" if self.passes[0] else "difference-sum"
 
-    def forms(self) -> Sequence[Form]:
+    def free_families(self) -> Sequence[GraphFamily]:
         edges = tuple(
             self.radians(edge)
             for (below, one), (above, other) in pairwise(zip(self.edges, self.passes, strict=True))
@@ -96,7 +97,7 @@ class MultibandKeys(MaskKeys, FreePhaseKeys):
         single = self.transitions == 1
         pair = partial(low_pass_pair, "elliptic") if single else band_pair
         balance = self.balance(self.passes[0] == single, self.weights)
-        return [Form(self.orders(), lambda order: pair(order, edges, balance), self._layout)]
+        return [self.by_formula(self.orders(), lambda order: pair(order, edges, balance), self._layout)]
 
     def difference_target(self, graph: Graph) -> SectionTarget:
         return SectionTarget(self.bands(0.0), tolerance=self.mask(self.weights).tolerance)

@@ -13,7 +13,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..classical.pairs import half_band_pair, low_pass_pair
+from ..classical.pairs import elliptic_degree, half_band_pair, low_pass_pair
 from ..errors import InputError
 from ..graph.allpass import AllPass
 from ..graph.graph import Graph
@@ -25,10 +25,12 @@ from ..measure.peaks import Meter
 from ..measure.probe import Probe
 from ..mistakes import validated
 from ..targets import Band, PhaseTarget, Problem, SectionTarget
-from .chains import ChainMask
+from .chains import SPARE_DB, HalfBandStages
 from .checks import Measured, cautious
+from .families import Alternative, Chain, GraphFamily, Polynomials, TunableSections
 from .flatness import flatness_equalities, zeros_at_nyquist
-from .free_phase import Form, passband_delays
+from .free_phase import NO_ORDER, passband_delays
+from .least_degree import least_degree
 from .leeway import Leeway
 from .masks import audit_mask
 from .own_pair import response_error, split_targets
@@ -41,6 +43,11 @@ __all__ = ["PairKeys"]
 
 log = logging.getLogger(__name__)
 
+MOST_TUNABLE_ORDER = 41
+"""With free phase. It is far beyond any attenuation that a core can show, unless the transition is too narrow
+to tune."""
+TUNABLE_MULTIPLIERS_AN_ORDER = 1.5
+"""About what the first paper's examples take with free phase."""
 MOST_DRIFT = 0.25
 """The share of the error limit by which a Butterworth or Chebyshev filter may leave its family's curve."""
 
@@ -59,30 +66,94 @@ class PairKeys(PairFields):
             Band(self.radians(self.stopband), np.pi, delay, (delay - order) * np.pi, weights[1], shift),
         )
 
-    def forms(self) -> Sequence[Form]:
-        if own := self.own:
-            return [Form([self.order or 0], lambda _: own.stage)]
-        edges, balance = (self.radians(self.passband), self.radians(self.stopband)), self.balance(True)
-        halved = Form(range(3, MAX_ORDER + 1, 2), lambda order: half_band_pair(self.family, order, edges[0]))
-        general = Form(self.orders(), lambda order: low_pass_pair(self.family, order, edges, balance))
-        if not self.symmetric or self.half_band is False or self.family.startswith("chebyshev"):
-            return [general]
-        return [halved] if self.halved else [general] if any(balance.most) else [halved, general]
+    def families(self, hardware: Hardware) -> Sequence[GraphFamily]:
+        if hardware.factor > 2:
+            return [Chain([self.chain_stages(hardware.factor, spare_db) for spare_db in SPARE_DB])]
+        return super().families(hardware)
 
-    def chain_mask(self, factor: int) -> ChainMask:
-        """The mask of a chain that changes the rate by `factor`."""
-        return ChainMask(
+    def linear_families(self) -> Sequence[GraphFamily]:
+        cure = self.cure_with_delay() if self.delay is not None and self.has_requirement else None
+        other = self.alternative(Hardware())
+        quicker_way = other.offer(other.estimate[1]) if other and other.estimate else None
+        return [Polynomials(self.least_degree, quicker_way, cure=cure)]
+
+    def free_families(self) -> Sequence[GraphFamily]:
+        if own := self.own:
+            cure = "that is what your own filter gives, so ease the requirement or move the edges"
+            return [self.by_formula([self.order or 0], lambda _: own.stage, cure=cure)]
+        if self.tunable:
+            mask = self.mask()
+            return [
+                TunableSections(
+                    bands=self.bands(1, 0.0, mask.weights),
+                    tolerance=mask.tolerance,
+                    orders=[order for order in self.orders() if order <= MOST_TUNABLE_ORDER],
+                    half_band=self.halved,
+                    graph=lambda stage: self.in_sections([stage]),
+                )
+            ]
+        edges = self.radians(self.passband), self.radians(self.stopband)
+        balance = self.balance(True)
+        cure = NO_ORDER if self.family == "elliptic" else f'{NO_ORDER}, or use family = "elliptic"'
+        found = []
+        may_halve = self.symmetric and self.half_band is not False and not self.family.startswith("chebyshev")
+        if may_halve and (self.halved or not any(balance.most)):
+            orders = range(3, MAX_ORDER + 1, 2)
+            found.append(
+                self.by_formula(orders, lambda n: half_band_pair(self.family, n, edges[0]), cure=cure)
+            )
+        if not (may_halve and self.halved):
+            found.append(
+                self.by_formula(
+                    self.orders(), lambda n: low_pass_pair(self.family, n, edges, balance), cure=cure
+                )
+            )
+        return found
+
+    @property
+    def _discrimination(self) -> float:
+        """The product of tan(e / 2) for the phase errors e that the bands allow. 1 if a band has no limit."""
+        if self.attenuation_db is None:
+            return 1.0
+        stop = 2 * math.asin(10 ** (-self.attenuation_db / 20))
+        return math.tan(stop / 2) * math.tan((self.ripple_as_phase or stop) / 2)
+
+    @property
+    def least_degree(self) -> int:
+        """No pair of polynomials of a lower degree meets the spec, at any order."""
+        if not self.tunable:
+            return 0
+        gap = (self.stopband - self.passband) / abs(2 * self.tuning)
+        return least_degree(gap, self._discrimination, self.branch_count)
+
+    def alternative(self, hardware: Hardware) -> Alternative | None:
+        other = None if self.flatness else super().alternative(hardware)
+        if other is None or not self.tunable:
+            return other
+        # The search for a tunable twin would take long, so the fixed filters along the range stand for it.
+        shifts = self.tuning * np.linspace(-1, 1, 9)
+        through, stop = (np.tan(self.radians(edge + shifts) / 2) for edge in (self.passband, self.stopband))
+        order = math.ceil(elliptic_degree(float(np.max(through / stop)), self._discrimination)) | 1
+        if order > MOST_TUNABLE_ORDER:
+            return None
+        size = f"about order {order}, with one or two multipliers an order"
+        return replace(other, estimate=(TUNABLE_MULTIPLIERS_AN_ORDER * order, size))
+
+    def chain_stages(self, factor: int, spare_db: float = 0.0) -> HalfBandStages:
+        """The stages of a chain that changes the rate by `factor`, with this much attenuation to spare."""
+        return HalfBandStages(
             edges=(self.radians(self.passband), self.radians(self.stopband)),
             stages=factor.bit_length() - 1,
-            leakage=10 ** (-(self.attenuation_db or 0.0) / 20),
+            leakage=10 ** (-(self.attenuation_db or 0.0) / 20) / 10 ** (spare_db / 20),
             droop=self.ripple_db and -math.expm1(-self.ripple_db * math.log(10) / 10),
             keep_shape=self.family != "elliptic" or self.method != "minimax",
+            linear_phase=self.linear_phase,
         )
 
     def section_targets(self, graph: Graph) -> tuple[SectionTarget, ...]:
         if graph.changes_rate:
-            mask = self.chain_mask(graph.factor)
-            return tuple(mask.target(graph, stage) for stage in reversed(range(mask.stages)))
+            stages = self.chain_stages(graph.factor)
+            return tuple(stages.target(graph, stage) for stage in reversed(range(stages.count)))
         return split_targets(own) if (own := self.own) else super().section_targets(graph)
 
     def difference_target(self, graph: Graph) -> SectionTarget:

@@ -16,14 +16,13 @@ from ..graph.blocks import Branch
 from ..limits import MAX_ORDER
 from ..mistakes import show
 from .base import OWN_POLES_ADVICE, Interval
-from .free_phase import FreePhaseKeys
 from .masks import MaskKeys
 from .user_filter import Denominator, Numerator, SecondOrderSections, given_filter
 
 __all__ = ["PairFields"]
 
 
-class PairFields(MaskKeys, FreePhaseKeys):
+class PairFields(MaskKeys):
     """The `[filter]` table of a pair."""
 
     title = "low-pass and high-pass pair"

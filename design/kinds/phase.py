@@ -10,14 +10,16 @@ from pydantic import Field, field_serializer
 
 from ..errors import InputError, RequirementError
 from ..graph.graph import Graph
+from ..hardware import Hardware
 from ..limits import MAX_ORDER
 from ..measure.peaks import Meter, polynomial
 from ..measure.probe import Probe
 from ..measure.view import Panel, View
 from ..targets import Array, PhaseTarget, Problem
-from .base import FilterKeys, Interval, Positive
+from .base import FilterKeys, Found, Interval, Positive, Search
 from .checks import Measured
 from .durations import Samples
+from .families import GraphFamily, PlacedPoles, ScannedPolynomials
 from .phases import free_coefficients, unwrapped_phase
 from .table import Rows, Stretch, bracket, check_rows, stretches, weighted_rows
 from .table_slips import misread_columns
@@ -29,6 +31,11 @@ ROUNDING = 1e-5
 """A table's last frequency may miss the end of the range by this share, as it does in a few decimals."""
 LONGEST_DELAY = 1e6
 """In samples, either way."""
+NARROW = 0.5
+"""A table whose bands cover less than this share of the axis makes the poles crowd together."""
+PHASE_STEP = np.pi / 4
+"""From one delay that is tried to the next, the phase at the band's far edge moves by this many radians."""
+FEWEST_DELAYS, MOST_DELAYS = 24, 240
 
 
 def _rows_for(table: Rows, band: Interval | None) -> Array:
@@ -197,6 +204,48 @@ class PhaseKeys(FilterKeys):
         if orders := self._feasible():
             return f"{reason}; use order = {min(orders, key=lambda other: abs(other - order))}"
         return f"{reason}; it must fall by {'2 pi' if self.complex else 'pi'} for each order, in radians"
+
+    def families(self, hardware: Hardware) -> Sequence[GraphFamily]:
+        if self.delay == "auto":
+            obstacle = (
+                self.inverted_polarity() or "no delay brings it within reach; raise order, or narrow band"
+            )
+            return [
+                ScannedPolynomials(
+                    key="delay", values=self._delays, tolerance=self.max_phase_error, obstacle=obstacle
+                )
+            ]
+        usual = super().families(hardware)
+        if self.coefficients or self.method != "minimax" or self.complex or self._width >= NARROW * np.pi:
+            return usual
+        return [PlacedPoles(), *usual]
+
+    def found_by(self, search: Search[Found], hardware: Hardware, check: bool) -> Found:
+        """A first search settles `delay = "auto"`. Its filter is not built, so the hardware plays no part."""
+        keys = search(self, Hardware(), check).keys.changed() if self.delay == "auto" else self
+        return search(keys, hardware, check)
+
+    @property
+    def _width(self) -> float:
+        """How much of the axis the table covers, in radians."""
+        return sum(float(np.ptp(each.w)) for each in self.unwrapping.stretches)
+
+    def _delays(self, order: int) -> Array:
+        """The delays to try: from that at which the table's phase no longer falls, to the order's most."""
+        unwrapping = self.model_copy(update={"max_phase_error": None}).unwrapping
+        parts = unwrapping.stretches
+        least = sum(each.phase[-1] - each.phase[0] for each in parts) / self._width
+        most = least + order * np.pi * (2 if self.complex else 1) / self._width
+        reach = max(abs(parts[0].w[0]), abs(parts[-1].w[-1]))
+        count = int(np.clip((most - least) * reach / PHASE_STEP, FEWEST_DELAYS, MOST_DELAYS))
+        delays = np.linspace(least, most, count)
+        if not unwrapping.reaches_end:
+            return delays
+        # At the end of the axis an all-pass's phase is fixed, so only a few delays can land there.
+        span = parts[-1].w[-1] - (parts[0].w[0] if self.complex else 0.0)
+        fall = (parts[0].phase[0] if self.complex else 0.0) - parts[-1].phase[-1]
+        turns = np.arange(np.floor((least * span + fall) / np.pi), np.ceil((most * span + fall) / np.pi) + 1)
+        return np.union1d(delays, (np.pi * turns - fall) / span)
 
     def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
         unwrapping = self.unwrapping

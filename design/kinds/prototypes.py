@@ -14,9 +14,10 @@ from ..hardware import Hardware
 from ..limits import MAX_COEFFICIENT_BITS, MAX_TABULATED_TUNE_BITS
 from ..measure.peaks import Meter
 from ..mistakes import show
-from ..targets import Array, Band, PhaseTarget, Problem
+from ..targets import Array, Band, PhaseTarget
 from .base import FilterKeys, Interval
 from .checks import Measured
+from .families import Given, GraphFamily
 from .leeway import Leeway
 from .metrics import Metric
 
@@ -97,8 +98,8 @@ class PrototypeKeys(FilterKeys):
                 f'structure = "direct": kind = "{self.kind}" has sections of its own, so leave structure out'
             )
 
-    def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
-        raise InputError(f'kind = "{self.kind}" has a closed form, and no phase target to optimise')
+    def families(self, hardware: Hardware) -> Sequence[GraphFamily]:
+        return [Given([self.closed_form()])]
 
     @np.errstate(all="ignore")
     def worst(self, graph: Graph, mus: Array) -> Measured:

@@ -11,7 +11,6 @@ from ..graph.graph import Graph
 __all__ = [
     "count_adders",
     "count_digits",
-    "count_section_adders",
     "digit_counts",
     "section_adders",
     "signed_digits",
@@ -59,10 +58,6 @@ def count_digits(design: Design, bits: int) -> int:
 def section_adders(graph: Graph, bits: int) -> int:
     """With no adder shared: a coefficient takes one for its difference, and one for each signed digit."""
     return _coefficient_digits(graph, bits) + graph.multipliers
-
-
-def count_section_adders(design: Design, bits: int) -> int:
-    return section_adders(design.graph, bits)
 
 
 def count_adders(design: Design, bits: int) -> int:

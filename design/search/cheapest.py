@@ -1,211 +1,148 @@
-"""The filter with the fewest multipliers that meets a requirement."""
+"""The choice of one filter from a kind's families, and the message if none will do.
 
-import math
+Where the spec gives the size, the best filter of that size wins. Where it does not, the families' candidates
+are taken in the order of their multipliers, and rounding decides among the first few.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-
-import numpy as np
+from heapq import merge
+from itertools import chain
+from typing import Any
 
 from ..errors import RequirementError
-from ..evaluation.evaluation import evaluate
-from ..graph.allpass import AllPass
-from ..kinds.base import FilterKeys
-from ..kinds.hilbert import HilbertKeys
-from ..kinds.pair import PairKeys
-from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
-from ..progress import Progress
-from ..rounding import quantise
-from ..rounding.digits import count_digits
-from ..spec.parse import Spec
-from .prune import Pruner
-from .sizes import Sizes, Solved, assemble
+from ..mistakes import cautious
+from ..network.choice import structures_for
+from ..rounding import Quantised
+from ..rounding.digits import count_digits, section_adders
+from .sizes import Solver, Task
+from .solvers import solver_for
+from .trials import Trial, best_of
 
-__all__ = ["cheapest", "out_of_reach"]
+__all__ = ["best_filter"]
 
-_MARGIN = 0.005
-"""The share of the tolerance that pruning leaves for quantisation. Less would take very long words."""
-_LARGE, _HUGE = 64, 250
-"""Counts of coefficients beyond which fewer sizes are pruned, as each step costs about their cube."""
-_EXCHANGE_EFFORT = 300
-"""How many small linear programmes may be spent on swapping coefficients, for each of the best sizes."""
-_STILL_WORTH_PRUNING = 1.25
-"""A higher degree with more than this times the fewest coefficients ends the search for sizes."""
+Solvers = Sequence[Solver[Any, Any]]
 
 
-def _size(order: int, degree: int) -> str:
-    return f"order = {order}, degree = {degree}" if degree else f"order = {order}"
+def best_filter(task: Task, check: bool) -> Trial:
+    """The best filter that the hardware allows, with advice if another structure would do better."""
+    structures = (None, *structures_for(task.hardware))
+    solvers = [solver_for(family, task) for family in task.keys.families(task.hardware)]
+    forbidden = [each for each in solvers if each.family.structure not in structures]
+    try:
+        found = _best([each for each in solvers if each not in forbidden], task, check)
+    except RequirementError as error:
+        for other in forbidden:
+            with suppress(RequirementError):
+                order = _best([other], task, True).graph.order
+                advice = f'or use structure = "{other.family.structure}", which does it at order {order}'
+                error = RequirementError(f"{error}; {advice}")
+        raise error from None
+    for other in forbidden:
+        other.compare_with(found)
+    return found
 
 
-def out_of_reach(keys: FilterKeys, sizes: Sizes, reached: Solved | None) -> RequirementError:
-    """Says what was reached, and what size would do."""
-    if reached is None:
-        text = f"no size gives a filter: {sizes.refusal}"
+def _best(solvers: Solvers, task: Task, check: bool) -> Trial:
+    is_sized = solvers[0].is_sized
+
+    def is_acceptable(trial: Trial) -> bool:
+        return trial.passed or (is_sized and not check and trial.evaluation.stable)
+
+    if is_sized:
+        found = _in_turn(solvers, lambda solver: filter(None, [solver.at_given_size()]), is_acceptable)
+        reached = {trial: solver for solver, trials in found.items() for trial in trials}
     else:
-        text = f"{_size(reached.design.order, reached.design.degree)} reaches {reached.evaluation.summary()}"
-    enough = None
-    if keys.has_requirement and (keys.order is not None or keys.degree):
-        if keys.degree:
-            enough = next(sizes.smallest(keys.orders(), [keys.degree]), None)
-        enough = enough or next(sizes.smallest(keys.orders(), keys.degrees()), None)
-    if enough:
-        return RequirementError(f"{text}; {_size(enough.design.order, enough.design.degree)} would do")
-    if isinstance(keys, PairKeys | HilbertKeys) and keys.delay is not None and keys.has_requirement:
-        return RequirementError(
-            f"{text}; {keys.quote('delay')} leaves no higher order that would do, so change delay or leave "
-            "it out, or ease the spec"
-        )
-    limits = f"order {MAX_ORDER}, degree {MAX_DEGREE}, {MAX_COEFFICIENTS} coefficients"
-    return RequirementError(
-        f"{text}; found no size within the limits ({limits}) that would do, so ease the spec"
-    )
-
-
-def _trimmed(keys: FilterKeys, solved: Solved) -> Solved:
-    """The same filter without the last rows and columns of c_pn, if pruning has emptied them."""
-    design = solved.design
-    rows, columns = np.nonzero(design.allpasses[0].matrix)
-    if len(design.allpasses) > 1 or not len(rows):
-        return solved
-    degree = design.degree if keys.degree is not None else max(int(rows.max()), 1)
-    for order in (
-        [keys.order] if keys.order else [n for n in keys.orders() if columns.max() < n <= design.order]
-    ):
-        if (order, degree) == (design.order, design.degree):
-            break
-        first = solved.design.allpasses[0]
-        shorter = AllPass.from_array(first.matrix[: degree + 1, :order], rotation=first.rotation)
-        with suppress(RequirementError):
-            for problem in keys.problems(order, degree):
-                trial = assemble(keys, design.name, problem, [replace(solved.solutions[0], allpass=shorter)])
-                if trial.evaluation.passed and trial.evaluation.error <= 1.001 * solved.evaluation.error:
-                    return trial
-    return solved
-
-
-def _cost(solved: Solved) -> tuple[int, int, float]:
-    design = solved.design
-    # A hundredth of the error is worth about as much hardware as one more order.
-    return design.multipliers, design.degree, math.log(solved.evaluation.error + 1e-300) + 0.01 * design.order
-
-
-class _Pruning:
-    """The pruning of one size."""
-
-    def __init__(self, keys: FilterKeys, start: Solved, share: float, progress: Progress) -> None:
-        self._keys, self.start = keys, start
-        self._pruners = [
-            Pruner(target, solution.allpass, share, progress)
-            for target, solution in zip(start.problem.targets, start.solutions, strict=True)
-        ]
-        for pruner in self._pruners:
-            pruner.descend()
-        self.solved = self._result()
-
-    def exchange(self) -> None:
-        for pruner in self._pruners:
-            pruner.exchange(_EXCHANGE_EFFORT)
-        self.solved = self._result()
-
-    def _result(self) -> Solved:
-        start = self.start
-        if sum(pruner.best.allpass.multipliers for pruner in self._pruners) == start.design.multipliers:
-            return start
-        solved = assemble(
-            self._keys, start.design.name, start.problem, [each.result() for each in self._pruners]
-        )
-        return _trimmed(self._keys, solved) if solved.evaluation.passed else start
-
-
-def _candidates(spec: Spec, sizes: Sizes, progress: Progress) -> list[Solved]:
-    """Filters that meet the requirement, the cheapest first."""
-    keys = spec.filter
-    orders = list(keys.orders()) if keys.order is None else [keys.order]
-    degrees = keys.degrees() if keys.degree is None else [keys.degree]
-    smallest: list[Solved] = []
-    for solved in sizes.smallest(orders, degrees):
-        smallest.append(solved)
-        count = solved.design.multipliers
-        if count > _STILL_WORTH_PRUNING * min(each.design.multipliers for each in smallest) or (
-            count > _HUGE and smallest[1:]
-        ):
-            break
-    smallest.sort(key=_cost)
-    # A target can forbid a complex coefficient only as a whole, and a zero part is left to quantisation.
-    # The factors of a pruned polynomial have no zeros left.
-    if keys.method != "minimax" or keys.is_complex or spec.hardware.structure == "cascade" or not smallest:
-        return smallest
-
-    # A little more order than is needed often frees more coefficients than it adds.
-    count = smallest[0].design.multipliers
-    prunings: list[_Pruning] = []
-
-    def prune(solved: Solved, extra: int) -> None:
-        degree = solved.design.degree
-        order = orders[min(orders.index(solved.design.order) + extra, len(orders) - 1)]
-        fits = order * (degree + 1) <= MAX_COEFFICIENTS and sizes.passes(order, degree)
-        start = (fits and sizes.attempt(order, degree)) or solved
-        if start.design.multipliers > 1 and all(start is not each.start for each in prunings):
-            prunings.append(_Pruning(keys, start, sizes.share * (1 - _MARGIN), progress))
-            prunings.sort(key=lambda each: _cost(each.solved))
-
-    for solved in smallest[: 3 if count <= _LARGE else 2 if count <= _HUGE else 1]:
-        prune(solved, 1 + solved.design.order // 24)
-    if prunings and count <= _LARGE:
-        best = next(each for each in smallest if each.design.degree == prunings[0].start.design.degree)
-        prune(best, 0)
-        prune(best, 2 + best.design.order // 12)
-        for pruning in prunings[:2]:
-            pruning.exchange()
-    distinct: dict[bytes, Solved] = {}
-    for solved in sorted([*smallest, *(each.solved for each in prunings)], key=_cost):
-        distinct.setdefault(
-            b"".join((each.matrix != 0).tobytes() for each in solved.design.allpasses), solved
-        )
-    return list(distinct.values())
-
-
-def _fewest_digits(spec: Spec, candidates: list[Solved], progress: Progress) -> tuple[Solved | None, float]:
-    """Of the cheapest candidates that survive quantisation, the one with the fewest signed digits.
-
-    If none does at the spec's word length, also how far the nearest is over its tolerance.
-    """
-    best: tuple[int, Solved] | None = None
-    overshoot = math.inf
-    few = 2 if candidates[0].design.multipliers <= _LARGE else 1
-    count, degree, error = _cost(candidates[0])
-    rivals = [each for each in candidates[:few] if _cost(each) <= (count, degree, error + 0.05)]
-    if spec.hardware.coefficient_bits is None and len(rivals) == 1:
-        return rivals[0], 0.0
-    for solved in rivals:
-        quantised = quantise(solved.design, spec.hardware, check=False, progress=progress)
-        evaluation = evaluate(quantised.design)
-        cost = (
-            1000 * quantised.design.multipliers
-            + count_digits(quantised.design, quantised.bits)
-            + solved.design.order
-        )
-        if evaluation.passed and (best is None or cost < best[0]):
-            best = cost, solved
-        overshoot = min(overshoot, evaluation.error / (solved.problem.targets[0].tolerance or math.inf))
-    return best and best[1], overshoot
-
-
-def cheapest(spec: Spec, sizes: Sizes, progress: Progress) -> Solved:
-    """The fewest multipliers, then the lowest degree, then the fewest signed digits."""
-    keys = spec.filter
-    candidates = first = _candidates(spec, sizes, progress)
-    if not first:
-        reached = sizes.closest()
-        if reached and reached.evaluation.passed:
-            return reached
-        raise out_of_reach(keys, sizes, reached)
-    # Short coefficient words need a filter with more to spare.
-    for _ in range(4):
-        chosen, overshoot = _fewest_digits(spec, candidates, progress)
-        if chosen:
+        found = _in_turn(solvers, lambda solver: solver.candidates(), is_acceptable)
+        chosen = _cheapest(merge(*found.values(), key=_size_cost), task)
+        if chosen and chosen.passed:
             return chosen
-        used = candidates[0].evaluation.error / (candidates[0].problem.targets[0].tolerance or math.inf)
-        sizes.share = min(sizes.share, used) / np.clip(overshoot * 1.03, 1.05, 2)
-        if not (used and overshoot < 4 and (candidates := _candidates(spec, sizes, progress))):
+        reached = {trial: solver for solver in found if (trial := solver.closest())}
+    # A size that was tried may pass after all, with less to spare than the search asks for.
+    best = best_of(reached) if reached else None
+    if best and is_acceptable(best):
+        return best
+    raise _out_of_reach(list(found), reached[best] if best else solvers[0], best)
+
+
+def _in_turn(
+    solvers: Solvers,
+    filters: Callable[[Solver[Any, Any]], Iterator[Trial]],
+    is_acceptable: Callable[[Trial], bool],
+) -> dict[Solver[Any, Any], Iterable[Trial]]:
+    """The `filters` of each family that no earlier one rules out. If all raise an error, the first counts."""
+    found: dict[Solver[Any, Any], Iterable[Trial]] = {}
+    leaders: dict[Solver[Any, Any], Trial | None] = {}
+    errors: list[RequirementError] = []
+    for solver in solvers:
+        if any(earlier.rules_out(solver, leader) for earlier, leader in leaders.items()):
+            continue
+        try:
+            trials = filters(solver)
+            first = next(trials, None)
+        except RequirementError as error:
+            errors.append(error)
+            continue
+        found[solver] = chain([first], trials) if first else ()
+        leaders[solver] = first if first and is_acceptable(first) else None
+    if not found:
+        raise errors[0]
+    return found
+
+
+def _size_cost(trial: Trial) -> tuple[int, bool, int]:
+    return trial.graph.multipliers, trial.loses_ties, trial.graph.order
+
+
+def _cheapest(candidates: Iterable[Trial], task: Task) -> Trial | None:
+    """The first candidate that survives rounding, or the one of its ties that is then the cheapest.
+
+    Sections that are built from shifts and adders may have fewer adders at a higher order, so there the
+    choice goes on for as long as the adders fall. If no candidate survives it is the first, so that
+    `quantise` can say what word length would do.
+    """
+    candidates = iter(candidates)
+    if (first := next(candidates, None)) is None:
+        return None
+    by_adders = task.hardware.multipliers == "shift-add" and first.graph.factored
+    if task.hardware.coefficient_bits is None and not by_adders and not first.ties:
+        return first
+
+    def cost(trial: Trial) -> tuple[int, ...]:
+        rounded: Quantised = task.rounded(trial)[0]
+        if by_adders:
+            return (section_adders(rounded.design.graph, rounded.bits),)
+        return rounded.design.multipliers, count_digits(rounded.design, rounded.bits) + trial.graph.order
+
+    best = None
+    for candidate in chain([first], candidates):
+        survivors = [each for each in (candidate, *candidate.ties) if task.rounded(each)[1].passed]
+        if not survivors:
+            continue
+        rival = min(survivors, key=cost)
+        if best and cost(rival) >= cost(best):
             break
-    return first[0]
+        best = rival
+        if not by_adders:
+            break
+    best = best or first
+    return replace(best, rounded=task.rounded(best)[0])
+
+
+def _out_of_reach(solvers: Solvers, nearest: Solver[Any, Any], reached: Trial | None) -> RequirementError:
+    """Says what the `nearest` family has `reached`, and what size or other change would do."""
+    miss = nearest.miss(reached) if reached else f"no size gives a filter: {nearest.refusal}"
+    cure = (reached and nearest.obstacle(reached)) or _size_that_would_do(solvers)
+    cure = cure or nearest.family.cure or nearest.cure()
+    return RequirementError(f"{miss}; {cure}" if cure else miss)
+
+
+def _size_that_would_do(solvers: Solvers) -> str | None:
+    enough = min(filter(None, (solver.enough() for solver in solvers)), key=_size_cost, default=None)
+    if enough is None:
+        return None
+    limit = enough.keys.max_pole_radius
+    if limit and limit < (radius := enough.evaluation.max_pole_radius) < 1:
+        return f"{enough.size} would do, with max_pole_radius = {cautious(radius, digits=3)} or more"
+    return f"{enough.size} would do"

@@ -1,269 +1,254 @@
-"""A spec solved at one order and degree, and the smallest sizes that meet its requirement."""
+"""The one search for a size, which works on any family of graphs.
 
-import logging
+A subclass of `Solver` gives a family's best graph of one size. `Solver.lowest` finds the first size that
+passes along a line of sizes. It gallops from below, since small sizes are quick to solve, and then bisects.
+It gives up when the errors so far fall too slowly.
+"""
+
 import math
+from abc import ABC, abstractmethod
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
 
-from .. import methods
-from ..errors import InputError, RequirementError
-from ..evaluation.evaluation import Evaluation, evaluate
-from ..filter.design import Design, design_of
-from ..kinds.base import FilterKeys
-from ..limits import MAX_COEFFICIENTS
-from ..methods.measure import held_at
-from ..methods.minimax import attempt, exceeds
+from ..errors import RequirementError
+from ..evaluation.evaluation import Evaluation
+from ..filter.design import design_of
+from ..hardware import Hardware
+from ..kinds import FilterKeys
+from ..kinds.families import GraphFamily
+from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
 from ..progress import Progress
-from ..targets import PhaseTarget, Problem, Solution
-from .advice import free_phase_estimate
-from .least_degree import least_degree
+from ..rounding import Quantised, find_words
+from .trials import AnyTrial, Size, Trial
 
-__all__ = ["Sizes", "Solved", "assemble"]
+__all__ = ["SLOW_COEFFICIENTS", "Patience", "Solver", "Task"]
 
-log = logging.getLogger(__name__)
+AnyFamily = TypeVar("AnyFamily", bound=GraphFamily)
 
-_HOPELESS = 1.05
-"""A lower bound this far over the tolerance ends the optimisation of a size that is only being tried."""
-_TREND_FROM = 32
-"""From this order on, the error's fall is extrapolated, to see whether the highest order is worth a look."""
-_SLOW_COEFFICIENTS = 250
-"""A trial with more coefficients than this takes seconds."""
-_FAR_MISS = 30
-"""A tunable filter with this many times the allowed error is beyond the help of a higher order."""
+SLOW_COEFFICIENTS = 250
+"""A tunable filter with more coefficients than this takes seconds to solve."""
+_LOCAL_TREND_FROM = 20
+"""Up to this order every trial is quick, so none is worth saving."""
+_LOCAL_TREND_MARGIN = 3.0
+"""The error of local optima falls unevenly, so it is allowed to fall this many times as fast as it has."""
 
 
 @dataclass(frozen=True, eq=False)
-class Solved:
-    """A design without metrics, the problem that it answers, and its evaluation."""
+class Task:
+    """What is asked of the search. All the solvers of one spec share it."""
 
-    problem: Problem
-    solutions: tuple[Solution, ...]
-    design: Design
-    evaluation: Evaluation
-    lower_bound: float | None
+    name: str
+    keys: FilterKeys
+    hardware: Hardware
+    progress: Progress
+    design: Callable[[FilterKeys], Trial]
+    """Designs a part of the filter that has keys of its own, such as a stage of a chain."""
+    _rounded: dict[Trial, tuple[Quantised, Evaluation]] = field(default_factory=dict)
 
-
-def assemble(keys: FilterKeys, name: str, problem: Problem, solutions: Sequence[Solution]) -> Solved:
-    graph = keys.graph(problem, [each.allpass for each in solutions], solutions[0].added_delay)
-    design = design_of(name, keys, graph)
-    bounds = [each.lower_bound for each in solutions if each.lower_bound is not None]
-    return Solved(problem, tuple(solutions), design, evaluate(design), max(bounds, default=None))
-
-
-def _least(orders: Sequence[int], passes: Callable[[int], bool], high: int) -> int:
-    """The index of the lowest order that passes, given that the one at `high` does."""
-    return bisect_left(orders, True, hi=high, key=passes)
+    def rounded(self, trial: Trial) -> tuple[Quantised, Evaluation]:
+        """The trial's coefficients as this hardware would have them, and what they reach."""
+        if trial not in self._rounded:
+            design = design_of(self.name, trial.keys, trial.graph)
+            found = find_words(design, self.hardware, progress=self.progress)
+            self._rounded[trial] = found, Evaluation.of_graph(trial.keys, found.design.graph)
+        return self._rounded[trial]
 
 
-def _first_step(orders: Sequence[int]) -> int:
-    """The index of the first order to try with tuning, if fixed filters need `orders[0]`."""
-    return min(1 + orders[0] // 12, len(orders) - 1)
+@dataclass(frozen=True, kw_only=True)
+class Patience:
+    """When the errors of the sizes that have missed show that the larger ones will miss too."""
 
+    memory: int = 3
+    """How many trials before the last one count."""
+    reach: float = math.inf
+    """Give up if the error would still miss after falling exponentially for this many more sizes."""
+    stall: float = math.inf
+    """Give up if the trials that count have left more than this share of the error."""
+    tries_largest: bool = False
+    """An error can stall and then drop. Where it is affordable, the largest size has the last word."""
 
-class Sizes:
-    """Solves one spec at any size, and remembers the answers."""
-
-    def __init__(self, keys: FilterKeys, name: str, progress: Progress) -> None:
-        self._keys, self._name, self._progress = keys, name, progress
-        self._tried: dict[tuple[int, int], Solved | None] = {}
-        self._finished: dict[tuple[int, int], Solved] = {}
-        self.share = 1.0
-        """The share of the tolerance that a size may use; the rest is left for quantisation."""
-        self.refusal: RequirementError | None = None
-        """Why the last size that gave no filter gave none."""
-
-    def _solve(self, target: PhaseTarget, trial: bool) -> Solution:
-        def progress(message: str) -> None:
-            self._progress(f"order {target.order}, degree {target.degree}: {message}")
-
-        if trial and self._keys.method == "minimax" and target.tolerance:
-            # Two all-passes' errors may cancel, so their own tolerance does not rule a size out.
-            return attempt(target, _HOPELESS * self._keys.branch_count * target.tolerance, progress=progress)
-        return methods.solve(target, self._keys.method, progress=progress)
-
-    def solve(self, order: int, degree: int, *, trial: bool = False) -> Solved:
-        """The best of the alternatives at this size. A `trial` that cannot pass is left unfinished."""
-        found: list[Solved] = []
-        failure: InputError | RequirementError | None = None
-        problems = self._keys.problems(order, degree)
-        for problem in problems:
-            try:
-                solutions = [self._solve(target, trial) for target in problem.targets]
-            except (InputError, RequirementError) as error:
-                failure = failure or error
-            else:
-                found.append(assemble(self._keys, self._name, problem, solutions))
-        if failure and not found:
-            raise failure
-
-        def rank(each: Solved) -> tuple[bool, int, float]:
-            passed = each.evaluation.passed
-            count = each.design.multipliers if passed and self._keys.has_requirement else 0
-            return not (passed or each.evaluation.stable), count if passed else 1 << 20, each.evaluation.error
-
-        best = min(found, key=rank) if len(found) > 1 else found[0]
-        bounds = [each.lower_bound for each in found if each.lower_bound is not None]
-        return replace(best, lower_bound=min(bounds) if len(bounds) == len(found) else None)
-
-    def attempt(self, order: int, degree: int) -> Solved | None:
-        """What a trial at this size gives, if anything."""
-        if (order, degree) not in self._tried:
-            self._progress(f"trying order {order}, degree {degree}")
-            try:
-                self._tried[order, degree] = self.solve(order, degree, trial=True)
-            except RequirementError as error:
-                self._tried[order, degree], self.refusal = None, error
-        return self._tried[order, degree]
-
-    def passes(self, order: int, degree: int) -> bool:
-        solved = self.attempt(order, degree)
-        if solved is None or not solved.evaluation.passed:
+    def is_spent(self, misses: Sequence[tuple[Size, float]], limit: float) -> bool:
+        """`misses` are ascending sizes with their errors, and `limit` is the error that would pass."""
+        *earlier, (last, _) = misses[-self.memory - 1 :]
+        error = min(error for _, error in misses)
+        if not earlier or error <= limit:
             return False
-        tolerance = solved.problem.targets[0].tolerance
-        return self.share == 1 or not tolerance or solved.evaluation.error <= self.share * tolerance
-
-    def _error(self, order: int, degree: int) -> float:
-        solved = self.attempt(order, degree)
-        return min(each.error for each in solved.solutions) if solved else math.inf
-
-    def closest(self) -> Solved | None:
-        """The filter of the size that came nearest; if possible, of a size that is quick to solve."""
-        tried = {size: solved for size, solved in self._tried.items() if solved}
-        quick = [(n, p) for n, p in tried if not p or n * (p + 1) <= _SLOW_COEFFICIENTS]
-        if (size := min(quick or tried, key=lambda size: self._error(*size), default=None)) is None:
-            return None
-        if self._ended_early(tried[size]) and size not in self._finished:
-            self._finished[size] = self.solve(*size)
-        return self._finished.get(size, tried[size])
-
-    def _tolerance(self, solved: Solved) -> float:
-        """Two all-passes' errors may cancel, so their own tolerance does not rule a size out."""
-        return self._keys.branch_count * (solved.problem.targets[0].tolerance or math.inf)
-
-    def _ended_early(self, solved: Solved) -> bool:
-        """Whether a lower bound has cut the trial short."""
-        return any((each.lower_bound or 0) > self._tolerance(solved) for each in solved.solutions)
-
-    def _falls_too_slowly(self, order: int, highest: int) -> bool:
-        """Whether a fixed filter's error would miss at `highest`, if it went on falling exponentially."""
-        solved = self._tried.get((order, 0))
-        earlier = [n for (n, degree), each in self._tried.items() if each and not degree and n < order]
-        # Trials that a lower bound ends early cost too little to skip.
-        if order < _TREND_FROM or not solved or not earlier or self._ended_early(solved):
-            return False
-        error, tolerance = self._error(order, 0), self._tolerance(solved)
-        if solved.lower_bound is None or error <= tolerance:
-            return False
-        rate = max(math.log(self._error(n, 0) / error) / (order - n) for n in sorted(earlier)[-3:])
-        return math.log(error / tolerance) > rate * (highest - order)
-
-    def _gallop(self, orders: Sequence[int], passes: Callable[[int], bool]) -> int | None:
-        """The index of the lowest order that passes, found from below."""
-        low, index = 0, 0
-        while not passes(orders[index]):
-            if index == len(orders) - 1:
-                return None
-            # An error can stall and then drop, so a trend alone never rules a spec out.
-            if self._falls_too_slowly(orders[index], orders[-1]) and not passes(orders[-1]):
-                return None
-            low, index = index + 1, min(index + 1 + index // 3, len(orders) - 1)
-        return low + _least(orders[low:], passes, index - low)
-
-    def _fixed_could(self, order: int) -> bool:
-        """Whether fixed all-passes of this order can meet the requirement at the ends of the tuning range."""
-
-        def could(target: PhaseTarget) -> bool:
-            limit = self._keys.branch_count * (target.tolerance or math.inf)
-            for mu in target.tune_range:
-                fixed = attempt(held_at(replace(target, equalities=None), mu), limit)
-                if fixed.error > limit:
-                    times = math.floor(10 * (fixed.lower_bound or 0) / limit) / 10
-                    self.refusal = RequirementError(
-                        f"at tuning {mu:g}, even a fixed filter of order {order} has "
-                        f"{f'at least {times:g} times' if times > 1 else 'more than'} the allowed error"
-                    )
-                    return False
+        if len(earlier) == self.memory and error > self.stall * earlier[0][1]:
             return True
+        # Along a line of sizes, only the order or only the degree changes.
+        rate = max(math.log(before / error) / (sum(last) - sum(size)) for size, before in earlier)
+        return self.reach < math.inf and math.log(error / limit) > rate * self.reach
 
-        self._progress(f"trying order {order} at the ends of the tuning range")
-        try:
-            return any(all(map(could, problem.targets)) for problem in self._keys.problems(order, 1))
-        except RequirementError as error:
-            self.refusal = error
-            return False
 
-    def smallest(self, orders: Sequence[int], degrees: Sequence[int]) -> Iterator[Solved]:
-        """The lowest degree with its lowest order that passes, then each degree that lowers the order."""
-        if not self._keys.tunable:
-            index = self._gallop(orders, lambda order: self.passes(order, 0))
-            if index is not None and (solved := self.attempt(orders[index], 0)):
-                yield solved
-            return
-        first = self._gallop(orders, self._fixed_could)
-        if first is None:
-            return
-        orders, found, least = orders[first:], False, least_degree(self._keys)
-        possible = [each for each in degrees if least <= each <= MAX_COEFFICIENTS // orders[0] - 1]
-        if not possible:
-            self.refusal = RequirementError(
-                f"no order can tune this far with a degree below {least}"
-                if least > degrees[-1]
-                else f"order {orders[0]} with degree {max(least, degrees[0])} is the least that could do"
-            )
-        slow = next((each for each in possible if orders[0] * (each + 1) > _SLOW_COEFFICIENTS), None)
-        for degree in possible:
-            if degree == slow and not found:
-                if self._too_wide_a_range(orders, possible[-1]):
-                    return
-                log.info(
-                    "note: the search has come to order %d and degree %d, so it may take minutes%s",
-                    *(orders[0], degree, free_phase_estimate(self._keys)),
-                )
-            allowed = [order for order in orders if order * (degree + 1) <= MAX_COEFFICIENTS]
-            index = self._lowest(allowed, degree) if allowed else None
-            if index is not None and (solved := self.attempt(allowed[index], degree)):
-                yield solved
-                orders, found = orders[:index], True
-            elif found:
-                return
+class Solver(ABC, Generic[AnyFamily, AnyTrial]):
+    """Solves one family at any size, remembers the answers, and searches among the sizes.
 
-    def _too_wide_a_range(self, orders: Sequence[int], degree: int) -> bool:
-        """Whether the highest degree misses by far, at an order above what fixed filters need.
+    A subclass must define `solve`. The other methods have defaults that suit a fixed filter.
+    """
 
-        It is then the degree that limits the error, and a higher order hardly lowers it.
+    share = 1.0
+    """The share of the tolerance that a searched size may use. The rest is left for rounding."""
+
+    def __init__(self, family: AnyFamily, task: Task) -> None:
+        self.family = family
+        self.task = task
+        self.keys = task.keys
+        self.refusal: RequirementError | str | None = None
+        """Why the last size that gave no filter gave none."""
+        self._tried: dict[Size, AnyTrial | None] = {}
+        self._finished: dict[Size, AnyTrial] = {}
+
+    # One size
+
+    @abstractmethod
+    def solve(self, size: Size, *, quick: bool = False) -> AnyTrial | None:
+        """The best filter of this size. A `quick` one need only show whether the size passes.
+
+        If there is none it raises `RequirementError` with a cure, or leaves the cure to the search by
+        returning None.
         """
-        order = orders[_first_step(orders)]
-        self._progress(f"trying the highest degree, {degree}")
 
-        def misses(target: PhaseTarget) -> bool:
-            limit = _FAR_MISS * self._keys.branch_count * (target.tolerance or math.inf)
-            return target.criterion == "phase" and exceeds(target, limit)
+    def finished(self, trial: AnyTrial) -> AnyTrial:
+        """A quick trial, with the work done that was left out."""
+        return trial
 
-        try:
-            if not all(any(map(misses, each.targets)) for each in self._keys.problems(order, degree)):
-                return False
-        except RequirementError:
+    def meets(self, trial: AnyTrial) -> bool:
+        """Whether a quick trial shows that its size will do."""
+        if not trial.passed:
             return False
-        self.refusal = RequirementError(
-            f"order {order} with degree {degree} has over {_FAR_MISS} times the allowed error, "
-            "so the tuning range is too wide"
-        )
-        return True
+        return self.share == 1 or not trial.tolerance or trial.error <= self.share * trial.tolerance
 
-    def _lowest(self, orders: Sequence[int], degree: int) -> int | None:
-        """The index of the lowest order that passes. It gives up once the degree is what limits the error."""
-        low, last = 0, math.inf
-        index = _first_step(orders)
-        while not self.passes(orders[index], degree):
-            solved, error = self.attempt(orders[index], degree), self._error(orders[index], degree)
-            tolerance = solved and solved.problem.targets[0].tolerance
-            # Give up if three more steps, each dividing the error as the last did, would still miss.
-            slow = (
-                bool(tolerance) and error * (error / last) ** 3 > (tolerance or 0) * self._keys.branch_count
-            )
-            if index == len(orders) - 1 or slow or orders[index] > 4 * orders[0] + 8:
-                return None
-            low, last = index + 1, error
-            index = min(index + 2 + orders[0] // 8, len(orders) - 1)
-        return low + _least(orders[low:], lambda order: self.passes(order, degree), index - low)
+    def attempt(self, size: Size) -> AnyTrial | None:
+        """The quick trial of this size, if it gives a filter."""
+        if size not in self._tried:
+            self.task.progress(f"trying order {size.order}, degree {size.degree}")
+            try:
+                self._tried[size] = self.solve(size, quick=True)
+            except RequirementError as error:
+                self._tried[size] = None
+                self.refusal = error
+        return self._tried[size]
+
+    def passes(self, size: Size) -> bool:
+        trial = self.attempt(size)
+        return trial is not None and self.meets(trial)
+
+    # The search along one line of sizes
+
+    def patience(self, missed: AnyTrial, sizes: Sequence[Size]) -> Patience:
+        """When to give up on `sizes`, after this trial of one of them."""
+        order = missed.size.order
+        if order < _LOCAL_TREND_FROM:
+            return Patience()
+        return Patience(reach=_LOCAL_TREND_MARGIN * (sizes[-1].order - order))
+
+    def lowest(
+        self,
+        sizes: Sequence[Size],
+        *,
+        steps: Iterable[int] | None = None,
+        passes: Callable[[Size], bool] | None = None,
+    ) -> int | None:
+        """The index of the first of these ascending sizes that passes.
+
+        `steps` are the indices to try until one passes, and `passes` is a test in place of the usual one.
+        """
+        passes = passes or self.passes
+        misses: list[tuple[Size, float]] = []
+        low = 0
+        for index in _gallop(len(sizes)) if steps is None else steps:
+            if passes(sizes[index]):
+                return bisect_left(sizes, True, low, index, key=passes)
+            low = index + 1
+            trial = self._tried.get(sizes[index])
+            if not (trial and trial.estimate and trial.tolerance):
+                continue
+            misses.append((sizes[index], trial.estimate))
+            patience = self.patience(trial, sizes)
+            is_spent = patience.is_spent(misses, self.limit(trial.tolerance))
+            if is_spent and not (patience.tries_largest and passes(sizes[-1])):
+                break
+        return None
+
+    def limit(self, tolerance: float | None) -> float:
+        """The error of one all-pass that rules a size out. Those of two all-passes may cancel."""
+        return self.keys.branch_count * (tolerance or math.inf)
+
+    # What the choice among the families asks for
+
+    @property
+    def is_sized(self) -> bool:
+        """Whether the keys leave no size to choose."""
+        return self.keys.order is not None and self.keys.degree is not None
+
+    def at_given_size(self) -> Trial | None:
+        return self.solve(Size(self.keys.order or 0, self.keys.degree or 0))
+
+    def orders(self) -> Sequence[int]:
+        """The orders worth trying, ascending, whatever `order` says."""
+        return self.keys.orders()
+
+    def allowed_sizes(self) -> tuple[Sequence[int], Sequence[int]]:
+        """The orders and the degrees among which the keys leave a choice."""
+        orders = self.orders() if self.keys.order is None else [self.keys.order]
+        return orders, self.keys.degrees() if self.keys.degree is None else [self.keys.degree]
+
+    def smallest(self, orders: Sequence[int], degrees: Sequence[int]) -> Iterator[AnyTrial]:
+        """Quick trials of the smallest sizes that pass. For a fixed filter there is only one."""
+        sizes = [Size(order) for order in orders]
+        if (index := self.lowest(sizes)) is not None and (trial := self.attempt(sizes[index])):
+            yield trial
+
+    def candidates(self) -> Iterator[Trial]:
+        """Filters that meet the requirement, the fewest multipliers first. Each is made when it is read."""
+        return map(self.finished, self.smallest(*self.allowed_sizes()))
+
+    def rules_out(self, later: "Solver[Any, Any]", found: Trial | None) -> bool:
+        """Whether a later family is not worth a search, now that this one has `found` a filter, or none."""
+        return False
+
+    def compare_with(self, found: Trial) -> None:
+        """For a family that the hardware forbids: warns if it would do much better than `found`."""
+
+    # What the message for a missed requirement asks for
+
+    def closest(self) -> Trial | None:
+        """The filter that came nearest; if possible, of a size that is quick to finish."""
+        tried = {size: trial for size, trial in self._tried.items() if trial}
+        quick = [size for size in tried if not size.degree or size.coefficients <= SLOW_COEFFICIENTS]
+        size = min(quick or tried, key=lambda size: tried[size].estimate or 0.0, default=None)
+        if size and size not in self._finished:
+            self._finished[size] = self.finished(tried[size])
+        return size and self._finished[size]
+
+    def enough(self) -> Trial | None:
+        """A filter of a size that would do, with the spec's degree if that can."""
+        keys = self.keys
+        if not (keys.has_requirement and (keys.order or keys.degree)):
+            return None
+        same_degree = next(self.smallest(self.orders(), [keys.degree]), None) if keys.degree else None
+        return same_degree or next(self.smallest(self.orders(), keys.degrees()), None)
+
+    def miss(self, reached: Trial) -> str:
+        """What a filter that is not good enough reaches."""
+        return f"{reached.size} reaches {reached.evaluation.summary()}"
+
+    def obstacle(self, reached: Trial) -> str | None:
+        """The cause and the cure, if `reached` fails for a reason that a larger size would not mend."""
+        return None
+
+    def cure(self) -> str | None:
+        """What to change if no size would do."""
+        limits = f"order {MAX_ORDER}, degree {MAX_DEGREE}, {MAX_COEFFICIENTS} coefficients"
+        return f"found no size within the limits ({limits}) that would do, so ease the spec"
+
+
+def _gallop(count: int) -> Iterator[int]:
+    """Indices up to the last, in steps of a third: a trial's time grows about as the cube of its size."""
+    index = 0
+    while index < count - 1:
+        yield index
+        index += 1 + index // 3
+    yield from range(count)[-1:]

@@ -11,7 +11,6 @@ from scipy import signal
 from allpass.cli.console import Session
 from allpass.design import RequirementError, design_filter, parse_spec
 from allpass.design.methods import minimax
-from allpass.design.search.least_degree import least_degree
 
 HALF_BAND = {"kind": "pair", "passband": 0.45, "stopband": 0.55}
 
@@ -80,8 +79,8 @@ def test_the_least_degree_never_rules_out_a_filter_that_exists(tuning, order, de
     keys = {"kind": "pair", "passband": 0.35, "stopband": 0.65, "tuning": tuning}
     reached = attenuation(designed(keys, order=order, degree=degree), keys)
     spec = parse_spec({"filter": {**keys, "attenuation_db": float(reached)}})
-    assert least_degree(spec.filter) <= degree
-    assert least_degree(spec.replace(attenuation_db=4 * float(reached)).filter) > degree
+    assert spec.filter.least_degree <= degree
+    assert spec.replace(attenuation_db=4 * float(reached)).filter.least_degree > degree
 
 
 def test_a_level_is_exceeded_only_below_the_optimum():
