@@ -2,27 +2,9 @@
 
 import ast
 from graphlib import CycleError, TopologicalSorter
-from pathlib import Path
 
 import pytest
-
-ROOT = Path(__file__).parents[1]
-PACKAGES = ("design", "hdl", "sim", "boards", "cli")
-
-
-def imports(root):
-    """Each (importer, imported), as the parts of their paths."""
-    files = [file.relative_to(root) for name in PACKAGES for file in (root / name).rglob("*.py")]
-    modules = {file.with_suffix("").parts for file in files}
-    for module in modules:
-        for node in ast.walk(ast.parse(root.joinpath(*module).with_suffix(".py").read_text("utf-8"))):
-            for alias in node.names if isinstance(node, ast.Import | ast.ImportFrom) else ():
-                name = (*(getattr(node, "module", None) or "").split("."), *alias.name.split("."))
-                level, name = getattr(node, "level", 0), tuple(filter(None, name))
-                if level or name[0] == "allpass":
-                    name = module[:-level] + name if level else name[1:]
-                    choices = (name, (*name, "__init__"), name[:-1], (*name[:-1], "__init__"))
-                    yield module, next(each for each in choices if each in modules)
+from source_files import ROOT, imports, syntax_trees
 
 
 def cycle(root):
@@ -41,6 +23,22 @@ def cycle(root):
 
 def test_there_is_no_cycle():
     assert cycle(ROOT) is None
+
+
+def planted_attributes(tree):
+    """The lines that set an attribute of something imported, in place of an import the wrong way."""
+    statements = (node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom))
+    ours = (x for x in statements if getattr(x, "level", 0) or "allpass" in ast.unparse(x))
+    imported = {alias.asname or alias.name for node in ours for alias in node.names}
+    stores = (x for x in ast.walk(tree) if isinstance(x, ast.Attribute) and isinstance(x.ctx, ast.Store))
+    return [node.lineno for node in stores if isinstance(node.value, ast.Name) and node.value.id in imported]
+
+
+def test_no_cycle_is_hidden_in_an_attribute():
+    assert not [(module, line) for module, tree in syntax_trees(ROOT) for line in planted_attributes(tree)]
+    assert planted_attributes(
+        ast.parse("from .a import Design\nfrom .b import draw\nDesign.draw = draw")
+    ) == [3]
 
 
 def test_the_model_imports_nothing_of_the_hardware():

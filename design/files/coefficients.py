@@ -11,9 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..filter.design import Design
 from ..limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_ORDER
-from .documents import CONVENTION, read_document, stored_allpasses
+from .documents import read_document, stored_allpasses
 from .fcf import is_fcf, read_fcf
 from .foreign import refuse_foreign
 from .grid import Grid, read_grid, text_lines
@@ -21,7 +20,6 @@ from .labels import Axis, named_cells, strip_labels
 from .sizes import COEFFICIENTS
 from .text import FilePath
 from .variables import arrays_in
-from .writing import write_text
 
 log = logging.getLogger(__name__)
 
@@ -104,19 +102,6 @@ def inline_coefficients(
         rows, taps = reading.c.shape
         log.info("coefficients: read order %d, degree %d (%s)", taps, rows - 1, ", ".join(notes))
     return reading.c
-
-
-def write_coefficients(path: FilePath, design: Design) -> None:
-    """Write c_pn as a labelled CSV table that `read_coefficients` reads back exactly."""
-    if design.wiring:
-        raise InputError(
-            f"{design.name} is in sections, which one table of c_pn cannot hold; use save_design or sos()"
-        )
-    lines = [f"# {design.name}: {CONVENTION}", ",".join(["", *(f"n={n + 1}" for n in range(design.order))])]
-    for allpass in design.allpasses:
-        for p, row in enumerate(allpass.matrix.tolist()):
-            lines.append(",".join([f"p={p}", *(repr(value).strip("()") for value in row)]))
-    write_text(path, "\n".join(lines) + "\n")
 
 
 def _one_array(path: Path, lines: Sequence[str]) -> Grid | None:

@@ -80,16 +80,6 @@ def read_filter(path: FilePath, key: str, *, sample_rate: float | None = None) -
     return found
 
 
-def read_polynomial(path: FilePath, name: str) -> Array:
-    """A filter's `b` or `a`: one row or column, or the one with that name."""
-    return read_filter(path, name)[name]
-
-
-def read_sos(path: FilePath) -> Array:
-    """Second-order sections, a row of b0, b1, b2, a0, a1, a2 for each."""
-    return read_filter(path, "sos")["sos"]
-
-
 def _refuse_words(path: Path, lines: Sequence[str]) -> None:
     """Refuse the image of a memory, as Verilog's $readmemb and $readmemh take it. 0110 is not 110."""
     words = [word for line in lines for word in re.split("//|#|%", line)[0].replace(",", " ").split()]

@@ -96,9 +96,9 @@ def _filter_keys(table: dict[str, Any], base: Path, *, needs_size: bool) -> Filt
         raise InputError(f"kind is missing from [filter]: it is one of {', '.join(map(show, KINDS))}{hint}")
     kind = table["kind"] = kind_named(table["kind"])
     model = keys_class(kind, table)
-    replaced = [key for key in KINDS[kind].model_fields if key not in model.model_fields]
-    for key in (key for key in replaced if table.pop(key, None) is not None):
-        raise InputError(f"{key}, {model.selected_by}: each stands in place of the other, so keep one")
+    for key in _keys_of_other_classes(kind, model):
+        if table.pop(key, None) is not None:
+            raise InputError(f"{key}, {model.selected_by}: each stands in place of the other, so keep one")
     _check_known(table, model, f'[filter] with kind = "{kind}"')
     model.check_unused(table)
     table = with_units(plain_values(table, model), model.frequency_keys)
@@ -110,6 +110,12 @@ def _filter_keys(table: dict[str, Any], base: Path, *, needs_size: bool) -> Filt
         keys = validated(model, table, "filter", sized=False)
         table |= given_keys(given, keys, base)
     return validated(model, table, "filter", sized=needs_size)
+
+
+def _keys_of_other_classes(kind: str, model: type[FilterKeys]) -> list[str]:
+    """The keys that this kind has, but not in this one of its classes."""
+    own = (each for each in CLASSES if each.model_fields["kind"].default == kind)
+    return [key for each in own for key in each.model_fields if key not in model.model_fields]
 
 
 def _usable_keys(model: type[BaseModel]) -> tuple[str, ...]:

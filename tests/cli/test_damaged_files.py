@@ -14,9 +14,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from allpass.design import AllpassError, load_core, load_spec
+from allpass.design.files.coefficients import read_coefficients
 from allpass.design.files.documents import to_json
+from allpass.design.files.filters import read_filter
+from allpass.design.files.phases import read_phase
 from allpass.design.files.stored import core_json
-from allpass.design.files.tables import read_coefficients, read_phase, read_polynomial, read_sos
 from allpass.hdl import verilog
 from allpass.sim import Model, run_file
 
@@ -78,7 +80,12 @@ def scratch(tmp_path_factory):
 
 @pytest.mark.parametrize("name", [name for name in FILES if not name.startswith("sound")])
 def test_tables(scratch, name):
-    readers = [read_coefficients, read_phase, read_sos, lambda path: read_polynomial(path, "b")]
+    readers = [
+        read_coefficients,
+        read_phase,
+        lambda path: read_filter(path, "sos"),
+        lambda path: read_filter(path, "b"),
+    ]
     readers += [lambda path: read_coefficients(path, degree=3), lambda path: read_coefficients(path, count=2)]
     slow = name.endswith((".mat", ".xlsx"))
 

@@ -70,3 +70,9 @@ def test_each_band_follows_its_prototype_and_the_sum_is_flat(frequencies, order)
 def test_a_mistake_is_named(frequencies, keys, words):
     with pytest.raises(InputError, match=words):
         spec_of(frequencies, **keys)
+
+
+def test_a_spec_changes_between_one_frequency_and_several():
+    two = spec_of([300, 3000]).replace(frequencies=None, frequency=500)
+    assert two.filter.lanes == ("low", "high")
+    assert two.replace(frequency=None, frequencies=[300, 3000]) == spec_of([300, 3000])

@@ -10,7 +10,8 @@ import scipy.signal
 
 from allpass.design import design_filter, parse_spec
 from allpass.design.errors import InputError
-from allpass.design.files.tables import read_coefficients, read_phase
+from allpass.design.files.coefficients import read_coefficients
+from allpass.design.files.phases import read_phase
 
 A = [1, -1.6304, 0.6879]
 F = np.geomspace(20, 20000, 40)

@@ -5,7 +5,7 @@ import pytest
 import scipy.signal
 
 from allpass.design import InputError, parse_spec
-from allpass.design.files.tables import read_phase, read_response
+from allpass.design.files.phases import read_phase, read_response
 
 F = np.arange(50, 6000, 50.0)
 B, A = scipy.signal.butter(4, 0.2)

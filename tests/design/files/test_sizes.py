@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 from allpass.design import InputError, load_spec, parse_spec
+from allpass.design.files.coefficients import read_coefficients
 from allpass.design.files.sizes import COEFFICIENTS, SPARE_LINES
-from allpass.design.files.tables import read_coefficients
 
 EQUALISER = {"kind": "equalizer", "band": [0, 0.2], "order": 2}
 KEYS = {

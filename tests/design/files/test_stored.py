@@ -6,8 +6,8 @@ import pytest
 from builds import small_core
 
 from allpass.design.errors import InputError
+from allpass.design.files.coefficients import read_coefficients
 from allpass.design.files.stored import load_core, load_design, save_core, save_design
-from allpass.design.files.tables import read_coefficients, write_coefficients
 from allpass.design.graph.allpass import AllPass
 from allpass.hdl import verilog
 
@@ -47,7 +47,11 @@ def test_every_digit_of_a_design_survives_in_json_and_csv(tmp_path, keys):
     design = small_core(**keys).design
     design = replace(design, allpasses=tuple(AllPass.from_array(a.matrix / 3) for a in design.allpasses))
     save_design(design, tmp_path / "design.json")
-    write_coefficients(tmp_path / "c.csv", design)
+    rows = [",".join(["", *(f"n={n + 1}" for n in range(design.order))])]
+    for allpass in design.allpasses:
+        for p, row in enumerate(allpass.matrix.tolist()):
+            rows.append(",".join([f"p={p}", *(repr(value).strip("()") for value in row)]))
+    (tmp_path / "c.csv").write_text("\n".join(rows) + "\n")
     assert load_design(tmp_path / "design.json") == design
     for name in ("design.json", "c.csv"):
         matrices = read_coefficients(tmp_path / name, count=len(design.allpasses))

@@ -8,7 +8,9 @@ import pytest
 import scipy.io
 
 from allpass.design.errors import InputError
-from allpass.design.files.tables import read_coefficients, read_phase, read_polynomial, read_sos
+from allpass.design.files.coefficients import read_coefficients
+from allpass.design.files.filters import read_filter
+from allpass.design.files.phases import read_phase
 
 DATA = Path(__file__).parents[2] / "data"
 C = np.loadtxt(DATA / "pair-example2.csv", delimiter=",")
@@ -155,7 +157,7 @@ def test_complex_values(saved, content):
 )
 def test_the_first_value_is_no_part_of_the_name(saved, content):
     assert read_coefficients(saved(content))[0].tolist() == [[0.5, 0.25, 0.125]]
-    assert read_polynomial(saved(content), "b").tolist() == [0.5, 0.25, 0.125]
+    assert read_filter(saved(content), "b")["b"].tolist() == [0.5, 0.25, 0.125]
 
 
 def test_one_column_with_decimal_commas(saved):
@@ -289,10 +291,10 @@ def test_phase_tables(saved, content):
 
 def test_a_filter_to_flatten(saved):
     both = saved("b,1,2,1\na,1,-0.5,0.25\n")
-    assert read_polynomial(both, "b").tolist() == [1, 2, 1]
-    assert read_polynomial(both, "a").tolist() == [1, -0.5, 0.25]
-    assert read_polynomial(saved("1,1"), "b").tolist() == [1, 1]
-    assert read_polynomial(saved("1\n-0,5\n"), "a").tolist() == [1, -0.5]
+    assert read_filter(both, "b")["b"].tolist() == [1, 2, 1]
+    assert read_filter(both, "a")["a"].tolist() == [1, -0.5, 0.25]
+    assert read_filter(saved("1,1"), "b")["b"].tolist() == [1, 1]
+    assert read_filter(saved("1\n-0,5\n"), "a")["a"].tolist() == [1, -0.5]
     sections = [[1, 2, 1, 1, -0.5, 0.25], [1, 0, -1, 1, 0.1, 0.5]]
     for content in ("b0,b1,b2,a0,a1,a2\n" + text(sections), text(np.transpose(sections))):
-        assert read_sos(saved(content)).tolist() == sections
+        assert read_filter(saved(content), "sos")["sos"].tolist() == sections
