@@ -10,6 +10,13 @@ from numpy.typing import ArrayLike
 from ...design.measure.view import Limit
 
 SIDE = 2000
+COLOURS = 9
+"""Those that `report.css` has for curves."""
+
+
+def colour(number: int) -> str:
+    """The style that colours the curve of this number."""
+    return f"c{number % COLOURS}"
 
 
 @dataclass(frozen=True)

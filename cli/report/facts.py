@@ -12,8 +12,8 @@ from ...design.evaluation.evaluation import Evaluation, evaluate
 from ...design.evaluation.wording import error_key, named_figures
 from ...design.filter.design import Design
 from ...design.kinds import FilterKeys
-from ...design.kinds.checks import cautious
 from ...design.kinds.metrics import Metric
+from ...design.mistakes import cautious
 from ...design.network.core import Core
 from ...design.rounding.digits import count_adders
 from ...sim.bench.verdict import guarantees_confirmed

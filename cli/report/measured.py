@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ...design.core.denominators import denominators
-from ...design.kinds.checks import cautious
 from ...design.measure.view import decibels
+from ...design.mistakes import cautious
 from ...design.network.core import Core
 from ...design.plots.curves import Curves, with_denominators
-from .charts import Axis, Chart
+from .charts import Axis, Chart, colour
 
 PASSED_GAIN = 0.7
 """Below this gain a lane stops the signal, and its phase is not shown."""
@@ -71,9 +71,9 @@ def measure(core: Core, curves: Curves, verification: Mapping[str, Any] | None) 
     names = ("complex",) if design.is_complex else core.output_lanes
     for chart, (lines, dots) in ((gain, map(decibels, (predicted, measured))), (phase, phases)):
         for lane in range(measured.shape[1]):
-            chart.add(f"thin c{lane}", ["".join(chart.line(x, each) for each in lines[:, lane])])
+            chart.add(f"thin {colour(lane)}", ["".join(chart.line(x, each) for each in lines[:, lane])])
             path = "".join(chart.dots(x[::8], each[::8]) for each in dots[:, lane])
-            chart.add(f"beads c{lane}", [path], names[lane])
+            chart.add(f"beads {colour(lane)}", [path], names[lane])
     codes = (
         f" at the tuning codes {', '.join(str(each['code']) for each in impulses)}" if core.tunable else ""
     )

@@ -17,7 +17,7 @@ from ...design.measure.view import Limit, Panel
 from ...design.network.core import Core
 from ...design.plots.curves import Curves
 from ...design.tuning import tuning_map
-from .charts import Axis, Chart
+from .charts import Axis, Chart, colour
 
 POSITIONS = 33
 FAINT = 5
@@ -103,10 +103,12 @@ class Response:
         if first.limits:
             chart.add("limit", (chart.limits(panel.limits) for panel in panels), "limit")
         faint = [panels[i] for i in np.linspace(0, len(panels) - 1, FAINT).astype(int)]
-        for colour, name in enumerate(first.curves):
+        for number, name in enumerate(first.curves):
             if self.core.tunable:
-                chart.add(f"faint c{colour}", ["".join(chart.line(*panel.curves[name]) for panel in faint)])
-            chart.add(f"curve c{colour}", (chart.line(*panel.curves[name]) for panel in panels), name)
+                chart.add(
+                    f"faint {colour(number)}", ["".join(chart.line(*panel.curves[name]) for panel in faint)]
+                )
+            chart.add(f"curve {colour(number)}", (chart.line(*panel.curves[name]) for panel in panels), name)
         if floating:
             paths = ("".join(chart.line(*curve) for curve in panel.curves.values()) for panel in floating)
             chart.add("floating", paths, "floating point")

@@ -41,8 +41,9 @@ class SpecDemands:
         own_error = exact.error if attenuation is None else 10 ** (-attenuation / 20)
         span = response_span(self._design.order * self._design.factor, exact.max_pole_radius)
         for check in exact.checks:
-            moved = worsened(check.name, check.reached, distance, span)
-            still_passes = moved >= check.required if check.relation == ">=" else moved <= check.required
+            is_floor = check.relation == ">="
+            moved = worsened(check.name, check.reached, distance, span, more_is_better=is_floor)
+            still_passes = moved >= check.required if is_floor else moved <= check.required
             if check.passed and not still_passes:
                 return False
         return distance <= DISTANCE_SHARE * own_error

@@ -2,8 +2,6 @@
 
 import math
 
-from ..kinds.checks import MORE_IS_BETTER
-
 UNMOVED = ("max_pole_radius", "stable")
 
 
@@ -12,12 +10,12 @@ def response_span(order: int, pole_radius: float) -> float:
     return 2 * order + 4 / (1 - pole_radius)
 
 
-def worsened(name: str, value: float, distance: float, span: float) -> float:
+def worsened(name: str, value: float, distance: float, span: float, *, more_is_better: bool) -> float:
     """A figure, once the response has moved by `distance` in the direction that harms it most.
 
     A group delay follows the response's slope, which is estimated as `span` times the distance.
     """
-    if name in MORE_IS_BETTER:
+    if more_is_better:
         return -20 * math.log10(10 ** (-value / 20) + distance + 1e-300)
     if name in UNMOVED:
         return value

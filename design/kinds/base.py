@@ -319,7 +319,10 @@ class FilterKeys(BaseModel):
 
     def phase_targets(self, graph: Graph) -> tuple[PhaseTarget, ...]:
         """What each branch must do by itself. There are none where only the lanes' gains are prescribed."""
-        return () if graph.changes_rate else self.problem_for(graph).targets
+        has_targets = type(self).targets is not FilterKeys.targets
+        if graph.changes_rate or not has_targets:
+            return ()
+        return self.problem_for(graph).targets
 
     def leeways(self, graph: Graph) -> tuple[Leeway, ...]:
         """What rounding may do to `graph`. Where the first cannot be kept, the next one is tried."""

@@ -6,10 +6,7 @@ from typing import Literal, Self
 
 from ..mistakes import cautious
 
-__all__ = ["MORE_IS_BETTER", "Check", "Measured", "cautious"]
-
-MORE_IS_BETTER = ("attenuation_db", "complement_attenuation_db", "image_rejection_db", "lower_bound")
-"""Of every other metric, less is better."""
+__all__ = ["Check", "Measured", "cautious"]
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .checks import cautious
+from ..mistakes import cautious
 
 __all__ = ["METRICS", "Metric"]
 

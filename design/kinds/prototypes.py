@@ -14,7 +14,7 @@ from ..hardware import Hardware
 from ..limits import MAX_COEFFICIENT_BITS, MAX_TABULATED_TUNE_BITS
 from ..measure.peaks import Meter
 from ..mistakes import show
-from ..targets import Array, Band, PhaseTarget
+from ..targets import Array, Band
 from .base import FilterKeys, Interval
 from .checks import Measured
 from .families import Given, GraphFamily
@@ -70,9 +70,6 @@ class PrototypeKeys(FilterKeys):
 
     def leeways(self, graph: Graph) -> tuple[Leeway, ...]:
         return Leeway(error=self.aim), Leeway(error=1.0)
-
-    def phase_targets(self, graph: Graph) -> tuple[PhaseTarget, ...]:
-        return ()
 
     def rounding_advice(self, graph: Graph) -> str:
         asked = ", ".join(map(self.quote, self.frequency_keys))

@@ -50,7 +50,7 @@ def _draw_panel(axes: "Axes", panels: tuple[Panel, ...], curves: Curves) -> None
             strong = panel is first
             axes.plot(x, y, color=f"C{index}", alpha=1 if strong else 0.25, label=name if strong else None)
     for limit in first.limits:
-        axes.hlines(limit.level, limit.start, limit.stop, color="C3", linestyle="--")
+        axes.hlines(limit.level, limit.start, limit.stop, color="0.3", linestyle="--")
     if first.floor is not None:
         axes.set_ylim(first.floor, 5)
     axes.set(

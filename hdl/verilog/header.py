@@ -6,7 +6,7 @@ from ...design.evaluation.equations import Equations
 from ...design.evaluation.wording import named_figures, stated_keys
 from ...design.filter.design import Design
 from ...design.kinds import FilterKeys, keys_of
-from ...design.kinds.checks import cautious
+from ...design.mistakes import cautious
 from ...design.network.core import Core
 from .ports import ports
 

@@ -127,7 +127,9 @@ def audit(core: Core) -> tuple[dict[str, float], Failure | None]:
         if distance > bound + FLOAT_ERROR:
             wrong.append(f"the added poles leave an error of {distance:.3g}, but core.json says {bound:.3g}")
         span = response_span(graph.order * graph.factor, found.worst["max_pole_radius"])
-        found.worst = {name: worsened(name, value, distance, span) for name, value in found.worst.items()}
+        for name, value in found.worst.items():
+            is_floor = keys.metric(name).more_is_better
+            found.worst[name] = worsened(name, value, distance, span, more_is_better=is_floor)
         found.worst["cancelling_error"] = distance
     reasons = "; ".join([*found.misses(), *wrong])
     reason = f"in SciPy's response of the stored coefficients, {reasons}"

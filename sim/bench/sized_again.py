@@ -9,7 +9,7 @@ from ...design.core.sized import size_words
 from ...design.errors import InputError, RequirementError
 from ...design.evaluation.evaluation import Evaluation
 from ...design.hardware import Hardware
-from ...design.kinds.checks import MORE_IS_BETTER
+from ...design.kinds import FilterKeys
 from ...design.network.core import Core
 from ...design.network.sizing import Settled
 from ...design.network.sources import Line
@@ -86,7 +86,7 @@ def _settled(core: Core) -> Settled | None:
 
 def _size(name: str, value: float) -> float:
     """The quantity whose ratio says how far apart two figures are."""
-    if name in MORE_IS_BETTER:
+    if FilterKeys.metric(name).more_is_better:
         return 10 ** (-max(value, 0) / 20)
     if name == "max_pole_radius":
         return 1 - value

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...design.kinds.checks import cautious
+from ...design.mistakes import cautious
 from ...design.network.core import Core
 
 
