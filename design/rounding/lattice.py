@@ -14,7 +14,6 @@ from ..graph.graph import Graph
 from ..hardware import Hardware
 from ..kinds.leeway import Leeway
 from ..limits import MAX_COEFFICIENT_BITS
-from ..targets import PhaseTarget
 from .discrete import Discrete
 from .judge import Candidate, Judge
 from .rounder import NOTHING_TO_GAIN, Proposal, Rounder, bits_for
@@ -46,31 +45,22 @@ class LatticeRounder(Rounder):
     def applies_to(graph: Graph, leeway: Leeway) -> bool:
         return bool(graph.allpasses) and not graph.factored
 
-    def _searches(self, *, is_flat: bool, stay_near: bool) -> list[Discrete]:
+    @cached_property
+    def _searches(self) -> list[Discrete]:
         """One for each all-pass, in which zeros stay zeros. There are none if an all-pass has only zeros."""
-
-        def target_for(target: PhaseTarget, allpass: AllPass) -> PhaseTarget:
-            return replace(
+        judge = self.judge
+        if not all(allpass.multipliers for allpass in judge.graph.allpasses):
+            return []
+        searches = []
+        for target, allpass in zip(judge.phase_targets, judge.graph.allpasses, strict=True):
+            limited = replace(
                 target,
                 free=allpass.matrix != 0,
-                equalities=target.equalities if is_flat else None,
-                other_limit=target.other_limit or self.judge.side_errors.other_limit,
+                equalities=target.equalities if judge.equalities else None,
+                other_limit=target.other_limit or judge.side_errors.other_limit,
             )
-
-        allpasses = self.judge.graph.allpasses
-        if not all(allpass.multipliers for allpass in allpasses):
-            return []
-        pairs = zip(self.judge.phase_targets, allpasses, strict=True)
-        return [Discrete(target_for(*pair), pair[1], self._goal, stay_near=stay_near) for pair in pairs]
-
-    @cached_property
-    def _main(self) -> list[Discrete]:
-        return self._searches(is_flat=bool(self.judge.equalities), stay_near=self._stays_near)
-
-    @cached_property
-    def _nearly_flat(self) -> list[Discrete]:
-        """Rounding up or down, for word lengths at which no coefficients keep the equalities exactly."""
-        return self._searches(is_flat=False, stay_near=True) if self.judge.equalities else []
+            searches.append(Discrete(limited, allpass, self._goal, stay_near=self._stays_near))
+        return searches
 
     def _graph(self, allpasses: Sequence[AllPass]) -> Graph:
         return self.judge.keys.with_allpasses(self.judge.graph, allpasses)
@@ -79,23 +69,23 @@ class LatticeRounder(Rounder):
     def finest(self) -> int:  # pyright: ignore[reportIncompatibleMethodOverride]
         # What counts is the score itself, or the room that is left above it if that is less.
         return bits_for(
-            each.noise / (NOTHING_TO_GAIN * min(each.score, max(1 - each.score, 0.01))) for each in self._main
+            each.noise / (NOTHING_TO_GAIN * min(each.score, max(1 - each.score, 0.01)))
+            for each in self._searches
         )
 
     def lengths(self) -> range:
-        first = bits_for(each.noise / max(GUESSED_ROOM * (1 - each.score), 1e-12) for each in self._main)
+        first = bits_for(each.noise / max(GUESSED_ROOM * (1 - each.score), 1e-12) for each in self._searches)
         last = first + FLATNESS_BITS if self.judge.equalities else MAX_COEFFICIENT_BITS
         return range(first, min(last, MAX_COEFFICIENT_BITS) + 1)
 
     def proposals(self, bits: int) -> Iterator[Graph]:
-        for searches in (self._main, self._nearly_flat):
-            best = [allpass for search in searches if (allpass := search.best(bits))]
-            if len(best) == len(self.judge.graph.allpasses):
-                yield self._graph(best)
+        best = [allpass for search in self._searches if (allpass := search.best(bits))]
+        if len(best) == len(self.judge.graph.allpasses):
+            yield self._graph(best)
 
     def cheaper(self, best: Candidate, lengths: Sequence[int]) -> Iterator[Iterator[Proposal]]:
         """Fewer signed digits that meet the requirement, and are no worse than plain rounding."""
-        if not (self._tolerance and self._main):
+        if not (self._tolerance and self._searches):
             return
         (bits,) = lengths
         plain = self.judge(self.plain(bits))
@@ -103,7 +93,7 @@ class LatticeRounder(Rounder):
         ceiling = min(1 - MARGIN, most / self._goal)
         choices = [
             [*search.cheaper(start, bits, ceiling, keep_count=self._keeps_count), start]
-            for search, start in zip(self._main, best.graph.allpasses, strict=True)
+            for search, start in zip(self._searches, best.graph.allpasses, strict=True)
         ]
         graphs = map(self._graph, product(*choices))
         yield (Proposal(graph, bits) for graph in graphs if self.judge(graph).evaluation.error <= most)
@@ -114,5 +104,5 @@ class LatticeRounder(Rounder):
         return self.judge.keys.order is not None and self.judge.keys.degree is not None
 
     def cost(self, rounding: Proposal) -> float:
-        pairs = zip(self._main, rounding.graph.allpasses, strict=True)
+        pairs = zip(self._searches, rounding.graph.allpasses, strict=True)
         return sum(search.cost(each, rounding.bits, keep_count=self._keeps_count) for search, each in pairs)
