@@ -6,10 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from ...design.core.sized import size_words
+from ...design.device import Target, find_target
 from ...design.errors import AllpassError, InputError, RequirementError
 from ...design.evaluation.evaluation import evaluate
 from ...design.filter.design import Design, with_graph
-from ...design.rounding import quantise, round_design
+from ...design.hardware import Hardware
+from ...design.network.core import Core
+from ...design.rounding import Quantised, quantise, round_design
 from ...design.rounding.cascades import as_cascade
 from ...design.rounding.digits import count_adders
 from ...design.rounding.quantiser import judged
@@ -70,7 +73,8 @@ def _measure(row: Row, spec: Spec, design: Design, target: str | None) -> None:
     # Plain rounding is compared in the same structure.
     if quantised.design.graph.factored and not design.graph.factored:
         design = with_graph(design, as_cascade(design.graph))
-    bits, rounded = quantised.bits, round_design(design, quantised.bits)
+    bits = quantised.bits
+    rounded = round_design(design, bits)
     exact, ours, plain = (evaluate(each) for each in (design, quantised.design, rounded))
     row |= {
         "coefficient_bits": bits,
@@ -96,27 +100,37 @@ def _measure(row: Row, spec: Spec, design: Design, target: str | None) -> None:
         row |= {"passed": False, "reason": reason}
 
     if target is None and not (spec.hardware.structure == "auto" and spec.hardware.clock_mhz):
-        core = size_words(quantised.design, bits, spec.hardware)
+        row |= _word_lengths(size_words(quantised.design, bits, spec.hardware))
     else:
-        # Amaranth takes a while to import, and most sweeps never need it.
-        from ...boards import TARGETS
-        from ...hdl import make_core
+        _build(row, quantised, spec.hardware, find_target(target) if target else None)
 
-        delays = TARGETS[target or "ecp5-25k"].family.delays
-        core = make_core(quantised.design, bits, spec.hardware, delays=delays)
-    row |= {"state_bits": core.state_bits, "weight_bits": core.weight_bits}
+
+def _word_lengths(core: Core) -> Row:
+    row: Row = {"state_bits": core.state_bits, "weight_bits": core.weight_bits}
     if core.tunable:
         row |= {"tune_bits": core.tune_bits, "tune_step": 2.0**-core.tune_fraction_bits}
-    if target is None:
-        return
+    return row
+
+
+def _build(row: Row, quantised: Quantised, hardware: Hardware, target: Target | None) -> None:
+    """Adds the figures of the core that `allpass build` would choose, and with a target its resources."""
+    # Amaranth takes a while to import, and most sweeps never need it.
     from ...boards import TimingError, synthesise
     from ...hdl import verilog
+    from ...hdl.choices import cores_for
+    from ..builds.choices import first_to_pass
 
-    with tempfile.TemporaryDirectory(prefix="allpass-") as folder:
-        Path(folder, f"{core.name}.v").write_text(verilog(core), encoding="utf-8")
-        try:
-            synthesis = synthesise(folder, core, target)
-        except TimingError as error:
-            row |= {key: getattr(error.synthesis, key, None) for key in RESOURCES}
-            raise
-    row |= {key: getattr(synthesis, key) for key in RESOURCES}
+    def attempt(core: Core) -> None:
+        row.update(_word_lengths(core))
+        if target is None:
+            return
+        with tempfile.TemporaryDirectory(prefix="allpass-") as folder:
+            Path(folder, f"{core.name}.v").write_text(verilog(core), encoding="utf-8")
+            try:
+                synthesis = synthesise(folder, core, target.name)
+            except TimingError as error:
+                row.update({key: getattr(error.synthesis, key, None) for key in RESOURCES})
+                raise
+        row.update({key: getattr(synthesis, key) for key in RESOURCES})
+
+    first_to_pass(cores_for(quantised, hardware, target), attempt)

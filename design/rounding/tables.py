@@ -2,7 +2,8 @@
 
 The choices run from one polynomial, through tables of polynomials, to a table with an entry for each code.
 Each weight gets the lowest degree that keeps it within a tolerance. Each tolerance gives a few proposals, and
-the cheapest that meets the requirements at every code wins. The work grows with the count of weights alone.
+the cheapest that meets the requirements at every code wins. The count of proposals has a fixed limit,
+so the work is in proportion to the count of weights.
 """
 
 import math
@@ -74,6 +75,11 @@ class TableRounder(Rounder):
         self._values = {name: each.values(mus) for name, each in self._exact.items()}
         self._least_scales = {name: float(each.min()) for name, each in self._scales(mus).items()}
         self._moving = [name for name, each in self._values.items() if len(each) > 1]
+        self._product_cost = STEP_COST + PRODUCT_COST / hardware.interval
+        # Neighbouring tolerances and word lengths ask for mostly the same fits and tables.
+        self._lowest_degrees = cache(self._find_lowest_degrees)
+        self._rows = cache(self._rounded_fit)
+        self._rows_cost = cache(self._cost_of_rows)
         self._samples = cache(self._sampled)
         self._fit = cache(self._fitted)
 
@@ -103,21 +109,28 @@ class TableRounder(Rounder):
 
     def cost(self, rounding: Proposal) -> float:
         """Roughly in LUTs, with what the weights' width adds to the filter's own products."""
-        product = STEP_COST + PRODUCT_COST / self.hardware.interval
-        total = 2 * self._multipliers * rounding.bits * product
-        for table in rounding.graph.tables.values():
-            for power, row in enumerate(table.rows):
-                width = max(max(row), -min(row)).bit_length() + 1
-                memory = PORT_COST + min(len(row) * LUT_ENTRY_COST, RAM_COST + len(row) * RAM_ENTRY_COST)
-                total += width * ((memory if len(row) > 1 else 0.0) + (product if power else 0.0))
-                if len(row) == 1:
-                    total += STEP_COST * len(signed_digits(row[0]))
+        tables = rounding.graph.tables.values()
+        own_products = 2 * self._multipliers * rounding.bits * self._product_cost
+        return own_products + sum(self._rows_cost(table.rows) for table in tables)
+
+    def _cost_of_rows(self, rows: TableRows) -> float:
+        total = 0.0
+        for power, row in enumerate(rows):
+            width = max(max(row), -min(row)).bit_length() + 1
+            if power:
+                total += width * self._product_cost
+            if len(row) == 1:
+                total += STEP_COST * len(signed_digits(row[0]))
+            else:
+                memory = min(len(row) * LUT_ENTRY_COST, RAM_COST + len(row) * RAM_ENTRY_COST)
+                total += width * (PORT_COST + memory)
         return total
 
     def _layouts(self, bits: int) -> Iterator[Proposal]:
         """Plain rounding, and the cheapest tables within each tolerance."""
         plain = self.plain(bits)
         yield Proposal(plain, bits)
+        others = {name: each for name, each in plain.weights.items() if name not in self._exact}
         share = CONSTANT_SHARE if self._moving else 1.0
         last: list[Proposal] = []
         for tolerance in TOLERANCES:
@@ -128,13 +141,11 @@ class TableRounder(Rounder):
             }
             options = []
             for segments in self._segmentations(bits):
-                fits = {name: self._lowest_degree(name, segments, tolerance) for name in self._moving}
-                rows = {name: rounded_rows(each, bits) for name, each in fits.items() if each is not None}
-                if len(rows) == len(fits):
-                    rows |= constants
-                    tables = {name: Table(rows[name], bits, segments, self._exact[name]) for name in rows}
-                    others = {name: each for name, each in plain.weights.items() if name not in tables}
-                    options.append(Proposal(replace(plain, weights=tables | others), bits))
+                if (degrees := self._lowest_degrees(segments, tolerance)) is None:
+                    continue
+                rows = {name: self._rows(name, segments, degrees[name], bits) for name in degrees} | constants
+                tables = {name: Table(rows[name], bits, segments, self._exact[name]) for name in rows}
+                options.append(Proposal(replace(plain, weights=tables | others), bits))
             best = sorted(options, key=self.cost)[:KEPT_LAYOUTS]
             yield from (each for each in best if each not in last)
             last = best
@@ -168,9 +179,18 @@ class TableRounder(Rounder):
             scales={name: each.reshape(codes.shape) for name, each in self._scales(mus).items()},
         )
 
-    def _lowest_degree(self, name: str, segments: Segments, tolerance: float) -> Array | None:
-        fits = (self._fit(name, segments, degree) for degree in range(MOST_DEGREE + 1))
-        return next((rows for rows, error in fits if error <= tolerance), None)
+    def _find_lowest_degrees(self, segments: Segments, tolerance: float) -> dict[str, int] | None:
+        """For each weight that moves. None if no degree keeps one of them within the tolerance."""
+        degrees = {}
+        for name in self._moving:
+            enough = (n for n in range(MOST_DEGREE + 1) if self._fit(name, segments, n)[1] <= tolerance)
+            if (degree := next(enough, None)) is None:
+                return None
+            degrees[name] = degree
+        return degrees
+
+    def _rounded_fit(self, name: str, segments: Segments, degree: int, bits: int) -> TableRows:
+        return rounded_rows(self._fit(name, segments, degree)[0], bits)
 
     def _fitted(self, name: str, segments: Segments, degree: int) -> tuple[Array, float]:
         """[power, segment]: the weighted least-squares polynomials; and their worst error over its scale."""
