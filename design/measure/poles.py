@@ -31,13 +31,13 @@ def _radii(rows: Rows) -> NDArray[np.float64]:
 
 def rows_within(rows: Rows, radius: float = 1.0) -> NDArray[np.bool_]:
     """The Schur-Cohn test of each row: are all its roots strictly inside `radius`?"""
-    inside = np.ones(len(rows), dtype=bool)
+    inside = np.ones(rows.shape[:-1], dtype=bool)
     with np.errstate(all="ignore"):
-        a = rows / radius ** np.arange(rows.shape[1])
-        while a.shape[1] > 1:
-            reflection = a[:, -1:]
-            inside &= np.abs(reflection[:, 0]) < 1
-            a = (a[:, :-1] - reflection * a[:, :0:-1].conj()) / (1 - np.abs(reflection) ** 2)
+        a = rows / radius ** np.arange(rows.shape[-1])
+        while a.shape[-1] > 1:
+            reflection = a[..., -1:]
+            inside &= np.abs(reflection[..., 0]) < 1
+            a = (a[..., :-1] - reflection * a[..., :0:-1].conj()) / (1 - np.abs(reflection) ** 2)
     return inside
 
 

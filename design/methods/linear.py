@@ -1,18 +1,30 @@
-"""A target's errors as linear functions of its coefficients, for pruning and quantisation."""
+"""The error model of one all-pass of any order, whose denominator C is one polynomial.
+
+The all-pass may be tunable or complex, may have equalities to keep, and may have a limit on both its phase
+and its group delay. Besides the optimiser's interface, the model gives pruning and rounding the true score
+of a set of coefficients, and the errors as linear functions near it.
+"""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import linalg
 
 from ..graph.allpass import AllPass
 from ..targets import Array, PhaseTarget
-from .grid import Points, Scan, delay_error, phase_error, sample
+from .grid import Complex, Points, Scan, delay_error, phase_error, sample, tunings
+from .model import ErrorModel, Limit
+from .poles import outer_poles, within
 from .slopes import Slopes
 from .unknowns import Unknowns
 
 __all__ = ["Errors", "Linear", "Scored"]
+
+_OTHER_AIM = 0.99
+"""The share of `other_limit` that the optimiser uses. The rest is left for rounding the coefficients."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,28 +61,73 @@ def _midrange(heights: Array, weights: Array) -> float:
     return shift
 
 
-class Errors:
+class _Criterion:
+    """The error of the phase or of the group delay, over its limit, and the points that steps look at."""
+
+    def __init__(self, target: PhaseTarget, is_phase: bool, limit: float, *, counts_turns: bool) -> None:
+        self._counts_turns = counts_turns
+        self._target = target
+        self.is_phase = is_phase
+        self.limit = limit
+        self.has_offset = target.is_complex if is_phase else target.free_delay
+        density = 2 if is_phase == (target.criterion == "phase") else 1.5
+        self.points = sample(target, density if target.degree else 4, target.degree + 2)
+        self._permanent = len(self.points)
+
+    def error(self, allpass: AllPass, added_delay: float, points: Points) -> Array:
+        """Unweighted, in radians or samples."""
+        if not self.is_phase:
+            return delay_error(allpass, points) - added_delay
+        error = phase_error(allpass, points)
+        return error if self._counts_turns else error - 2 * np.pi * np.rint(error / (2 * np.pi))
+
+    def scaled(self, allpass: AllPass, added_delay: float, points: Points) -> Array:
+        return points.weight / self.limit * self.error(allpass, added_delay, points)
+
+    def take_in(self, allpass: AllPass, added_delay: float, scan: Scan, least: float) -> None:
+        """Adds the high peaks to `points`, and drops the low ones. Peaks far below `least` are not high."""
+        peaks, heights = scan.peaks(partial(self.error, allpass, added_delay))
+        heights = np.abs(heights) / self.limit
+        values = np.abs(self.scaled(allpass, added_delay, self.points))
+        level = max(min(heights.max(), values.max()), least)
+        most = 3 * int(self._target.free.sum()) + 20
+        keep = values > 0.9 * level
+        keep[: -2 * most] = False
+        keep[: self._permanent] = True
+        new = np.flatnonzero(heights > 0.6 * level)
+        self.points = Points.join(self.points[keep], peaks[new[np.argsort(-heights[new])[:most]]])
+
+
+class Errors(ErrorModel):
     """The errors that a target limits, each divided by its limit, so that a score of 1 just meets them all.
 
     `goal` is the limit on the criterion's own error; None leaves only `other_limit`. The vector x holds the
-    free c_pn, and then their imaginary parts if they are complex.
+    free c_pn, and then their imaginary parts if they are complex. For the optimiser it ends with the offset,
+    if there is one: the rotation of a complex all-pass, or the free delay of an equaliser.
+
+    The optimiser gives the `radius` that the poles must keep. It may start far from the answer, so a whole
+    turn of phase then counts as an error, or it would be a false minimum.
     """
 
-    def __init__(self, target: PhaseTarget, goal: float | None) -> None:
+    def __init__(self, target: PhaseTarget, goal: float | None, *, radius: float | None = None) -> None:
         self.target = target
+        self._radius = radius or 1.0
         self._unknowns = Unknowns(target)
         self._scan = Scan(target)
         self._grid = sample(target, 4, 2 * target.degree + 3)
+        self._outer_poles = lru_cache(maxsize=8)(partial(outer_poles, target, limit=self._radius))
         by_phase = target.criterion == "phase"
-        self._parts = [
-            (is_phase, limit)
+        self._criteria = [
+            _Criterion(target, is_phase, limit, counts_turns=radius is not None)
             for is_phase, limit in ((by_phase, goal), (not by_phase, target.other_limit))
             if limit is not None
         ]
         taps = np.nonzero(target.free)[1] + 1
         self.taps = np.tile(taps, 2 if target.is_complex else 1)
-        """The n of each element of x."""
+        """The n of each coefficient in x."""
+        self.count = len(self.taps)
         self.columns = np.flatnonzero(np.tile(np.append(0, taps), 2 if target.is_complex else 1))
+        self._offsets = int(target.is_complex or target.free_delay)
 
     def vector(self, allpass: AllPass) -> Array:
         values = allpass.matrix[self.target.free]
@@ -84,50 +141,160 @@ class Errors:
         c[..., self.target.free] = values
         return c
 
-    def slopes(self, x: Array) -> Slopes:
-        """The Jacobians at x. Their `columns` belong to x, and the others to a_0."""
+    def start(self, allpass: AllPass) -> Array:
+        """The x of an all-pass, with its offset: its own rotation, or the delay that suits it best."""
+        x = self.vector(allpass)
+        if self.target.free_delay:
+            return np.append(x, self.measure(x).added_delay)
+        return np.append(x, [allpass.rotation] * self._offsets)
+
+    def filter_at(self, x: Array) -> tuple[AllPass, float]:
+        """The all-pass and the added delay of an x that ends with its offset."""
+        offset = float(x[self.count :].sum())
+        is_complex = self.target.is_complex
+        allpass = AllPass.from_array(self.matrices(x[: self.count]), rotation=offset if is_complex else 0.0)
+        return allpass, 0.0 if is_complex else offset
+
+    def jacobians(self, x: Array) -> Slopes:
+        """The Jacobians at x. Their `columns` belong to the coefficients, and the others to a_0."""
         vector = np.eye(1, self._unknowns.size)[0]
-        vector[self.columns] = x
+        vector[self.columns] = x[: self.count]
         return Slopes(self._unknowns, vector)
 
-    def _has_offset(self, is_phase: bool) -> bool:
-        return self.target.is_complex if is_phase else self.target.free_delay
+    def _rows(self, criterion: _Criterion, x: Array, points: Points) -> Array:
+        """The derivatives of a criterion's scaled error by each coefficient, and by the offset if any."""
+        jacobians = self.jacobians(x)
+        rows = (jacobians.phase if criterion.is_phase else jacobians.delay)(points)[:, self.columns]
+        by_offset = criterion.has_offset * (1.0 if criterion.is_phase else -1.0)
+        rows = np.hstack([rows, np.full((len(rows), self._offsets), by_offset)])
+        return (points.weight / criterion.limit)[:, None] * rows
 
-    def _error(self, is_phase: bool, allpass: AllPass, added_delay: float, points: Points) -> Array:
-        if not is_phase:
-            return delay_error(allpass, points) - added_delay
-        error = phase_error(allpass, points)
-        return error - 2 * np.pi * np.rint(error / (2 * np.pi))
+    def _by_unknown(self, rows: NDArray[Any]) -> NDArray[Any]:
+        """Rows of the Jacobians that the offset does not change, with a column for each element of x."""
+        return np.hstack([rows[:, self.columns], np.zeros((len(rows), self._offsets))])
+
+    # The interface of the optimiser
+
+    def errors(self, x: Array) -> Array:
+        own = self._criteria[0]
+        return own.scaled(*self.filter_at(x), own.points)
+
+    def slopes(self, x: Array) -> Array:
+        own = self._criteria[0]
+        return self._rows(own, x, own.points)
+
+    @cached_property
+    def _fine_scan(self) -> Scan:
+        return self._scan if self.target.degree else Scan(self.target, 24)
+
+    def refit(self, x: Array) -> None:
+        for criterion, least in zip(self._criteria, (0.0, _OTHER_AIM), strict=False):
+            criterion.take_in(*self.filter_at(x), self._fine_scan, least)
+
+    def allows(self, x: Array) -> bool:
+        allpass = self.filter_at(x)[0]
+        if self._outer_poles(allpass).radius > self._radius:
+            return False
+        return within(allpass, self.target.tune_range, self._radius)
+
+    def limits(self, x: Array) -> list[Limit]:
+        allpass, added_delay = self.filter_at(x)
+        limits = [self._other_limit(each, x, allpass, added_delay) for each in self._criteria[1:]]
+        outer = self._outer_poles(allpass)
+        if not len(outer.z):
+            return limits
+        # A ripple is about 1 / N wide, so that is the unit of a pole's distance from its limit.
+        order = self.target.order
+        room = 2e-5 if self.target.degree else 1e-6
+        loads = 1 + order * np.log(np.abs(outer.z) / (self._radius * (1 - room)))
+
+        def slopes() -> Array:
+            return order * self._by_unknown(self.jacobians(x).log_radius(outer.z, outer.mu))
+
+        return [*limits, Limit(loads, slopes, slack=order * room / 2)]
+
+    def other_load(self, x: Array) -> float:
+        """The peak of the error that is not minimised, as a share of `other_limit`; 0 without that limit."""
+        errors = (partial(each.error, *self.filter_at(x)) for each in self._criteria[1:])
+        peak = max((np.abs(self._fine_scan.peaks(error)[1]).max() for error in errors), default=0.0)
+        return float(peak / (self.target.other_limit or 1.0))
+
+    def _other_limit(self, other: _Criterion, x: Array, allpass: AllPass, added_delay: float) -> Limit:
+        points = other.points
+        loads = other.scaled(allpass, added_delay, points) / _OTHER_AIM
+
+        def slopes() -> Array:
+            rows = self._rows(other, x, points) / _OTHER_AIM
+            return np.vstack([rows, -rows])
+
+        return Limit(np.append(loads, -loads), slopes, slack=(1 - _OTHER_AIM) / 2, on_poles=False)
+
+    def directions(self, x: Array) -> Array:
+        matrix = self.equalities()[0]
+        sizes = np.maximum(np.abs(matrix).max(axis=1, keepdims=True), 1e-300)
+        steps = linalg.null_space(matrix / sizes) if len(matrix) else np.eye(self.count)
+        return linalg.block_diag(steps, np.eye(self._offsets))
+
+    def _relative_in_band(self, x: Array) -> Complex:
+        points = self._criteria[0].points[:: 3 if self.target.degree else 1]
+        return self._by_unknown(self.jacobians(x).relative(points.w, points.mu))
+
+    def metric(self, x: Array, slopes: Array) -> Array:
+        """The RMS of C's relative change, in the bands and round a circle just outside the poles.
+
+        That is what the linearisation neglects. A change of C's scale does not count, as `moved` removes it.
+        """
+        target = self.target
+        mu = tunings(target.tune_range, target.degree + 1)
+        w = np.linspace(0, (2 if target.is_complex else 1) * np.pi, 2 * target.order + 2)
+        outermost = max(self._radius, self._outer_poles(self.filter_at(x)[0]).radius)
+        circle = outermost * np.exp(0.3 / target.order)
+        around = self._by_unknown(
+            self.jacobians(x).relative(np.tile(w, len(mu)), np.repeat(mu, len(w)), circle)
+        )
+        in_band = self._relative_in_band(x)
+        scaling = in_band.real.mean(axis=0)
+        change = np.vstack([(rows - scaling) / np.sqrt(len(rows)) for rows in (in_band, around)])
+        return np.vstack([change.real, change.imag])
+
+    def moved(self, x: Array, step: Array) -> Array:
+        """The step is taken with a_0 free to keep the mean of |C| in the bands, and C is then scaled back."""
+        scale = 1 - self._relative_in_band(x).real.mean(axis=0) @ step
+        return x + step / np.where(np.arange(len(x)) < self.count, scale or 1e-30, 1.0)
+
+    # The linear model of pruning and rounding
 
     def measure(self, x: Array, rotation: float = 0.0) -> Scored:
         """The true score at x. `rotation` is a first guess of a complex all-pass's."""
-        allpass, added_delay = AllPass.from_array(self.matrices(x), rotation=rotation), 0.0
-        score, peaks = 0.0, []
-        for is_phase, limit in self._parts:
-            for points in (self._grid, None) if self._has_offset(is_phase) else ():
-                error = partial(self._error, is_phase, allpass, added_delay)
+        allpass = AllPass.from_array(self.matrices(x), rotation=rotation)
+        added_delay = 0.0
+        score = 0.0
+        peaks = []
+        for criterion in self._criteria:
+            for points in (self._grid, None) if criterion.has_offset else ():
+                error = partial(criterion.error, allpass, added_delay)
                 points = points or self._scan.peaks(error)[0]
                 shift = _midrange(points.weight * error(points), points.weight)
-                if is_phase:
+                if criterion.is_phase:
                     allpass = AllPass(allpass.c, allpass.c_imag, allpass.rotation - shift)
                 else:
                     added_delay += shift
-            points, heights = self._scan.peaks(partial(self._error, is_phase, allpass, added_delay))
-            score = max(score, float(np.abs(heights).max()) / limit)
+            points, heights = self._scan.peaks(partial(criterion.error, allpass, added_delay))
+            score = max(score, float(np.abs(heights).max()) / criterion.limit)
             peaks.append(points[np.argsort(-np.abs(heights), kind="stable")[: 4 * len(x) + 40]])
         return Scored(allpass, x, added_delay, score, tuple(peaks))
 
     def linearise(self, at: Scored, *others: Scored, grid: Points | None = None) -> Linear:
         """About `at`, on a grid and on the peaks of it and of `others`."""
-        jacobian, residuals, slopes, offsets = self.slopes(at.x), [], [], []
-        for index, (is_phase, limit) in enumerate(self._parts):
+        residuals = []
+        slopes = []
+        for index, criterion in enumerate(self._criteria):
             points = Points.join(grid or self._grid, *(each.peaks[index] for each in (at, *others)))
-            rows = (jacobian.phase if is_phase else jacobian.delay)(points)[:, self.columns]
-            scale = points.weight / limit
-            residuals.append(scale * self._error(is_phase, at.allpass, at.added_delay, points))
-            slopes.append(scale[:, None] * rows)
-            offsets.append(scale * self._has_offset(is_phase))
-        residual, rows, offset = np.concatenate(residuals), np.vstack(slopes), np.concatenate(offsets)
+            residuals.append(criterion.scaled(at.allpass, at.added_delay, points))
+            slopes.append(self._rows(criterion, at.x, points))
+        residual = np.concatenate(residuals)
+        rows, by_offset = np.hsplit(np.vstack(slopes), [len(at.x)])
+        offset = np.abs(by_offset).sum(axis=1)
 
         # A half-band target gives every row twice.
         signature = np.abs(rows @ np.cos(np.arange(len(at.x)) ** 2)) / max(
@@ -139,6 +306,6 @@ class Errors:
     def equalities(self) -> tuple[Array, Array]:
         """(E, f) with E @ x == f; no rows if the target has none."""
         if self.target.equalities is None:
-            return np.zeros((0, len(self.taps))), np.zeros(0)
+            return np.zeros((0, self.count)), np.zeros(0)
         matrix, values = self.target.equalities
         return matrix[:, self.target.free.ravel()], values

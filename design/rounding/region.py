@@ -27,7 +27,7 @@ def _trust_region(errors: Errors, at: Scored) -> Array:
         tunings(target.tune_range, target.degree + 2),
         np.linspace(0, turns * np.pi, 2 * turns * target.order + 1),
     )
-    rows = errors.slopes(at.x).relative(w.ravel(), mu.ravel())[:, errors.columns] / np.sqrt(w.size)
+    rows = errors.jacobians(at.x).relative(w.ravel(), mu.ravel())[:, errors.columns] / np.sqrt(w.size)
     return qr_triangle(np.vstack([rows.real, rows.imag]))
 
 
@@ -42,7 +42,7 @@ def _pole_limits(errors: Errors, at: Scored) -> tuple[Array, Array]:
         (np.abs(roots) > 0.9 * target.max_pole_radius) & (target.is_complex | (roots.imag >= 0))
     )
     outer = roots[row, column]
-    rows = errors.slopes(at.x).log_radius(outer, mu[row])[:, errors.columns]
+    rows = errors.jacobians(at.x).log_radius(outer, mu[row])[:, errors.columns]
     return rows, np.maximum(np.log(target.max_pole_radius / np.abs(outer)), 1e-9)
 
 

@@ -173,8 +173,8 @@ class Pruner:
         radius = (self._target.max_pole_radius or 1.0) * (1 - 1e-6)
         return measured.score <= 1 and within(measured.allpass, self._target.tune_range, radius)
 
-    def _solved(self, keep: Mask) -> Scored | None:
-        """The true optimum of this set."""
+    def _solved(self, keep: Mask, near: AllPass) -> Scored | None:
+        """The true optimum of this set, of which `near` is an estimate."""
         key = keep.tobytes()
         if key not in self._optima:
             free = self._target.free.copy()
@@ -182,7 +182,9 @@ class Pruner:
             self._spent += 8 * _effort(keep.sum())
             try:
                 found = attempt(
-                    replace(self._target, free=free), self._share * (self._target.tolerance or np.inf)
+                    replace(self._target, free=free),
+                    self._share * (self._target.tolerance or np.inf),
+                    near=near,
                 )
             except RequirementError:
                 self._optima[key] = None
@@ -207,7 +209,7 @@ class Pruner:
             node.checked = True
             measured = seen = self._errors.measure(node.x)
             if not self._passes(measured) or count == self._count:
-                measured = self._solved(node.keep)
+                measured = self._solved(node.keep, seen.allpass)
             better = (
                 measured
                 and self._passes(measured)
@@ -257,7 +259,7 @@ class Pruner:
     def result(self) -> Solution:
         """The best set with its true optimum."""
         keep = self.best.x != 0
-        solved = self._solved(keep)
+        solved = self._solved(keep, self.best.allpass)
         if solved and self._passes(solved) and solved.score < self.best.score:
             self.best = solved
         optimum = self._optima[keep.tobytes()]

@@ -31,7 +31,7 @@ def _removals(pair: TunablePair, at: Tuned) -> Iterator[tuple[Array, NDArray[np.
         free[indices[pick]] = False
         moved = at.c.copy()
         moved[indices] -= inverse[pick] * at.c[indices[pick]] / inverse[pick, pick]
-        starts = [c for c in (moved * free, at.c * free) if pair.allows(c)]
+        starts = [c for c in (moved * free, at.c * free) if pair.model.allows(c)]
         if starts:
             yield min(starts, key=lambda c: np.abs(pair.model.errors(c)).max()), free
 

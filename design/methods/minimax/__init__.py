@@ -1,26 +1,37 @@
-"""The default method: the smallest peak error, with a lower bound wherever the problem is quasi-convex."""
+"""The default method: the smallest peak error, with a lower bound wherever the problem is quasi-convex.
 
-from collections.abc import Iterable
+Differential correction (`correction.py`) finds the global optimum of a phase criterion. A group-delay
+criterion, a limit on the other error and a pole limit that binds are left to the local optimiser.
+"""
+
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
+from ...errors import RequirementError
 from ...graph.allpass import AllPass
 from ...progress import Progress, silent
 from ...targets import PhaseTarget, Solution
 from ..grid import phase_error, sample
-from ..poles import within
+from ..linear import Errors
+from ..local import local_minimum
+from ..measure import start_within
+from ..poles import outer_poles, usual_radius, within
 from ..start import bridged_starts, placed_starts, starts
-from . import local
-from .confined import confine
 from .correction import FLOOR, correct
+from .equaliser import cold_start
 
-__all__ = ["applies", "attempt", "exceeds", "solve", "solve_phase"]
+__all__ = ["applies", "attempt", "exceeds", "solve"]
 
 _BARELY_STABLE = 0.9998
 """A free optimum with a pole beyond this radius would ring for tens of thousands of samples."""
 _MANY = 100
 """With more coefficients than this, the search within a radius is made from one start only."""
+_TRIAL_STEPS = 8
+_TRIAL_GAP = 0.02
+"""Each of several starts is followed for this long, or to this share of its optimum, to find the best."""
 
 
 def applies(target: PhaseTarget) -> bool:
@@ -32,16 +43,28 @@ def solve(target: PhaseTarget, *, progress: Progress = silent) -> Solution:
     return attempt(target, np.inf, progress=progress)
 
 
-def attempt(target: PhaseTarget, give_up_above: float, *, progress: Progress = silent) -> Solution:
-    """Like `solve`, but a lower bound over `give_up_above` ends it, with an answer that may be unstable."""
+def attempt(
+    target: PhaseTarget, give_up_above: float, *, near: AllPass | None = None, progress: Progress = silent
+) -> Solution:
+    """Like `solve`, but a lower bound over `give_up_above` ends it, with an answer that may be unstable.
+
+    If the pole limit binds, the search starts from `near`, which must have the target's structure.
+    """
+    if target.free_delay:
+        return _refine(target, cold_start(target), progress)
     if target.criterion == "group-delay":
-        return local.solve(target, progress=progress)
-    solution = solve_phase(target, give_up_above=give_up_above, progress=progress)
-    if target.other_limit is None or (solution.lower_bound or 0) > give_up_above:
-        return solution
-    return replace(
-        local.refine(target, solution.allpass, progress=progress), lower_bound=solution.lower_bound
-    )
+        return _refine(target, start_within(target, target.max_pole_radius or 1.0), progress)
+
+    free = correct(target, _ranked(target, starts(target))[0], give_up_above=give_up_above, progress=progress)
+    if (free.lower_bound or 0) > give_up_above:
+        return free
+    solution = free
+    radius = min((target.max_pole_radius or 1.0) * (1 - 1e-5), _BARELY_STABLE)
+    if not within(free.allpass, target.tune_range, radius):
+        solution = _within_radius(target, near, progress)
+    if target.other_limit is not None:
+        solution = _refine(target, solution.allpass, progress)
+    return replace(solution, lower_bound=free.lower_bound)
 
 
 def exceeds(target: PhaseTarget, level: float) -> bool:
@@ -63,44 +86,59 @@ def _ranked(target: PhaseTarget, fits: Iterable[AllPass]) -> list[AllPass]:
     return [fit for _, fit in sorted(found, key=lambda entry: entry[0])]
 
 
-def solve_phase(
-    target: PhaseTarget, *, gap: float = 3e-4, give_up_above: float = np.inf, progress: Progress = silent
-) -> Solution:
-    """The stable all-pass with the least weighted phase error, whatever the target's criterion is."""
-    fits = _ranked(target, starts(target))
-    free = correct(target, fits[0], gap=gap, give_up_above=give_up_above, progress=progress)
-    limit = min((target.max_pole_radius or 1.0) * (1 - 1e-5), _BARELY_STABLE)
-    if (free.lower_bound or 0) > give_up_above or within(free.allpass, target.tune_range, limit):
-        return free
+def _starts_within(target: PhaseTarget, radius: float) -> Iterator[AllPass]:
+    """The best fit of each family that has its poles within `radius`, or else the most damped fit."""
+    circle = radius if radius < 0.99 * (1 - 1e-4) else 1.0
+    found = False
+    for family in (bridged_starts(target, circle), placed_starts(target, radius), starts(target, circle)):
+        fits = (fit for fit in _ranked(target, family) if within(fit, target.tune_range, radius))
+        if start := next(fits, None):
+            found = True
+            yield start
+    if not found:
+        yield next(starts(target, circle))
 
-    return replace(_within_radius(target, gap, progress), lower_bound=free.lower_bound)
 
-
-def _within_radius(target: PhaseTarget, gap: float, progress: Progress) -> Solution:
-    """The best of a few local optima, for a target whose global one has a pole too far out."""
+def _within_radius(target: PhaseTarget, near: AllPass | None, progress: Progress) -> Solution:
+    """The best of a few local optima of the phase, for a target whose global one has a pole too far out."""
     # With no limit given, the stable optimum has a pole on the circle, where it would ring for ever.
-    target = replace(target, max_pole_radius=target.max_pole_radius or 1 - min(0.01, 0.2 / target.order))
-    radius = (target.max_pole_radius or 1.0) * (1 - 1e-4)
-    start_radius = radius if radius < 0.99 * (1 - 1e-4) else 1.0
-    tries = 3 if target.free.sum() <= _MANY else 1
-    found: list[Solution] = []
-    for family in (
-        bridged_starts(target, start_radius),
-        placed_starts(target, radius),
-        starts(target, start_radius),
-    ):
-        start = next((fit for fit in _ranked(target, family) if within(fit, target.tune_range, radius)), None)
-        if start and len(found) < tries:
-            found.append(confine(target, start, radius, gap=10 * gap, progress=progress))
-    best = min(found, key=lambda each: each.error, default=None)
-    if best and best.error <= FLOOR:
-        return best
+    radius = target.max_pole_radius or 1 - min(0.01, 0.2 / target.order)
+    target = replace(target, max_pole_radius=radius, other_limit=None)
+    count = 3 if target.free.sum() <= _MANY else 1
+    choices = [near] if near else list(islice(_starts_within(target, radius * (1 - 1e-4)), count))
+    if len(choices) > 1:
+        tried = [_refine(target, each, progress, steps=_TRIAL_STEPS, gap=_TRIAL_GAP) for each in choices]
+        choices = [min(tried, key=lambda each: each.error).allpass]
+    return _refine(target, choices[0], progress)
 
-    # `confine` converges from far away, but cannot move a pole along the circle; `refine` can.
-    start = best.allpass if best else next(starts(target, start_radius))
-    turns = int(np.abs(phase_error(start, sample(target, 2, 3))).mean() > np.pi)
-    bands = tuple(replace(band, offset=band.offset + 2 * np.pi * turns) for band in target.bands)
-    polished = local.refine(
-        replace(target, bands=bands, criterion="phase", other_limit=None), start, progress=progress
-    )
-    return best if best and best.error < polished.error else polished
+
+def _refine(
+    target: PhaseTarget, start: AllPass, progress: Progress, *, steps: int = 150, gap: float = 5e-4
+) -> Solution:
+    """The local minimum near `start`, which has the target's structure, with the poles within their limit.
+
+    If `other_limit` is out of reach, the result comes as near to it as it can, and its `error` is raised
+    by the same share above the tolerance.
+    """
+    if np.abs(phase_error(start, sample(target, 2, 3))).mean() > np.pi and target.criterion == "phase":
+        # The start follows the phase a whole turn away, which is the same filter.
+        bands = tuple(replace(band, offset=band.offset + 2 * np.pi) for band in target.bands)
+        target = replace(target, bands=bands)
+    radius = usual_radius(target)
+    hard_limit = target.max_pole_radius or 1 - 1e-6
+    if within(start, target.tune_range, hard_limit):
+        radius = min(max(radius, outer_poles(target, start, radius).radius * (1 + 1e-7)), hard_limit)
+
+    model = Errors(target, 1.0, radius=radius)
+    # The steps of a large filter are slow, so it gets fewer.
+    steps = min(steps, max(15_000 // (model.count + 1), 25))
+    found = local_minimum(model, model.start(start), steps=steps, enough=FLOOR, gap=gap, progress=progress)
+    if found is None:
+        raise RequirementError(
+            f"found no all-pass of order {target.order} with its poles within {radius:.4g}"
+        )
+    allpass, added_delay = model.filter_at(found.x)
+    error = found.error
+    if (load := model.other_load(found.x)) > 1:
+        error = max(error, target.tolerance or 0.0) * load
+    return Solution(allpass, error, added_delay=added_delay)

@@ -81,9 +81,7 @@ class Correction:
         self._signs = np.concatenate([self._signs[keep], np.sign(trial.heights[new])])
         self._duals = np.concatenate([self._duals[keep], np.ones(len(new))])
 
-    def step(
-        self, vector: Array, level: float, limits: tuple[Array, Array] | None = None, damping: float = 0.0
-    ) -> tuple[Array, bool]:
+    def step(self, vector: Array, level: float) -> tuple[Array, bool]:
         """The change of `vector` that best meets `level`, and whether the dual shows that none meets it."""
         rows = self.unknowns.error_rows(self._points)
         rows /= np.maximum(np.abs(rows @ vector), 1e-300)[:, None]
@@ -96,16 +94,11 @@ class Correction:
         distinct = np.unique(np.round(signature + 1j * offsets, 9), return_index=True)[1]
         normal = rows.real.mean(axis=0)
         directions = self.unknowns.directions(normal)
-        step = minimise_peak(
-            excess[distinct] @ directions,
-            offsets[distinct],
-            limits and (limits[0] @ directions, limits[1]),
-            damping=damping,
-        )
+        step = minimise_peak(excess[distinct] @ directions, offsets[distinct])
         self._duals = np.zeros(len(rows))
         self._duals[distinct] = step.duals
         # Any filter that meets the level has normal @ v > 0, so only then has a multiple of it been tried.
-        complete = step.exact and not limits and normal @ vector > 0.01
+        complete = step.exact and normal @ vector > 0.01
         return directions @ step.x, bool(complete and step.duals @ offsets[distinct] > 1e-5)
 
 

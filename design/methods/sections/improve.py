@@ -10,14 +10,11 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from ...targets import Array
+from ..local import local_minimum
 from .errors import SectionErrors
 from .programmes import furthest, least_squares, lowest_peak
 
 __all__ = ["Steps", "improve"]
-
-MOST_STEPS = 40
-SETTLED = 1e-4
-"""A step that gains less than this share of the error ends the iteration."""
 
 
 class Steps:
@@ -88,17 +85,5 @@ def _best_determined_last(matrix: Array, count: int) -> NDArray[np.intp]:
 
 def improve(errors: SectionErrors) -> tuple[Array, float]:
     """The x at the local minimum of the peak error near the design's own, and that error."""
-    x, trust = errors.start, 1.0
-    with np.errstate(all="ignore"):
-        for _ in range(MOST_STEPS):
-            errors.refit(x)
-            before = float(errors.peaks(x[None])[0])
-            if not 0 < before < np.inf:
-                break
-            moved, after = Steps(errors, x, before, trust).lower(x[None], len(x), SETTLED / 10, corrections=3)
-            x = moved[0]
-            if after[0] == before and trust > 0.01:
-                trust /= 4
-            elif after[0] > before * (1 - SETTLED):
-                break
-        return x, float(errors.peaks(x[None], fine=True)[0])
+    found = local_minimum(errors, errors.start, steps=40, gap=1e-4)
+    return (found.x, found.error) if found else (errors.start, np.inf)

@@ -12,21 +12,26 @@ import numpy as np
 import scipy
 
 from ...graph.allpass import AllPass
+from ...graph.blocks import Branch
+from ...graph.pairs import pair_graph
 from ...progress import Progress, silent
 from ...targets import Array, PhaseTarget, SectionTarget
 from ..grid import Points, sample
+from ..local import local_minimum
+from ..model import ErrorModel
 from ..poles import usual_radius
-from .descent import Minimax
-from .unwrapped import UnwrappedErrors
+from .errors import SectionErrors
 
-__all__ = ["Placed", "negligible", "place_poles"]
+__all__ = ["Placed", "local_optima", "negligible", "place_poles"]
 
 _LARGEST_U = 12.0
-"""tanh of this is within 1e-10 of 1."""
+"""A start has no larger u, since the slope of tanh is below 1e-9 there."""
 _NEGLIGIBLE_PHASE = 1e-5
 """In radians. It moves a full-scale sample of 16 bits by a third of an LSB."""
 _MANY_POLES = 24
 """Above this order each start is costly, and they all end alike, so there are few."""
+_THINNING = 4
+"""The steps look at the error's peaks, and at one in this many of the other points."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,69 +60,73 @@ def _points(target: PhaseTarget, density: float) -> Points:
     return points[points.weight > 0]
 
 
-class _Placement:
-    """The errors as a function of x: each section's u_1 and u_2, and then the delay that is added."""
+class _Placement(ErrorModel):
+    """The errors of a cascade, with each section's u_1 and u_2 in x in place of its coefficients.
 
-    def __init__(self, target: PhaseTarget, points: Points) -> None:
-        shapes = [AllPass(((0.0, 0.0),))] * (target.order // 2) + [AllPass(((0.0,),))] * (target.order % 2)
-        self.model = UnwrappedErrors(
-            shapes, points, [1] * len(shapes), of_delay=target.criterion == "group-delay"
-        )
-        self.radius = usual_radius(target) * (1 - 1e-4)
-        self.free = np.append(self.model.present, target.free_delay)
+    With an odd order the last section has only u_1.
+    """
 
-    def coefficients(self, x: Array) -> Array:
-        k1, k2 = np.tanh(x[:-1]).reshape(-1, 2).T
-        return np.column_stack([self.radius * k1 * (1 + k2), self.radius**2 * k2]).ravel()
+    def __init__(self, target: PhaseTarget, points: Points, thinning: int = 1) -> None:
+        self._order = order = target.order
+        self._radius = usual_radius(target) * (1 - 1e-4)
+        # The model's unknowns are the coefficients that are not zero, so these are placeholders.
+        shapes = (AllPass(((0.1, 0.1),)),) * (order // 2) + (AllPass(((0.1,),)),) * (order % 2)
+        graph = pair_graph([(Branch(shapes), Branch(()))], "allpass", ("y",))
+        wanted = SectionTarget(target.bands, (1, 0), criterion=target.criterion, free_delay=target.free_delay)
+        self._cascade = SectionErrors(graph, wanted, points=points, thinning=thinning)
+
+    def _reflections(self, x: Array) -> Array:
+        """The rows k_1 and k_2, with a column for each section."""
+        return np.tanh(np.append(x[: self._order], [0.0] * (self._order % 2))).reshape(-1, 2).T
+
+    def _coefficients(self, x: Array) -> Array:
+        k1, k2 = self._reflections(x)
+        a = np.column_stack([self._radius * k1 * (1 + k2), self._radius**2 * k2]).ravel()
+        return np.append(a[: self._order], x[self._order :])
+
+    def sections(self, x: Array) -> tuple[AllPass, ...]:
+        return self._cascade.allpasses(self._coefficients(x))
 
     def start(self, pairs: Array, delay: float) -> Array:
         """x for sections whose poles are the rows of `pairs`."""
-        pairs = pairs / np.maximum(self.radius, np.abs(pairs) / (0.999 + 0.001 * self.radius))
+        pairs = pairs / np.maximum(self._radius, np.abs(pairs) / (0.999 + 0.001 * self._radius))
         k2 = pairs.prod(axis=1).real
         u = np.arctanh(np.column_stack([-pairs.sum(axis=1).real / (1 + k2), k2]).clip(-1 + 1e-15, 1 - 1e-15))
-        return np.append(u.clip(-0.99 * _LARGEST_U, 0.99 * _LARGEST_U).ravel(), delay)
+        u = u.clip(-_LARGEST_U, _LARGEST_U).ravel()
+        return np.append(u[: self._order], delay)[: len(self._cascade.start)]
 
     def errors(self, x: Array) -> Array:
-        return self.model.errors(self.coefficients(x)) - self.model.weight * x[-1]
+        return self._cascade.errors(self._coefficients(x))
 
     def slopes(self, x: Array) -> Array:
-        k1, k2 = np.tanh(x[:-1]).reshape(-1, 2).T
-        by_a = self.model.slopes(self.coefficients(x)) * np.tile([self.radius, self.radius**2], len(k1))
-        by_u = np.empty((len(by_a), len(x)))
-        by_u[:, 0:-1:2] = by_a[:, 0::2] * ((1 + k2) * (1 - k1**2))
-        by_u[:, 1:-1:2] = (by_a[:, 0::2] * k1 + by_a[:, 1::2]) * (1 - k2**2)
-        by_u[:, -1] = -self.model.weight
-        return by_u
+        k1, k2 = self._reflections(x)
+        slopes = self._cascade.slopes(self._coefficients(x))
+        by_first = slopes[:, 0 : self._order : 2]
+        by_second = slopes[:, 1 : self._order : 2]
+        pairs = self._order // 2
+        by_second *= self._radius**2
+        by_second += self._radius * by_first[:, :pairs] * k1[:pairs]
+        by_second *= 1 - k2[:pairs] ** 2
+        by_first *= self._radius * (1 + k2) * (1 - k1**2)
+        return slopes
 
-    def margins(self, x: Array) -> tuple[Array, Array]:
-        return _LARGEST_U - np.abs(x[:-1]), -np.sign(x) * np.eye(len(x))[:-1]
+    def refit(self, x: Array) -> None:
+        self._cascade.refit(self._coefficients(x))
 
-    def fit(self, x: Array, evaluations: int, enough: float) -> Array:
+    def allows(self, x: Array) -> bool:
+        return True
+
+    def fit(self, x: Array, enough: float) -> Array:
         """Least squares from `x`."""
 
-        def whole(part: Array) -> Array:
-            result = x.copy()
-            result[self.free] = part
-            return result
-
-        def errors(part: Array) -> Array:
-            found = self.errors(whole(part))
+        def errors(x: Array) -> Array:
+            found = self.errors(x)
             # The search ends at an error of zero.
             return found * (np.abs(found).max() > enough)
 
-        most = np.append(np.full(len(x) - 1, 0.995 * _LARGEST_U), np.inf)[self.free]
-        return whole(
-            scipy.optimize.least_squares(
-                errors,
-                x[self.free],
-                lambda part: self.slopes(whole(part))[:, self.free],
-                (-most, most),
-                x_scale="jac",
-                ftol=1e-3,
-                gtol=1e-14,
-                max_nfev=evaluations,
-            ).x
-        )
+        return scipy.optimize.leastsq(
+            errors, x, Dfun=self.slopes, ftol=1e-3, maxfev=40, factor=1.0, full_output=True
+        )[0]
 
 
 def _area(delay: Array, w: Array) -> Array:
@@ -176,31 +185,31 @@ def negligible(target: PhaseTarget | SectionTarget) -> float:
     return _NEGLIGIBLE_PHASE / sum(band.stop - band.start for band in target.bands)
 
 
-def place_poles(target: PhaseTarget, *, enough: float = 0.0, progress: Progress = silent) -> Placed:
-    """The best of several local optima of a fixed, real target. An error of `enough` ends the search."""
-    coarse = _Placement(target, points := _points(target, 5))
-    fine = _Placement(target, _points(target, 16))
+def local_optima(
+    target: PhaseTarget, *, enough: float = 0.0, gap: float = 2e-4, progress: Progress = silent
+) -> Iterator[Placed]:
+    """Cascades for a fixed, real target, from the best few starts. An error of `enough` ends the search."""
     enough = max(enough, min(negligible(target), target.tolerance or np.inf) / 2)
-    few = target.order > _MANY_POLES
-
+    points = _points(target, 5)
+    coarse = _Placement(target, points)
     progress(f"order {target.order}: spreading the poles")
     fits: list[tuple[float, Array]] = []
     for pairs, delay in _starts(target, points):
-        x = coarse.fit(coarse.start(pairs, delay), 40, enough)
+        x = coarse.fit(coarse.start(pairs, delay), enough)
         rms = float(np.linalg.norm(coarse.errors(x)))
         if all(abs(rms - other) > 0.02 * rms for other, _ in fits):
             fits.append((rms, x))
     fits.sort(key=lambda fit: fit[0])
 
     progress(f"order {target.order}: levelling the error")
-    search = Minimax(coarse.errors, coarse.slopes, coarse.margins)
-    found = []
-    for _, x in fits[: 1 if few else 4]:
-        found.append(search.descend(x, coarse.free, steps=150, enough=enough))
-        if found[-1][1] <= enough:
-            break
-    x = min(found, key=lambda each: each[1])[0]
-    x, error = Minimax(fine.errors, fine.slopes, fine.margins).descend(
-        x, fine.free, steps=20 if few else 60, enough=enough, settled=2e-4
-    )
-    return Placed(fine.model.sections(fine.coefficients(x)), error)
+    for _, x in fits[: 1 if target.order > _MANY_POLES else 4]:
+        model = _Placement(target, _points(target, 16), thinning=_THINNING)
+        if found := local_minimum(model, x, steps=150, enough=enough, gap=gap):
+            yield Placed(model.sections(found.x), found.error)
+            if found.error <= enough:
+                return
+
+
+def place_poles(target: PhaseTarget, *, enough: float = 0.0, progress: Progress = silent) -> Placed:
+    """The best of the `local_optima`."""
+    return min(local_optima(target, enough=enough, progress=progress), key=lambda each: each.error)

@@ -1,0 +1,179 @@
+"""The local minimum of a model's peak error, by sequential linear programming in a trust region.
+
+It serves every problem that is not quasi-convex: a group delay, a limit that binds, and filters in sections.
+Each step minimises the peak of the linearised errors. As in Levenberg and Marquardt's method, the trust
+region is a cost on the step's length, the damping, which rises when a step gains less than was predicted.
+The limits are exact penalties, so the start need not keep them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..progress import Progress, silent
+from ..targets import Array
+from .lp import Penalty, minimise_peak
+from .model import ErrorModel, Limit
+
+__all__ = ["Minimum", "local_minimum"]
+
+_FIRST_DAMPING = 0.3
+_LEAST_DAMPING = 1e-6
+_MOST_DAMPING = 1e8
+"""With this much, a step changes the filter by less than its rounding error."""
+_PROXIMAL = 0.02
+"""The cost of changing the error's shape. Most optima are not unique, and the nearest keeps its peaks."""
+_LIMIT_PRICE = 50.0
+"""The penalty's weight on a limit: far above what relaxing the limit could gain."""
+_FIRST_POLE_PRICE = 10.0
+_MOST_POLE_PRICE = 1e6
+"""The poles' price starts low, so that steps can cut corners, and rises for as long as they stay outside."""
+_CORRECTIONS = 3
+_FURTHER_GAIN = 0.05
+"""A step that keeps its promise may have been held back by the damping, so this share more is expected."""
+_PATIENCE = 12
+"""The search ends after this many steps that bring no better filter."""
+
+
+@dataclass(frozen=True, eq=False)
+class Minimum:
+    """The unknowns that `local_minimum` has found, and their peak error."""
+
+    x: Array
+    error: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    """The model's values at x, on its present grid."""
+
+    x: Array
+    errors: Array
+    limits: list[Limit]
+
+    @property
+    def peak(self) -> float:
+        return max(float(np.nan_to_num(np.abs(self.errors).max(), nan=np.inf)), 1e-300)
+
+
+class _Descent:
+    """The steps of one search. They lower the merit: the logarithm of the peak error, plus the penalties."""
+
+    def __init__(self, model: ErrorModel, free: NDArray[np.bool_]) -> None:
+        self._model = model
+        self._free = free
+        self.damping = _FIRST_DAMPING
+        self.pole_price = _FIRST_POLE_PRICE
+
+    def trial(self, x: Array) -> _Trial:
+        return _Trial(x, self._model.errors(x), self._model.limits(x))
+
+    def _price(self, limit: Limit) -> float:
+        return self.pole_price if limit.on_poles else _LIMIT_PRICE
+
+    def merit(self, trial: _Trial, *, lenient: bool = False) -> float:
+        """With `lenient`, a load within its slack costs nothing."""
+        total = np.log(trial.peak)
+        for limit in trial.limits:
+            load = limit.loads.max() / (1 + limit.slack * lenient)
+            total += self._price(limit) * np.log(max(load, 1))
+        return float(total)
+
+    def _step(self, trial: _Trial, damping: float) -> tuple[_Trial, float]:
+        """The best step of the linearised problem, and the merit that is predicted for it."""
+        model = self._model
+        directions = model.directions(trial.x)
+        directions = directions[:, ~directions[~self._free].any(axis=0)]
+        slopes = model.slopes(trial.x)
+        rows = slopes @ directions / trial.peak
+        errors = trial.errors / trial.peak
+        shape = np.sqrt(_PROXIMAL / len(rows)) * rows
+        length = np.sqrt(damping) * model.metric(trial.x, slopes) @ directions
+        penalties = []
+        for limit in trial.limits:
+            # In these units, a change of the peak is also that of its logarithm.
+            unit = max(limit.loads.max(), 1)
+            limit_rows = limit.slopes() @ directions / unit
+            penalties.append(Penalty(limit_rows, limit.loads / unit, self._price(limit), floor=1 / unit))
+        step = minimise_peak(
+            np.vstack([rows, -rows]),
+            np.append(errors, -errors),
+            penalties=penalties,
+            metric=np.vstack([shape, length]),
+            damping=1.0,
+        )
+        predicted = np.log(max(step.peak * trial.peak, 1e-300))
+        for each in penalties:
+            predicted += each.price * np.log(max((each.rows @ step.x + each.offsets).max() / each.floor, 1))
+        return self.trial(model.moved(trial.x, directions @ step.x)), float(predicted)
+
+    def advance(self, trial: _Trial) -> tuple[Array, float]:
+        """One step that gains on the present grid, if there is one, and the merit that is within reach."""
+        before = self.merit(trial)
+        while self.damping <= _MOST_DAMPING:
+            after, predicted = self._step(trial, self.damping)
+            hoped = before - predicted
+            gained = before - self.merit(after)
+            if abs(hoped) < 1e-6:
+                return trial.x, predicted
+            # Second-order corrections: a few short steps recover what the curvature of the errors has cost.
+            corrections = 0
+            while gained < 0.5 * hoped and corrections < _CORRECTIONS:
+                again = self._step(after, 30 * self.damping)[0]
+                regained = before - self.merit(again)
+                if not regained > gained + 0.2 * (hoped - gained):
+                    break
+                after = again
+                gained = regained
+                corrections += 1
+            if hoped > 0 and gained > 0.1 * hoped:
+                factor = 1.5 if gained < 0.5 * hoped else 0.25 if corrections < 2 else 0.7
+                self.damping = max(self.damping * factor, _LEAST_DAMPING)
+                return after.x, min(predicted, before - gained * (1 + _FURTHER_GAIN))
+            self.damping *= 6
+        return trial.x, before
+
+
+def local_minimum(
+    model: ErrorModel,
+    x: Array,
+    *,
+    steps: int,
+    free: NDArray[np.bool_] | None = None,
+    enough: float = 0.0,
+    gap: float = 5e-4,
+    progress: Progress = silent,
+) -> Minimum | None:
+    """The minimum near x in which only the `free` unknowns have moved. None if its poles stay outside.
+
+    It ends after `steps`, at an error of `enough`, or once a step promises less than the share `gap`.
+    """
+    descent = _Descent(model, np.ones(len(x), dtype=bool) if free is None else free)
+    best: Minimum | None = None
+    best_merit = np.inf
+    predicted = -np.inf
+    idle = 0
+    for count in range(1, steps + 2):
+        model.refit(x)
+        trial = descent.trial(x)
+        merit = descent.merit(trial, lenient=True)
+        allowed = model.allows(x)
+        idle = 0 if best is None or (allowed and merit < best_merit - gap / 5) else idle + 1
+        if allowed and merit < best_merit:
+            best = Minimum(x, trial.peak)
+            best_merit = merit
+        settled = merit - predicted < gap or trial.peak <= enough or descent.damping > _MOST_DAMPING
+        if (
+            (settled and allowed)
+            or idle > _PATIENCE
+            or count > steps
+            or descent.pole_price > _MOST_POLE_PRICE
+        ):
+            break
+        if not allowed and (settled or count % 10 == 0):
+            descent.pole_price *= 10
+            descent.damping = min(descent.damping, 1e4)
+        progress(f"local minimax step {count}: error {trial.peak:.5g}")
+        x, predicted = descent.advance(trial)
+    return best
