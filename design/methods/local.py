@@ -30,8 +30,6 @@ _FIRST_POLE_PRICE = 10.0
 _MOST_POLE_PRICE = 1e6
 """The poles' price starts low, so that steps can cut corners, and rises for as long as they stay outside."""
 _CORRECTIONS = 3
-_FURTHER_GAIN = 0.05
-"""A step that keeps its promise may have been held back by the damping, so this share more is expected."""
 _PATIENCE = 12
 """The search ends after this many steps that bring no better filter."""
 
@@ -111,6 +109,7 @@ class _Descent:
     def advance(self, trial: _Trial) -> tuple[Array, float]:
         """One step that gains on the present grid, if there is one, and the merit that is within reach."""
         before = self.merit(trial)
+        first_damping = self.damping
         while self.damping <= _MOST_DAMPING:
             after, predicted = self._step(trial, self.damping)
             hoped = before - predicted
@@ -128,9 +127,11 @@ class _Descent:
                 gained = regained
                 corrections += 1
             if hoped > 0 and gained > 0.1 * hoped:
+                # A step that had to be shortened says nothing of how much is left to gain.
+                shortened = self.damping > first_damping
                 factor = 1.5 if gained < 0.5 * hoped else 0.25 if corrections < 2 else 0.7
                 self.damping = max(self.damping * factor, _LEAST_DAMPING)
-                return after.x, min(predicted, before - gained * (1 + _FURTHER_GAIN))
+                return after.x, min(predicted, before - gained * (2 if shortened else 1))
             self.damping *= 6
         return trial.x, before
 
