@@ -4,10 +4,11 @@ Frequencies here are in radians a sample. Kinds make targets and methods solve t
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from .graph.allpass import AllPass
@@ -90,6 +91,34 @@ class PhaseTarget:
     max_pole_radius: float | None = None
     by_rms: bool = False
     """Least squares minimises the RMS of the group-delay error itself. The limits are still on peaks."""
+
+    def held_at(self, mu: float) -> "PhaseTarget":
+        """The fixed target at one tuning, with every coefficient free."""
+        bands = tuple(
+            replace(
+                band,
+                start=band.edges(mu)[0],
+                stop=band.edges(mu)[1],
+                delay=band.delay + band.delay_shift * mu,
+                start_shift=0.0,
+                stop_shift=0.0,
+                delay_shift=0.0,
+            )
+            for band in self.bands
+        )
+        equalities = None
+        if self.equalities is not None:
+            # Of the equalities, keep the combinations that involve only a_n(mu).
+            matrix, values = self.equalities
+            at = np.kron(mu ** np.arange(self.degree + 1), np.eye(self.order))
+            scale = np.maximum(np.abs(matrix).max(axis=1), 1e-300)
+            mix = (
+                scipy.linalg.null_space((matrix / scale[:, None] @ scipy.linalg.null_space(at)).T, 1e-10).T
+                / scale
+            )
+            equalities = (mix @ matrix @ scipy.linalg.pinv(at), mix @ values) if len(mix) else None
+        free = np.ones((1, self.order), dtype=bool)
+        return replace(self, degree=0, bands=bands, free=free, tune_range=(0.0, 0.0), equalities=equalities)
 
 
 @dataclass(frozen=True, eq=False)

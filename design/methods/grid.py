@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from ..graph.allpass import AllPass
 from ..targets import Array, Band, PhaseTarget
 
-__all__ = ["Points", "Scan", "chebyshev", "delay_error", "phase_error", "sample", "tunings"]
+__all__ = ["Points", "Scan", "chebyshev", "delay_error", "peak_error", "phase_error", "sample", "tunings"]
 
 Complex = NDArray[np.complex128]
 
@@ -189,3 +190,9 @@ class Scan:
         summit_at, summit = polish(at[1] + drift * (summit_mu - mu[1]), summit_mu, reach[ridge[1]])
         better = summit > top[1]
         return Points.on(band, np.where(better, summit_at, at[1]), np.where(better, summit_mu, mu[1]))
+
+
+def peak_error(target: PhaseTarget, allpass: AllPass, criterion: str | None = None) -> float:
+    """The weighted peak over bands and tuning, by the target's criterion unless another is named."""
+    error = phase_error if (criterion or target.criterion) == "phase" else delay_error
+    return float(np.abs(Scan(target).peaks(partial(error, allpass))[1]).max())

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import piqp
+from numpy.typing import ArrayLike
 from scipy import linalg
+from scipy.linalg import lapack
 
 from ..targets import Array
-from .triangle import qr_triangle
 
-__all__ = ["Penalty", "Step", "minimise_peak"]
+__all__ = ["Penalty", "Step", "minimise_peak", "qr_triangle"]
+
+_QR_BLOCK = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,3 +83,11 @@ def minimise_peak(
     x = linalg.solve_triangular(triangle, np.nan_to_num(solver.result.x[:size]), check_finite=False)
     duals = np.nan_to_num(solver.result.z_u[:count])
     return Step(x, float((rows @ x + offsets).max()), duals, solved and damping == 0)
+
+
+def qr_triangle(matrix: ArrayLike) -> Array:
+    """The R of a QR decomposition. On a tall matrix this LAPACK routine is far quicker than NumPy's."""
+    tall = np.asarray(matrix, dtype=float)
+    if not (size := min(tall.shape)):
+        return tall[:0]
+    return np.triu(lapack.dgeqrt(min(size, _QR_BLOCK), tall)[0][:size])  # pyright: ignore[reportAttributeAccessIssue]

@@ -1,41 +1,22 @@
 """Where an all-pass's poles are over its tuning range, as the optimisers need it."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..graph.allpass import AllPass
+from ..measure.poles import poles, rows_within
 from ..targets import Array, PhaseTarget
 from .grid import Complex, tunings
 
-__all__ = ["OuterPoles", "inside", "outer_poles", "poles", "usual_radius", "within"]
-
-
-def inside(denominators: NDArray[Any], radius: float) -> NDArray[np.bool_]:
-    """The Schur-Cohn test: for each [1, a_1, ..., a_N] along the last axis, are all roots within `radius`?"""
-    good = np.ones(denominators.shape[:-1], dtype=bool)
-    with np.errstate(all="ignore"):
-        a = denominators * radius ** -np.arange(denominators.shape[-1], dtype=float)
-        while a.shape[-1] > 1:
-            reflection = a[..., -1:] / a[..., :1]
-            good &= np.abs(reflection[..., 0]) < 1
-            a = a[..., :-1] - reflection * a[..., :0:-1].conj()
-    return good
+__all__ = ["OuterPoles", "outer_poles", "usual_radius", "within"]
 
 
 def within(allpass: AllPass, tune_range: tuple[float, float], radius: float = 1.0) -> bool:
     """Are the poles within `radius` at each of many tunings?"""
-    return bool(inside(allpass.denominator(tunings(tune_range, 32 * allpass.degree + 225)), radius).all())
-
-
-def poles(allpass: AllPass, mu: NDArray[np.float64]) -> Complex:
-    """A row of N poles for each mu."""
-    a = allpass.denominator(mu)
-    companion = np.zeros((len(mu), allpass.order, allpass.order), dtype=a.dtype) + np.eye(allpass.order, k=-1)
-    companion[:, 0] = -a[:, 1:]
-    return np.linalg.eigvals(companion).astype(complex)
+    return bool(
+        rows_within(allpass.denominator(tunings(tune_range, 32 * allpass.degree + 225)), radius).all()
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,14 +46,14 @@ def outer_poles(target: PhaseTarget, allpass: AllPass, limit: float) -> OuterPol
     near = limit * np.exp(-0.7 / target.order)
     dense = tunings(target.tune_range, 256 * target.degree + 1)
     denominators = allpass.denominator(dense)
-    close = ~inside(denominators, near)
+    close = ~rows_within(denominators, near)
     found: dict[int, Complex] = {}
 
     def radius(index: int) -> float:
         if not (0 <= index < len(dense) and close[index]):
             return 0.0
         if index not in found:
-            found[index] = poles(allpass, dense[index : index + 1])[0]
+            found[index] = poles(denominators[index])
         return float(np.abs(found[index]).max())
 
     def climb(index: int, stride: int) -> int:
@@ -86,7 +67,7 @@ def outer_poles(target: PhaseTarget, allpass: AllPass, limit: float) -> OuterPol
     if len(dense) > 1 and close.any():
         # Poles that meet can spike between the coarse tunings.
         highest = max([near, *map(radius, summits)])
-        missed = np.flatnonzero(~inside(denominators, highest * (1 + 1e-7)))
+        missed = np.flatnonzero(~rows_within(denominators, highest * (1 + 1e-7)))
         runs = np.split(missed, np.flatnonzero(np.diff(missed) > 1) + 1)
         summits += [climb(int(run[len(run) // 2]), 16) for run in runs if len(run)]
     chosen = sorted(index for index in {*coarse, *summits} if radius(index))

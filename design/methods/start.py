@@ -9,11 +9,12 @@ from scipy import linalg
 from ..errors import RequirementError
 from ..graph.allpass import AllPass
 from ..targets import Array, PhaseTarget
-from .grid import Complex, Points, chebyshev, phase_error, sample, tunings
-from .triangle import qr_triangle
+from .grid import Complex, Points, chebyshev, delay_error, phase_error, sample, tunings
+from .lp import qr_triangle
+from .poles import outer_poles, within
 from .unknowns import Unknowns
 
-__all__ = ["bridged_starts", "placed_starts", "starts"]
+__all__ = ["bridged_starts", "placed_starts", "start_within", "starts"]
 
 
 def _plainest(unknowns: Unknowns, rows: Complex, scale: Array) -> tuple[Array, Array]:
@@ -129,3 +130,21 @@ def placed_starts(target: PhaseTarget, radius: float) -> Iterator[AllPass]:
                 continue
             error = phase_error(AllPass.from_array(c), bands)
             yield AllPass.from_array(c, rotation=-2 * float(np.angle(np.exp(0.5j * error).sum())))
+
+
+def start_within(target: PhaseTarget, radius: float, wanted: AllPass | None = None) -> AllPass:
+    """The best start with its poles within `radius`: a damped fit, or `wanted` with its poles drawn in."""
+    choices = list(starts(target))
+    if wanted is not None:
+        choices.append(wanted)
+        outermost = outer_poles(target, wanted, radius).radius
+        if outermost > radius and target.equalities is None:
+            shrink = (0.99 * radius / outermost) ** np.arange(1, target.order + 1)
+            choices.append(AllPass.from_array(wanted.matrix * shrink, rotation=wanted.rotation))
+    points = sample(target, 4, target.degree + 3)
+    error = phase_error if target.criterion == "phase" else delay_error
+    choices.sort(key=lambda allpass: np.abs(points.weight * error(allpass, points)).max())
+    for allpass in choices:
+        if within(allpass, target.tune_range, radius):
+            return allpass
+    raise RequirementError(f"found no all-pass of order {target.order} with its poles within {radius:.4g}")

@@ -15,7 +15,7 @@ from ..graph.graph import Graph
 from ..kinds.leeway import Leeway
 from ..limits import MAX_COEFFICIENT_BITS
 from ..methods.sections.errors import SectionErrors
-from ..methods.sections.improve import Steps
+from ..methods.sections.steps import Steps
 from ..targets import Array, SectionTarget
 from .digits import digit_counts
 from .judge import Candidate

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from ..graph.allpass import AllPass
+from ..measure.poles import poles, rows_within
 from ..methods.grid import sample, tunings
-from ..methods.linear import Errors, Linear, Scored
-from ..methods.poles import inside, poles, within
-from ..methods.triangle import qr_triangle
+from ..methods.lp import qr_triangle
+from ..methods.poles import within
+from ..methods.polynomial import Linear, PolynomialErrors, Scored
 from ..targets import Array, PhaseTarget
 from .closest_points import nearest, reduce
 from .digits import digit_counts
@@ -60,8 +61,8 @@ def _scores(model: Linear, points: Array, most: int) -> tuple[Array, Array]:
 class Discrete:
     """Dyadic coefficients near a floating-point all-pass, of which only the target's `free` ones move.
 
-    Scores are those of `Errors(target, goal)`. With `stay_near`, the search does not move towards the least
-    peak error: each coefficient is only rounded up or down, unless equalities must be kept.
+    Scores are those of `PolynomialErrors(target, goal)`. With `stay_near`, the search does not move towards
+    the least peak error: each coefficient is only rounded up or down, unless equalities must be kept.
     """
 
     def __init__(
@@ -69,12 +70,14 @@ class Discrete:
     ) -> None:
         self._target, self._stay_near = target, stay_near
         self._corners = corners = stay_near and target.equalities is None
-        self._errors = Errors(target, goal)
+        self._errors = PolynomialErrors(target, goal)
         self._origin = self._errors.measure(self._errors.vector(allpass), allpass.rotation)
         self.score = max(self._origin.score, 1e-6)
         size = len(self._origin.x)
         # An idle pole costs no error wherever it goes, but close to the circle it costs many state bits.
-        outer = float(np.abs(poles(allpass, tunings(target.tune_range, 2 * target.degree + 1))).max())
+        outer = float(
+            np.abs(poles(allpass.denominator(tunings(target.tune_range, 2 * target.degree + 1)))).max()
+        )
         self._radius = target.max_pole_radius or (1 + outer) / 2
         self._grid = sample(
             target, *((8, 3 * target.degree + 3) if size <= 64 else (4, 2 * target.degree + 3))
@@ -124,7 +127,7 @@ class Discrete:
         powers = tunings(target.tune_range, 3 * target.degree + 1)[:, None] ** np.arange(target.degree + 1)
         a = powers @ self._errors.matrices(points)
         a = np.concatenate([np.ones_like(a[..., :1]), a], axis=-1)
-        return points[inside(a, self._radius).all(axis=1)]
+        return points[rows_within(a, self._radius).all(axis=1)]
 
     def _measured(self, points: Array, most: int) -> list[Scored]:
         """The true scores of the first `most` points that have their poles within the limit."""

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import linalg
 
+from ..measure.poles import poles
 from ..methods.grid import tunings
-from ..methods.linear import Errors, Linear, Scored
-from ..methods.poles import poles
-from ..methods.triangle import qr_triangle
+from ..methods.lp import qr_triangle
+from ..methods.polynomial import Linear, PolynomialErrors, Scored
 from ..targets import Array
 
 __all__ = ["Region"]
@@ -19,7 +19,7 @@ _TO_BOUNDARY = 0.7
 """The most of the way to the polytope's boundary that one Newton step goes."""
 
 
-def _trust_region(errors: Errors, at: Scored) -> Array:
+def _trust_region(errors: PolynomialErrors, at: Scored) -> Array:
     """The trust region's norm: |result @ step| is the RMS of C's relative change round the circle."""
     target = errors.target
     turns = 2 if target.is_complex else 1
@@ -31,13 +31,13 @@ def _trust_region(errors: Errors, at: Scored) -> Array:
     return qr_triangle(np.vstack([rows.real, rows.imag]))
 
 
-def _pole_limits(errors: Errors, at: Scored) -> tuple[Array, Array]:
+def _pole_limits(errors: PolynomialErrors, at: Scored) -> tuple[Array, Array]:
     """(G, h): G @ step < h keeps the outer poles within `max_pole_radius`, to first order."""
     target = errors.target
     if target.max_pole_radius is None:
         return np.zeros((0, len(at.x))), np.zeros(0)
     mu = tunings(target.tune_range, 3 * target.degree + 1)
-    roots = poles(at.allpass, mu)
+    roots = poles(at.allpass.denominator(mu))
     row, column = np.nonzero(
         (np.abs(roots) > 0.9 * target.max_pole_radius) & (target.is_complex | (roots.imag >= 0))
     )
@@ -49,7 +49,7 @@ def _pole_limits(errors: Errors, at: Scored) -> tuple[Array, Array]:
 class Region:
     """The steps from a floating-point optimum that keep its errors and its poles within bounds."""
 
-    def __init__(self, errors: Errors, at: Scored) -> None:
+    def __init__(self, errors: PolynomialErrors, at: Scored) -> None:
         self._trust_region = _trust_region(errors, at)
         self._pole_rows, self._pole_room = _pole_limits(errors, at)
 

@@ -1,11 +1,14 @@
-"""Pruning: the fewest non-zero c_pn with which one all-pass still meets its target.
+"""Pruning: the fewest non-zero c_pn with which a filter still meets its target.
 
-A set of coefficients is judged by a linear programme on the linearised error. A quadratic model of that
-error picks the few removals and additions that are worth judging. A result counts only once its true error
-and its poles have been checked.
+A quadratic model of the error picks the few removals that are worth trying (`_Removals`). How they are judged
+depends on the filter. One all-pass's error is nearly linear in its coefficients, so `Pruner` judges a set by
+one linear programme, and can afford to search among the sets. A cascade's is not, so `thinned` optimises each
+set in full. Either way, a result counts only once its true error and its poles have been checked.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,15 +17,15 @@ from scipy import linalg
 from ..errors import RequirementError
 from ..graph.allpass import AllPass
 from ..methods.grid import sample
-from ..methods.linear import Errors, Scored
-from ..methods.lp import minimise_peak
+from ..methods.lp import minimise_peak, qr_triangle
 from ..methods.minimax import attempt
 from ..methods.poles import within
-from ..methods.triangle import qr_triangle
+from ..methods.polynomial import PolynomialErrors, Scored
+from ..methods.sections.tunable import TunablePair, Tuned
 from ..progress import Progress
 from ..targets import Array, PhaseTarget, Solution
 
-__all__ = ["Pruner"]
+__all__ = ["Pruner", "thinned"]
 
 Mask = NDArray[np.bool_]
 
@@ -34,6 +37,39 @@ _RESOLUTION = 0.003
 """Scores that differ by less than this count as equal: the linear model is no more exact."""
 _FAILING, _NOT_WORTH_EXPANDING = 1.05, 1.5
 """Scores above which a set's programme is not refined, and above which its neighbours are not tried."""
+_CASCADE_TRIES = 5
+_CASCADE_STEPS = 12
+"""This many removals are optimised, for this many steps each, before a cascade is given up."""
+_EASY = 0.1
+"""A removal that uses less than this share of the room left is taken without a look at the others."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Removals:
+    """Hassibi and Stork's "optimal brain surgeon", for a cost that is |factor @ change of x|^2."""
+
+    x: Array
+    keep: Mask
+    root: Array
+    """With a row for each element of x, such that root @ root.T is the inverse of the cost's Hessian."""
+
+    @classmethod
+    def of(cls, x: Array, keep: Mask, factor: Array) -> "_Removals":
+        size = int(keep.sum())
+        root = np.zeros((len(x), size))
+        root[keep] = linalg.solve_triangular(qr_triangle(factor[:, keep]), np.eye(size), check_finite=False)
+        return cls(x, keep, root)
+
+    def __iter__(self) -> Iterator["_Removals"]:
+        """Each has one coefficient less, and the rest moved to make up for it. The least harmful is first."""
+        spread = np.maximum((self.root**2).sum(axis=1), 1e-300)
+        kept = np.flatnonzero(self.keep)
+        for index in kept[np.argsort(self.x[kept] ** 2 / spread[kept], kind="stable")]:
+            keep = self.keep.copy()
+            keep[index] = False
+            response = self.root @ self.root[index] / spread[index]
+            moved = (self.x - response * self.x[index]) * keep
+            yield _Removals(moved, keep, self.root - np.outer(response, self.root[index]))
 
 
 def _effort(coefficients: int) -> float:
@@ -58,9 +94,11 @@ class Pruner:
     """Prunes `start`, which meets `target`, while its errors stay within the `share` of their limits."""
 
     def __init__(self, target: PhaseTarget, start: AllPass, share: float, progress: Progress) -> None:
-        self._target, self._share, self._progress = target, share, progress
+        self._target = target
+        self._share = share
+        self._progress = progress
         limited = replace(target, other_limit=target.other_limit and 0.995 * target.other_limit)
-        self._errors = Errors(limited, target.tolerance and share * target.tolerance)
+        self._errors = PolynomialErrors(limited, target.tolerance and share * target.tolerance)
         small = target.free.sum() <= _MANY
         self._grid = sample(target, *((6, 3 * target.degree + 3) if small else (3, 2 * target.degree + 3)))
         self._nodes: dict[bytes, _Node] = {}
@@ -100,7 +138,8 @@ class Pruner:
             if np.abs(matrix @ node.x - values).max() > 1e-10:
                 return node
             span = span @ linalg.null_space(matrix[:, keep], rcond=1e-10)
-        rows, offset = self._model.rows, self._model.offset
+        rows = self._model.rows
+        offset = self._model.offset
         columns = rows @ span if len(values) else rows[:, keep]
         columns = columns if offset is None else np.column_stack([columns, offset])
         size = columns.shape[1]
@@ -120,7 +159,8 @@ class Pruner:
             if np.abs(errors).max() <= (1 + _RESOLUTION) * step.peak or step.peak > _FAILING:
                 break
         node.x += span @ step.x[: span.shape[1]]
-        node.score, node.gradient = step.peak, (step.duals * signs) @ rows[index]
+        node.score = step.peak
+        node.gradient = (step.duals * signs) @ rows[index]
         return node
 
     def _curvature(self, node: _Node) -> Array:
@@ -138,31 +178,16 @@ class Pruner:
 
     def _without(self, node: _Node, count: int) -> list[_Node]:
         """The likeliest sets with `count` fewer: several if `count` is 1."""
-        index = np.flatnonzero(node.keep)
-        triangle = qr_triangle(self._curvature(node)[:, index])
-        root = linalg.solve_triangular(triangle, np.eye(len(index)), check_finite=False)
-        x, keep = node.x.copy(), node.keep.copy()
-        while True:
-            spread = (root**2).sum(axis=1)
-            damage = np.where(keep[index], x[index] ** 2 / np.maximum(spread, 1e-300), np.inf)
-            found: list[_Node] = []
-            for j in np.argsort(damage, kind="stable")[: min(_BRANCHES, keep.sum())]:
-                fewer, moved = keep.copy(), x.copy()
-                fewer[index[j]] = False
-                moved[index] -= root @ root[j] * (x[index[j]] / spread[j])
-                if count > 1:
-                    x, keep, root = moved, fewer, root - np.outer(root @ root[j], root[j] / spread[j])
-                    break
-                found.append(self._judge(fewer, moved))
-                if keep.sum() < node.keep.sum() or len(index) > _MANY:
-                    break
-            if count == 1:
-                return found
-            count -= 1
+        removals = _Removals.of(node.x, node.keep, self._curvature(node))
+        for _ in range(count - 1):
+            removals = next(iter(removals))
+        tries = _BRANCHES if count == 1 and node.keep.sum() <= _MANY else 1
+        return [self._judge(each.keep, each.x) for each in islice(removals, tries)]
 
     def _with_another(self, node: _Node) -> list[_Node]:
         """The likeliest sets with one more."""
-        rows, others = self._curvature(node), np.flatnonzero(~node.keep)
+        rows = self._curvature(node)
+        others = np.flatnonzero(~node.keep)
         basis = np.linalg.qr(rows[:, node.keep])[0]
         new = rows[:, others] - basis @ (basis.T @ rows[:, others])
         gain = np.abs(node.gradient[others]) / np.linalg.norm(new, axis=0)
@@ -250,7 +275,8 @@ class Pruner:
                 node = min(waiting, key=lambda node: node.score, default=None)
                 if node is None or node.score > _NOT_WORTH_EXPANDING:
                     continue
-                node.expanded, stuck = True, False
+                node.expanded = True
+                stuck = False
                 if self._accept(self._without(node, 1) if count == self._count else self._with_another(node)):
                     break
             if stuck:
@@ -265,3 +291,33 @@ class Pruner:
         optimum = self._optima[keep.tobytes()]
         error = self.best.score * self._share * (self._target.tolerance or 0.0)
         return Solution(self.best.allpass, error, optimum and optimum[1], self.best.added_delay)
+
+
+def _thinner(pair: TunablePair, at: Tuned, easy: float) -> Iterator[Tuned]:
+    """The optima with one coefficient less, from the likeliest on. Each may stop at an error of `easy`."""
+    model = pair.model
+    model.refit(at.c)
+    slopes = model.slopes(at.c)
+    # Coefficients that can stand in for each other would otherwise move beyond the reach of the slopes.
+    ridge = np.diag(1e-3 * np.linalg.norm(slopes, axis=0) + 1e-6)
+    for each in _Removals.of(at.c, at.free, np.vstack([slopes, ridge])):
+        if starts := [c for c in (each.x, at.c * each.keep) if model.allows(c)]:
+            start = min(starts, key=lambda c: np.abs(model.errors(c)).max())
+            yield pair.solve(start, each.keep, steps=_CASCADE_STEPS, enough=easy)
+
+
+def thinned(pair: TunablePair, start: Tuned, tolerance: float) -> list[Tuned]:
+    """`start`, and then filters within `tolerance` that each have one coefficient less."""
+    trail = [start]
+    while trail[-1].count > 1:
+        easy = trail[-1].error + _EASY * (tolerance - trail[-1].error)
+        found = []
+        for each in islice(_thinner(pair, trail[-1], easy), _CASCADE_TRIES):
+            found.append(each)
+            if each.error <= easy:
+                break
+        best = min(found, key=lambda each: each.error, default=None)
+        if best is None or best.error > tolerance:
+            break
+        trail.append(best)
+    return trail

@@ -15,11 +15,10 @@ from ...graph.allpass import AllPass
 from ...progress import Progress, silent
 from ...targets import PhaseTarget, Solution
 from ..grid import phase_error, sample
-from ..linear import Errors
 from ..local import local_minimum
-from ..measure import start_within
 from ..poles import outer_poles, usual_radius, within
-from ..start import bridged_starts, placed_starts, starts
+from ..polynomial import PolynomialErrors
+from ..start import bridged_starts, placed_starts, start_within, starts
 from .correction import FLOOR, correct
 from .equaliser import cold_start
 
@@ -129,7 +128,7 @@ def _refine(
     if within(start, target.tune_range, hard_limit):
         radius = min(max(radius, outer_poles(target, start, radius).radius * (1 + 1e-7)), hard_limit)
 
-    model = Errors(target, 1.0, radius=radius)
+    model = PolynomialErrors(target, 1.0, radius=radius)
     # The steps of a large filter are slow, so it gets fewer.
     steps = min(steps, max(15_000 // (model.count + 1), 25))
     found = local_minimum(model, model.start(start), steps=steps, enough=FLOOR, gap=gap, progress=progress)

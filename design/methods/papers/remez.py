@@ -13,11 +13,11 @@ from scipy import linalg
 
 from ...errors import RequirementError
 from ...graph.allpass import AllPass
+from ...measure.poles import poles
 from ...progress import Progress, silent
 from ...targets import Array, PhaseTarget, Solution
 from ..grid import Complex, Points, Scan, phase_error, sample
 from ..minimax.correction import FLOOR
-from ..poles import poles
 from ..unknowns import Unknowns
 
 __all__ = ["applies", "solve"]
@@ -38,7 +38,7 @@ def applies(target: PhaseTarget) -> bool:
 def solve(target: PhaseTarget, *, progress: Progress = silent) -> Solution:
     """The equiripple phase. The level of the last reference is a lower bound."""
     best = equiripple(target, target.order, progress)
-    radius = float(np.abs(poles(best.allpass, np.zeros(1))).max())
+    radius = float(np.abs(poles(best.allpass.denominator())).max())
     # An order far above the need leaves some poles to rounding noise; put those at the origin instead.
     taps = target.order
     while radius >= 0.999 and (best.lower_bound or 0) < FLOOR and (taps := int(0.9 * taps)) > 1:
@@ -46,7 +46,7 @@ def solve(target: PhaseTarget, *, progress: Progress = silent) -> Solution:
         if shorter.error > max(best.error, 100 * FLOOR):
             break
         best = Solution(shorter.allpass, shorter.error, 0.0)
-        radius = float(np.abs(poles(best.allpass, np.zeros(1))).max())
+        radius = float(np.abs(poles(best.allpass.denominator())).max())
     if np.abs(phase_error(best.allpass, sample(target, 8, 1))).max() >= np.pi and radius < 1:
         raise RequirementError(
             f'method = "remez" finds no equiripple phase at order {target.order}; try method = "minimax"'

@@ -5,7 +5,7 @@ import numpy as np
 from ...graph.allpass import AllPass
 from ...progress import Progress, silent
 from ...targets import Array, PhaseTarget, Solution
-from ..measure import peak_error
+from ..grid import peak_error
 from .least_squares.delay import DelayFit
 
 __all__ = ["applies", "solve"]

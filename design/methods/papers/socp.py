@@ -18,11 +18,10 @@ from ...progress import Progress, silent
 from ...targets import Array, PhaseTarget, Solution
 from ..grid import Points, Scan, phase_error, sample, tunings
 from ..lp import minimise_peak
-from ..measure import start_within
 from ..minimax.correction import FLOOR
 from ..poles import outer_poles, usual_radius, within
-from ..slopes import Slopes
-from ..unknowns import Unknowns
+from ..start import start_within
+from ..unknowns import Slopes, Unknowns
 
 __all__ = ["applies", "solve"]
 

@@ -4,7 +4,7 @@ from ...classical.thiran import thiran_allpass
 from ...errors import RequirementError
 from ...progress import Progress, silent
 from ...targets import PhaseTarget, Solution
-from ..measure import peak_error
+from ..grid import peak_error
 
 __all__ = ["applies", "solve"]
 

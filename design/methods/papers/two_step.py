@@ -12,12 +12,11 @@ from ...graph.allpass import AllPass
 from ...progress import Progress, silent
 from ...targets import Array, PhaseTarget, Solution
 from ..grid import Points, Scan, phase_error, sample, tunings
-from ..measure import held_at, start_within
+from ..lp import qr_triangle
 from ..minimax.correction import FLOOR
 from ..poles import usual_radius, within
-from ..slopes import Slopes
-from ..triangle import qr_triangle
-from ..unknowns import Unknowns
+from ..start import start_within
+from ..unknowns import Slopes, Unknowns
 from .remez import equiripple
 
 __all__ = ["applies", "solve"]
@@ -67,7 +66,7 @@ def _fit_polynomials(unknowns: Unknowns) -> AllPass:
     target = unknowns.target
     low, high = target.tune_range
     mu = np.linspace(low, high, _FIXED_DESIGNS if low < high else 1)
-    fixed = np.array([equiripple(held_at(target, at), target.order).allpass.c[0] for at in mu])
+    fixed = np.array([equiripple(target.held_at(at), target.order).allpass.c[0] for at in mu])
     powers = mu[:, None] ** np.arange(target.degree + 1)
     c = np.zeros(target.free.shape)
     for n, free in enumerate(target.free.T):

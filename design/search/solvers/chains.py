@@ -8,8 +8,8 @@ from ...errors import RequirementError
 from ...graph.graph import Graph
 from ...graph.pairs import Stage
 from ...kinds.families import Chain, Stages
+from ...methods.local import Minimum, local_minimum
 from ...methods.sections.errors import SectionErrors
-from ...methods.sections.improve import improve
 from ...progress import silent
 from ..sizes import Patience, Solver, Task
 from ..trials import Size, Trial
@@ -42,7 +42,8 @@ class _StageSolver(Solver[Chain, Trial]):
         x = errors.start
         error = float(errors.peaks(x[None], fine=True)[0])
         if not target.keep_shape and error < HOPELESS * (target.tolerance or 0.0):
-            x, error = improve(errors)
+            best = local_minimum(errors, x, steps=40, gap=1e-4) or Minimum(x, error)
+            x, error = best.x, best.error
         graph = graph.with_allpasses(errors.allpasses(x))
         return Trial(self.keys, graph, tolerance=target.tolerance, estimate=error)
 

@@ -13,7 +13,6 @@ from ... import methods
 from ...errors import InputError, RequirementError
 from ...kinds.families import Polynomials
 from ...limits import MAX_COEFFICIENTS
-from ...methods.measure import held_at
 from ...methods.minimax import attempt, exceeds
 from ...targets import PhaseTarget, Solution
 from ..sizes import SLOW_COEFFICIENTS, Patience, Solver
@@ -169,7 +168,7 @@ class PolynomialSolver(Solver[Polynomials, Solved]):
         def could(target: PhaseTarget) -> bool:
             limit = self.limit(target.tolerance)
             for mu in target.tune_range:
-                fixed = attempt(held_at(replace(target, equalities=None), mu), limit)
+                fixed = attempt(replace(target, equalities=None).held_at(mu), limit)
                 if fixed.error > limit:
                     times = math.floor(10 * (fixed.lower_bound or 0) / limit) / 10
                     self.refusal = (

@@ -17,9 +17,10 @@ from ...errors import RequirementError
 from ...graph.allpass import AllPass
 from ...kinds import FilterKeys
 from ...kinds.families import ScannedPolynomials
+from ...measure.poles import rows_within
 from ...methods.grid import phase_error, sample
 from ...methods.minimax.correction import correct
-from ...methods.poles import inside, usual_radius
+from ...methods.poles import usual_radius
 from ...methods.start import bridged_starts, starts
 from ...targets import Problem
 from ..sizes import Patience, Solver
@@ -65,11 +66,11 @@ def _fits(keys: FilterKeys, order: int, value: float, give_up_above: float) -> I
         if (minimax.lower_bound or 0) > give_up_above:
             continue
         allpasses.append(minimax.allpass)
-        if not inside(allpasses[-1].denominator(0.0), radius):
+        if not rows_within(allpasses[-1].denominator(0.0), radius):
             # Where the closest fit is unstable, one that also bridges the gaps between the bands may do.
             allpasses += bridged_starts(target, 1.0)
         points = sample(target, 8, 1)
-        are_stable = inside(np.array([each.denominator(0.0) for each in allpasses]), radius)
+        are_stable = rows_within(np.array([each.denominator(0.0) for each in allpasses]), radius)
         for allpass in compress(allpasses, are_stable):
             error = np.abs(phase_error(allpass, points))
             peak = float((points.weight * np.minimum(error, 2 * np.pi - error)).max())

@@ -11,7 +11,7 @@ from itertools import islice
 
 from ...kinds.families import TunableSections
 from ...methods.sections.tunable import TunablePair, Tuned, fixed_error
-from ..prune_sections import thinned
+from ..prune import thinned
 from ..sizes import Patience, Solver
 from ..trials import Size, Trial
 

@@ -11,8 +11,7 @@ import numpy as np
 from ....graph.allpass import AllPass
 from ....progress import Progress, silent
 from ....targets import Array, Band, PhaseTarget, Solution
-from ...grid import Complex, phase_error, sample
-from ...measure import peak_error
+from ...grid import Complex, peak_error, phase_error, sample
 from .delay import DelayFit
 from .rms import least_rms
 from .solver import minimise

@@ -12,8 +12,7 @@ import numpy as np
 from ....graph.allpass import AllPass
 from ....progress import Progress, silent
 from ....targets import Array, PhaseTarget
-from ...grid import Points, delay_error
-from ...measure import peak_error
+from ...grid import Points, delay_error, peak_error
 from .solver import minimise
 
 __all__ = ["DelayFit"]

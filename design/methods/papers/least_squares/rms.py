@@ -12,8 +12,7 @@ import numpy as np
 from ....graph.allpass import AllPass
 from ....progress import Progress, silent
 from ....targets import Array, PhaseTarget
-from ...grid import Points, delay_error, phase_error
-from ...measure import peak_error
+from ...grid import Points, delay_error, peak_error, phase_error
 from ...poles import usual_radius, within
 from .solver import minimise
 

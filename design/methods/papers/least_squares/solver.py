@@ -5,9 +5,10 @@ from scipy import linalg
 
 from ....errors import RequirementError
 from ....graph.allpass import AllPass
+from ....measure.poles import rows_within
 from ....targets import Array, PhaseTarget
 from ...grid import tunings
-from ...poles import inside, usual_radius
+from ...poles import usual_radius
 from ...unknowns import Unknowns
 
 __all__ = ["minimise"]
@@ -79,7 +80,7 @@ class _Ridge:
 
 def _within(target: PhaseTarget, allpass: AllPass, radius: float) -> bool:
     return bool(
-        inside(allpass.denominator(tunings(target.tune_range, 128 * target.degree + 1)), radius).all()
+        rows_within(allpass.denominator(tunings(target.tune_range, 128 * target.degree + 1)), radius).all()
     )
 
 

@@ -1,4 +1,7 @@
-"""Sequential linear programming on the errors of a design in sections, for many starts at once.
+"""Single steps on the errors of a cascade, for a whole beam of partly rounded filters at once.
+
+The search for short coefficients fixes one of them at a time, and moves the others to make up for it. It does
+so for thousands of filters, which is too many for `local_minimum`, and one step each is enough.
 
 The coefficients that meet a sharp spec lie in a long, thin and curved valley, which a straight step soon
 leaves. So each step is followed by Gauss-Newton steps back to the errors that the linear model predicted: the
@@ -10,11 +13,10 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from ...targets import Array
-from ..local import local_minimum
 from .errors import SectionErrors
 from .programmes import furthest, least_squares, lowest_peak
 
-__all__ = ["Steps", "improve"]
+__all__ = ["Steps"]
 
 
 class Steps:
@@ -25,9 +27,10 @@ class Steps:
     and have a row for each unknown that keeps its step within the linear model's reach.
     """
 
-    def __init__(self, errors: SectionErrors, x: Array, scale: float, trust: float = 1.0) -> None:
-        self.errors, self.scale = errors, scale
-        self._limits = np.diag(1 / (trust * errors.reach(x)))
+    def __init__(self, errors: SectionErrors, x: Array, scale: float) -> None:
+        self.errors = errors
+        self.scale = scale
+        self._limits = np.diag(1 / errors.reach(x))
         matrix = np.vstack([errors(x[None])[1][0] / scale, self._limits])
         self.order = _best_determined_last(matrix, errors.count)
         triangle = np.linalg.qr(matrix[:, self.order] / np.sqrt(len(matrix)), mode="r")
@@ -54,12 +57,12 @@ class Steps:
             x = self._moved(x, least_squares(slopes, errors))
         return x
 
-    def lower(self, x: Array, free: int, accuracy: float, corrections: int = 1) -> tuple[Array, Array]:
+    def lower(self, x: Array, free: int, accuracy: float) -> tuple[Array, Array]:
         """One step towards the least peak error, where it gains; and the peaks."""
         errors, slopes = self._linear(x, free)
         step = lowest_peak(slopes, errors, accuracy)
         predicted = (errors + (slopes @ step[..., None])[..., 0])[:, : -x.shape[1]] * self.scale
-        moved = self.towards(self._moved(x, step), predicted, free, corrections)
+        moved = self.towards(self._moved(x, step), predicted, free, 1)
         before, after = self.errors.peaks(x), self.errors.peaks(moved)
         return np.where((after < before)[:, None], moved, x), np.minimum(before, after)
 
@@ -81,9 +84,3 @@ def _best_determined_last(matrix: Array, count: int) -> NDArray[np.intp]:
         row = root[order[-1]] / np.linalg.norm(root[order[-1]])
         root = root - np.outer(root @ row, row)
     return np.array([*range(count, size), *order[::-1]], dtype=np.intp)
-
-
-def improve(errors: SectionErrors) -> tuple[Array, float]:
-    """The x at the local minimum of the peak error near the design's own, and that error."""
-    found = local_minimum(errors, errors.start, steps=40, gap=1e-4)
-    return (found.x, found.error) if found else (errors.start, np.inf)

@@ -18,10 +18,9 @@ from ..targets import Array, PhaseTarget
 from .grid import Complex, Points, Scan, delay_error, phase_error, sample, tunings
 from .model import ErrorModel, Limit
 from .poles import outer_poles, within
-from .slopes import Slopes
-from .unknowns import Unknowns
+from .unknowns import Slopes, Unknowns
 
-__all__ = ["Errors", "Linear", "Scored"]
+__all__ = ["Linear", "PolynomialErrors", "Scored"]
 
 _OTHER_AIM = 0.99
 """The share of `other_limit` that the optimiser uses. The rest is left for rounding the coefficients."""
@@ -98,7 +97,7 @@ class _Criterion:
         self.points = Points.join(self.points[keep], peaks[new[np.argsort(-heights[new])[:most]]])
 
 
-class Errors(ErrorModel):
+class PolynomialErrors(ErrorModel):
     """The errors that a target limits, each divided by its limit, so that a score of 1 just meets them all.
 
     `goal` is the limit on the criterion's own error; None leaves only `other_limit`. The vector x holds the
