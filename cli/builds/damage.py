@@ -24,7 +24,8 @@ def check_timing(core: Core, core_file: Path) -> None:
         return
     scheduled = plan(replace(core, interval=0, latency=0))
     for key in ("interval", "latency"):
-        clocks, expected = getattr(core, key), getattr(scheduled, key)
+        clocks = getattr(core, key)
+        expected = getattr(scheduled, key)
         if clocks > max(PLAUSIBLE_CLOCKS, PLAUSIBLE_RATIO * expected):
             raise damaged(core_file, f"{key} = {clocks}, but this core's is about {expected} clocks")
 

@@ -47,7 +47,8 @@ def load_built_core(path: FilePath) -> Core:
 
 def warn_of_edits(core: Core, core_file: Path) -> None:
     """Warn if an edit may have made the core's bits differ from those of the Verilog beside its file."""
-    folder, verilog = core_file.parent, core_file.with_name(f"{core.name}.v")
+    folder = core_file.parent
+    verilog = core_file.with_name(f"{core.name}.v")
     if core_file.name != "core.json" or not verilog.is_file():
         return
     if (edited := _edited_file(core, core_file, verilog)) and not _is_verified(core_file, verilog):
@@ -100,7 +101,8 @@ def _read_vectors(path: Path) -> tuple[list[int], list[int]] | None:
 def _gives(core: Core, inputs: list[int], outputs: list[int]) -> bool:
     """Whether the golden model answers these input words with the data in these output words."""
     core = core.in_transfers
-    taken, given = _by_port(core, INPUT_PORTS, inputs), _by_port(core, OUTPUT_PORTS, outputs)
+    taken = _by_port(core, INPUT_PORTS, inputs)
+    given = _by_port(core, OUTPUT_PORTS, outputs)
     # The bench puts junk in the padding of each lane.
     x = _signed(unpack_lanes(taken["s_axis_tdata"], core.data_bits, len(core.input_lanes)), core.data_bits)
     codes = _signed(np.array(taken["s_axis_tuser"]), core.tune_bits) if core.tunable else None
@@ -115,7 +117,9 @@ def _gives(core: Core, inputs: list[int], outputs: list[int]) -> bool:
 
 def _by_port(core: Core, ports: tuple[str, ...], words: list[int]) -> dict[str, list[int]]:
     """Each port's part of the words. The first port has the lowest bits."""
-    widths, parts, shift = port_widths(core), {}, 0
+    widths = port_widths(core)
+    parts = {}
+    shift = 0
     for port in filter(widths.__contains__, ports):
         parts[port] = [(word >> shift) % (1 << widths[port]) for word in words]
         shift += widths[port]

@@ -57,7 +57,8 @@ def publish(
 
     A new build gives its `fingerprints` for the manifest. Nothing of the user's is replaced or removed.
     """
-    ownership, new = Ownership(folder), _digests(stage)
+    ownership = Ownership(folder)
+    new = _digests(stage)
     ownership.refuse_foreign(new)
     before = ownership.manifest
     replaced = [name for name in map(ownership.occupant, new) if name]

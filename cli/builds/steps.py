@@ -170,7 +170,8 @@ def verify_build(
     if target and not netlist:
         raise InputError("--target chooses the netlist, so it needs --netlist")
     with _reopened(folder, progress) as work:
-        name, synthesis = work.build.core.name, work.build.synthesis or {}
+        name = work.build.core.name
+        synthesis = work.build.synthesis or {}
         chosen = find_target(target or str(synthesis.get("target", NETLIST_TARGET))) if netlist else None
         check_timing(work.build.core, stored_file(folder, "core.json"))
         refuse_cell_name(name, chosen)
@@ -235,7 +236,8 @@ def _reopened(path: FilePath, progress: Progress) -> Iterator["_Work"]:
     load_core(core_file)  # A path that leads to no build is refused before anything is written there.
     folder = core_file.parent
     with locked(folder), stage_in(folder) as stage, blaming_edits(core_file):
-        work, failure = _Work(_copy_build(core_file, stage), stage, progress), None
+        work = _Work(_copy_build(core_file, stage), stage, progress)
+        failure = None
         verilog = f"{work.build.core.name}.v"
         try:
             yield work
@@ -310,7 +312,9 @@ class _Work:
     """A build in its stage, as the steps add to it."""
 
     def __init__(self, start: Build, stage: Path, progress: Progress) -> None:
-        self.build, self.stage, self.progress = start, stage, progress
+        self.build = start
+        self.stage = stage
+        self.progress = progress
         self.subject = Subject.of(stage / f"{start.core.name}.v", stage / "core.json")
         self.has_begun = False
         """Whether a step has started. An error before that leaves the folder as it is."""
@@ -320,7 +324,8 @@ class _Work:
 
     def verify(self, target: Target | None, samples: int | None) -> None:
         self.has_begun = True
-        core, earlier = self.build.core, self.verification_file
+        core = self.build.core
+        earlier = self.verification_file
         netlist = boards.netlist(self.stage, core, target, progress=self.progress) if target else None
         run = sim.verify(self.stage, core, netlist=netlist, samples=samples, progress=self.progress)
         self.renewed.append("verification/")
@@ -342,11 +347,13 @@ class _Work:
         try:
             if board:
                 bitstream = boards.build_board(self.stage, core, board, seed=seed, progress=self.progress)
-                found, note = bitstream.as_json(), bitstream.summary(self.build.folder)
+                found = bitstream.as_json()
+                note = bitstream.summary(self.build.folder)
             else:
                 assert target
                 synthesis = boards.synthesise(self.stage, core, target, seed=seed, progress=self.progress)
-                found, note = synthesis.as_json(), synthesis.summary()
+                found = synthesis.as_json()
+                note = synthesis.summary()
         except boards.TimingError as error:
             if error.synthesis:
                 self._add(
@@ -366,7 +373,8 @@ class _Work:
 
     def write_results(self, warnings: Sequence[str] = ()) -> None:
         """Write the results and the report in the stage."""
-        build, verification = self.build, self.verification_file
+        build = self.build
+        verification = self.verification_file
         self.progress("writing the report")
         for name, result in ((VERIFICATION, verification), (SYNTHESIS, build.synthesis)):
             if result:

@@ -140,7 +140,8 @@ class Core:
     @cached_property
     def span(self) -> int:
         """The samples of one channel that pass through the longest delay line of each stage in turn."""
-        total, samples = Fraction(0), Fraction(1)
+        total = Fraction(0)
+        samples = Fraction(1)
         for each in self.networks:
             total += samples * each.takes * (max(each.memory.values()) + each.longest_line)
             samples *= Fraction(each.takes, each.gives)

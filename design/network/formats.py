@@ -42,11 +42,14 @@ def _terms(products: Sequence[Product], fractions: Mapping[str, int]) -> list[tu
     terms = []
     for product in products:
         if isinstance(weight := product.weight, str):
-            factor, bits = 1, fractions[weight]
+            factor = 1
+            bits = fractions[weight]
         else:
             factor, denominator = float(weight).as_integer_ratio()
-            weight, bits = None, denominator.bit_length() - 1
-        terms += [] if product.first else [(Term(factor, weight, None), bits)]
+            weight = None
+            bits = denominator.bit_length() - 1
+        if not product.first:
+            terms.append((Term(factor, weight, None), bits))
         terms += [(Term(s * factor, weight, tap), bits + fractions[tap.word]) for s, tap in product.operands]
     return terms
 

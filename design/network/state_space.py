@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .formats import integer_sums
 from .linear import Array, Linear
-from .weights import weight_values
+from .weights import rounded_weights
 from .words import CODE, Network
 
 CODES_AT_ONCE = 2500
@@ -36,13 +36,11 @@ class StateSpace:
 def state_space(network: Network, codes: ArrayLike) -> StateSpace:
     """With the weights as the core rounds them. The network's words need their fraction bits."""
     linear = Linear(network)
-    weights = {
-        name: np.ldexp(values.astype(float), -network.named[name].format.fraction_bits)
-        for name, values in weight_values(network, codes).items()
-    }
-    coefficients = linear.coefficients(weights)
+    coefficients = linear.coefficients(rounded_weights(network, codes))
     taps = [(word, age) for name, word in linear.index.items() for age in range(1, network.memory[name] + 1)]
-    slot, order, count = {tap: number for number, tap in enumerate(taps)}, len(taps), len(linear.index)
+    slot = {tap: number for number, tap in enumerate(taps)}
+    order = len(taps)
+    count = len(linear.index)
     unit = np.eye(order + count)
     words = np.tile(unit[order:], (len(coefficients), 1, 1))
     for edge, (target, source, age) in enumerate(
@@ -67,6 +65,12 @@ def every_code(network: Network) -> Iterator[StateSpace]:
 def added_peaks(network: Network) -> Array:
     """Each word's largest e, in LSBs of the input: a sample's full scale, or half a step if it rounds."""
     rounded = {name for name, each in integer_sums(network).items() if each.shift}
-    words = (network.named[name] for name in Linear(network).index)
-    steps = ((-w.format.low if w.role == "sample" else (w.name in rounded) / 2, w.format) for w in words)
-    return np.array([math.ldexp(count, -each.fraction_bits) for count, each in steps])
+    index = Linear(network).index
+    peaks = np.zeros(len(index))
+    for name, number in index.items():
+        word = network.named[name]
+        if word.role == "sample":
+            peaks[number] = math.ldexp(-word.format.low, -word.format.fraction_bits)
+        elif name in rounded:
+            peaks[number] = math.ldexp(0.5, -word.format.fraction_bits)
+    return peaks

@@ -28,7 +28,8 @@ def source_weight(word: Word, codes: NDArray[np.int64], fraction_bits: int) -> N
 
 def weight_values(network: Network, codes: ArrayLike) -> dict[str, NDArray[Any]]:
     """The integer in each weight word, and in the code's, while the tuning is held at each of `codes`."""
-    values, sums = {CODE: np.atleast_1d(codes).astype(object)}, integer_sums(network)
+    values = {CODE: np.atleast_1d(codes).astype(object)}
+    sums = integer_sums(network)
     for word in _weights(network):
         if word.source:
             real = source_weight(word, np.atleast_1d(codes), network.named[CODE].format.fraction_bits)
@@ -40,6 +41,14 @@ def weight_values(network: Network, codes: ArrayLike) -> dict[str, NDArray[Any]]
             total += factor * (values[weight] if weight else 1) * (values[tap.word] if tap else 1)
         values[word.name] = total >> shift
     return values
+
+
+def rounded_weights(network: Network, codes: ArrayLike) -> dict[str, NDArray[np.float64]]:
+    """The real numbers that `weight_values` stand for."""
+    return {
+        name: np.ldexp(values.astype(float), -network.named[name].format.fraction_bits)
+        for name, values in weight_values(network, codes).items()
+    }
 
 
 def weight_ranges(network: Network) -> dict[str, Range]:
@@ -77,15 +86,13 @@ def filter_weights(network: Network, codes: ArrayLike) -> dict[str, NDArray[np.f
         return {}
     if not network.weights_are_filter:
         return exact_weights(network, codes, network.named[CODE].format.fraction_bits)
-    return {
-        name: np.ldexp(values.astype(float), -network.named[name].format.fraction_bits)
-        for name, values in weight_values(network, codes).items()
-    }
+    return rounded_weights(network, codes)
 
 
 def weight_errors(exact: Network, sized: Network, peaks: dict[str, float]) -> dict[str, float]:
     """Bounds on how far each weight of `sized` is from that of `exact`, whose size is at most `peaks`."""
-    errors, sums = {CODE: 0.0}, integer_sums(sized)
+    errors = {CODE: 0.0}
+    sums = integer_sums(sized)
     for word in _weights(exact):
         rounded = sized.named[word.name]
         error = 2.0 ** -(rounded.format.fraction_bits + 1) if word.products and sums[word.name].shift else 0.0

@@ -95,7 +95,8 @@ class Word:
     @property
     def taps(self) -> Iterator[Tap]:
         yield from (tap for product in self.products for tap in product.taps)
-        yield from [Tap(CODE)] * bool(self.source)
+        if self.source:
+            yield Tap(CODE)
         if isinstance(self.source, Line):
             yield Tap(self.source.word)
 
@@ -160,7 +161,8 @@ class Network:
 
     def pruned(self) -> "Network":
         """Without the words that no output depends on. The inputs stay."""
-        needed, waiting = set(self.outputs), list(self.outputs)
+        needed = set(self.outputs)
+        waiting = list(self.outputs)
         while waiting:
             new = {tap.word for tap in self.named[waiting.pop()].taps} - needed
             needed |= new

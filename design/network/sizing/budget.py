@@ -49,8 +49,11 @@ def output_width(peak: float) -> int:
 
 def bounds(network: Network, gains: Gains, precision: Precision) -> Bounds:
     """`gains` are those of `network`, which is not yet sized. The error is infinite if F is far too small."""
-    sized, linear, l1 = with_fractions(network, precision), gains.linear, gains.l1
-    scale, sums = -precision.sample.low / 2**precision.sample.fraction_bits, integer_sums(sized)
+    sized = with_fractions(network, precision)
+    linear = gains.linear
+    l1 = gains.l1
+    scale = -precision.sample.low / 2**precision.sample.fraction_bits
+    sums = integer_sums(sized)
     rounding = np.array(
         [
             2.0 ** -(word.format.fraction_bits + 1)
@@ -63,11 +66,13 @@ def bounds(network: Network, gains: Gains, precision: Precision) -> Bounds:
     constants = Linear(sized).constants - linear.constants
 
     # A rounded weight or constant adds its error times its operand, and that feeds back.
-    exact, moved = l1[:, linear.samples].sum(axis=1) * scale, linear.matrix(weights + constants)
+    exact = l1[:, linear.samples].sum(axis=1) * scale
+    moved = linear.matrix(weights + constants)
     growth = np.linalg.inv(np.eye(len(l1)) - l1 @ moved) if moved.any() else np.eye(len(l1))
     if not (growth.sum(axis=1) > 0).all():
         return Bounds({}, {}, math.inf, math.inf)
-    signal, noise = growth @ exact, growth @ (l1 @ rounding)
+    signal = growth @ exact
+    noise = growth @ (l1 @ rounding)
     error = (noise + growth @ (l1 @ (linear.matrix(constants) @ signal)))[linear.outputs]
     # Where the rounded weights are the filter, their rounding is no error.
     if not network.weights_are_filter:

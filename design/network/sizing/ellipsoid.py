@@ -18,7 +18,10 @@ from ..linear import Array
 
 RATE_SHARES = (0.4, 0.1, 0.02)
 """First guesses at alpha, as shares of the rate at which each system's slowest mode loses its energy."""
-FIRST_SYSTEMS, ROUNDS = 7, 4
+FIRST_SYSTEMS = 7
+"""The solver starts with this many of the systems, evenly spread, since its time grows with their count."""
+ROUNDS = 4
+"""How often it is run, each time with more of the systems."""
 THICKNESS = 0.01
 """Where the input hardly reaches, the ellipsoid would be so flat that other codes' states leave it."""
 FLOAT_ERROR = 1e-11
@@ -61,7 +64,8 @@ def small_ellipsoid(a: Array, b: Array, c: Array) -> Array | None:
     sizes = np.einsum("kwi,kij,kwj->kw", c[sorted(chosen)], held, c[sorted(chosen)]).max(axis=0)
     a, b, c = a * scale / scale[:, None], b / scale, c * scale / np.sqrt(sizes + 1e-12)[:, None]
 
-    best, least = None, np.inf
+    best = None
+    least = np.inf
     for share in RATE_SHARES:
         alpha = share * rates
         for _ in range(ROUNDS):
@@ -71,7 +75,8 @@ def small_ellipsoid(a: Array, b: Array, c: Array) -> Array | None:
             inverse = np.linalg.inv(basis)
             radii, better, norms = invariant_radius(inverse @ a @ basis, b @ inverse.T)
             if (size := radii.max() * np.linalg.norm(c @ basis, axis=2).max()) < least:
-                best, least = scale[:, None] * basis, size
+                best = scale[:, None] * basis
+                least = size
             chosen.add(int(np.argmax(radii if np.isfinite(size) else norms)))
             alpha = np.where(norms < 1, better, alpha)
         if best is not None:
@@ -88,16 +93,19 @@ def _solve(a: Array, b: Array, alpha: Array, c: Array) -> Array | None:
     order = a.shape[1]
     # Clarabel takes a symmetric matrix as its upper triangle by columns, scaled to keep inner products.
     column, row = np.tril_indices(order)
-    packing, unknowns = np.where(row == column, 1.0, np.sqrt(2)), np.arange(len(row))
+    packing = np.where(row == column, 1.0, np.sqrt(2))
+    unknowns = np.arange(len(row))
     units = np.zeros((len(row), order, order))
     units[unknowns, row, column] = units[unknowns, column, row] = 1.0
-    matrices, limits = [], []
+    matrices = []
+    limits = []
     for step, drive, rate in zip(a, b, alpha, strict=True):
         growth = (step @ units @ step.T / (1 - rate) - units) / rate
         matrices.append((growth[:, row, column] * packing).T)
         limits.append(-(np.outer(drive, drive) / rate**2 + THICKNESS * np.eye(order))[row, column] * packing)
     settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads = False, 1
+    settings.verbose = False
+    settings.max_threads = 1
     settings.tol_gap_abs = settings.tol_gap_rel = 1e-3
     rows = c.reshape(-1, order)
     solution = clarabel.DefaultSolver(

@@ -23,12 +23,16 @@ from ..linear import Array, Linear
 from ..weights import exact_weights
 from ..words import Format, Network
 
-LEAK, WORST_LEAK = 0.008, 0.1
-"""The share of a gain that is given away to cover the codes of an interval: the aim, and the limit."""
+LEAK = 0.008
+"""The share of a gain that is meant to be given away, to cover all the codes of an interval at once."""
+WORST_LEAK = 0.1
+"""An interval that gives away more than this is halved, at most `MOST_SPLITS` times."""
+MOST_SPLITS = 6
 TAIL = 1e-5
 """The share of a gain that is given away to cover the samples that were cut off."""
 LONGEST = 2**23
-MOST_INTERVALS, MOST_SPLITS = 1024, 6
+"""In samples. A longer impulse response would take too much time and memory to sum."""
+MOST_INTERVALS = 1024
 EDGE_BUDGET = 2**16
 """A network with many edges gets fewer intervals, and so gives more away."""
 
@@ -41,14 +45,17 @@ class UnboundedGainError(RequirementError):
 def _advance(edges: Any, c: Any, ring: Any, sums: Any, start: int, probes: Any, probed: Any) -> None:
     """Goes on with the responses to an impulse in each word. `ring` is [time, word, impulse]."""
     first, sources, delays = edges
-    mask, count = len(ring) - 1, len(sums)
+    mask = len(ring) - 1
+    count = len(sums)
     total = np.empty(count)
     for k in range(start, start + len(probed)):
         for word in range(count):
             total[:] = 0.0
             total[word] = k == 0
             for edge in range(first[word], first[word + 1]):
-                then, source, coefficient = (k - delays[edge]) & mask, sources[edge], c[edge]
+                then = (k - delays[edge]) & mask
+                source = sources[edge]
+                coefficient = c[edge]
                 for j in range(count):
                     total[j] += coefficient * ring[then, source, j]
             for j in range(count):
@@ -75,10 +82,14 @@ class _Responses:
     """The start of a network's responses at one tuning, long enough that the rest hardly counts."""
 
     def __init__(self, linear: Linear, coefficients: Array, probes: list[tuple[int, int]]) -> None:
-        self.linear, count, memory = linear, len(linear.index), int(linear.delays.max())
-        self.l1, sizes = np.zeros((count, count)), linear.matrix(coefficients)
+        self.linear = linear
+        count = len(linear.index)
+        memory = int(linear.delays.max())
+        self.l1 = np.zeros((count, count))
+        sizes = linear.matrix(coefficients)
         rounding = np.finfo(float).eps * (np.bincount(linear.targets, minlength=count)[:, None] + 2)
-        ring, pairs = np.zeros((1 << memory.bit_length(), count, count)), np.array(probes, int).reshape(-1, 2)
+        ring = np.zeros((1 << memory.bit_length(), count, count))
+        pairs = np.array(probes, int).reshape(-1, 2)
         self.probed = np.zeros((0, len(probes)))
         while (length := len(self.probed)) < LONGEST and self.l1.max() < 1e30:
             more = np.empty((max(length // 2, 4 * memory + 64), len(probes)))
@@ -107,7 +118,8 @@ class _Intervals:
     """The gains of one network over intervals of its tuning codes."""
 
     def __init__(self, network: Network, code: Format) -> None:
-        self.network, self.code = network, code
+        self.network = network
+        self.code = code
         self.linear = linear = Linear(network)
         # An error in a weight reaches an output as (sample to the edge's source) * (target to output).
         self.paths = [] if network.weights_are_filter else linear.tuned
@@ -157,10 +169,8 @@ class _Intervals:
             before, after = (part.reshape(shape) for part in np.split(values, [self.split], axis=-1))
             return np.swapaxes(after, -1, -2)[..., None] * before[..., None, :, :]
 
-        length, pairs = (
-            fft.next_fast_len(2 * len(responses.probed), real=True),
-            tuple(np.transpose(self.probes)),
-        )
+        length = fft.next_fast_len(2 * len(responses.probed), real=True)
+        pairs = tuple(np.transpose(self.probes))
         start = np.abs(np.fft.irfft(chained(np.fft.rfft(responses.probed, length, axis=0)), length, axis=0))
         return (start.sum(axis=0) + chained(l1[pairs]) - chained(responses.l1[pairs])).sum(axis=-1)
 

@@ -42,13 +42,18 @@ def swings(network: Network, tune_range: tuple[float, float]) -> dict[str, Swing
     """For the code, and each weight that is a sum of products."""
     found = {CODE: _of_one_code(Polynomial([0.0, 1.0]), tune_range)}
     for word in (each for each in network.words if each.role == "weight"):
-        held, peak, slope, lag = Polynomial([0.0]), 0.0, 0.0, 0
+        held = Polynomial([0.0])
+        peak = 0.0
+        slope = 0.0
+        lag = 0
         for product in word.products:
             a = found[product.weight] if isinstance(product.weight, str) else _constant(product.weight)
             for sign, tap in product.operands if product.first else [(1, Tap(""))]:
                 b = found[tap.word] if product.first else _constant(1.0)
-                held, peak = held + sign * a.held * b.held, peak + a.peak * b.peak
-                slope, lag = slope + a.peak * b.slope + a.slope * b.peak, max(lag, a.lag, b.lag + tap.delay)
+                held = held + sign * a.held * b.held
+                peak = peak + a.peak * b.peak
+                slope = slope + a.peak * b.slope + a.slope * b.peak
+                lag = max(lag, a.lag, b.lag + tap.delay)
         found[word.name] = Swing(held, peak, slope, lag) if lag else _of_one_code(held, tune_range)
     return found
 

@@ -26,10 +26,14 @@ from .small_gain import MARGIN, frozen, listed_weights
 KNOT_COUNTS = (2, 4, 5, 7, 10)
 REMAINDER_GAIN = 0.04
 """The fewest knots are used whose remainder has a loop gain below this."""
-CUT_SHARE, LONGEST = 1e-3, 2048
+CUT_SHARE = 1e-3
 """The responses end where this share of their L1 norm is left, which then counts in the remainder."""
-DEEPEST, MOST_PRODUCTS = 48, 10**9
-"""One search gives up at this depth, or after about a second."""
+LONGEST = 2048
+"""They end after this many samples in any case."""
+DEEPEST = 48
+"""A search gives up at this depth of the tree."""
+MOST_PRODUCTS = 10**9
+"""It also gives up after this much work, which takes about a second."""
 WIDEST_BOUND = 2.0**8
 """The first bound on e that is tried, in units of the input's full scale."""
 BISECTIONS = 6
@@ -40,11 +44,14 @@ def _tree_ends_below(limit: float, roots: Any, knots: Any, peaks: Any, remainder
     """A node is [input or e, lag], as are the `knots`. `peaks` are X and E. The search goes depth first."""
     length = knots.shape[2]
     nodes = np.zeros((DEEPEST + 1, 2, length + DEEPEST))
-    settled, tried = np.zeros(DEEPEST + 1), np.zeros(DEEPEST + 1, np.int64)
+    settled = np.zeros(DEEPEST + 1)
+    tried = np.zeros(DEEPEST + 1, np.int64)
     work = 0
     for root in roots:
-        nodes[0, :, :length], settled[0] = root, remainder
-        depth, fresh = 0, True
+        nodes[0, :, :length] = root
+        settled[0] = remainder
+        depth = 0
+        fresh = True
         while depth >= 0:
             node = nodes[depth]
             if fresh:
@@ -53,19 +60,23 @@ def _tree_ends_below(limit: float, roots: Any, knots: Any, peaks: Any, remainder
                     size += peaks[0] * abs(node[0, lag]) + peaks[1] * abs(node[1, lag])
                 tried[depth] = len(knots) if size <= limit else 0
             if tried[depth] == len(knots):
-                depth, fresh = depth - 1, False
+                depth = depth - 1
+                fresh = False
                 continue
             work += 4 * length
             if depth == DEEPEST or work > MOST_PRODUCTS:
                 return False
             # The child has no e at this lag, and its input at this lag is final.
-            share, knot, child = node[1, depth], knots[tried[depth]], nodes[depth + 1]
+            share = node[1, depth]
+            knot = knots[tried[depth]]
+            child = nodes[depth + 1]
             for row in range(2):
                 for lag in range(length):
                     child[row, depth + lag] = node[row, depth + lag] + share * knot[row, lag]
             settled[depth + 1] = settled[depth] + peaks[0] * abs(child[0, depth]) + abs(share) * remainder
             tried[depth] = tried[depth] + 1 if share else len(knots)
-            depth, fresh = depth + 1, True
+            depth = depth + 1
+            fresh = True
     return True
 
 
@@ -107,18 +118,21 @@ class _Loop:
 def _responses(network: Network, gains: Array, sources: list[int]) -> Array:
     """[word, source, lag]: the start of a fixed network's responses to an impulse in these words."""
     system = state_space(network, 0)
-    rows, state = [system.d[0][:, sources]], system.b[0][:, sources]
+    rows = [system.d[0][:, sources]]
+    state = system.b[0][:, sources]
     left = gains[:, sources] - np.abs(rows[0])
     while len(rows) < LONGEST and (left.sum(axis=1) > CUT_SHARE * gains[:, sources].sum(axis=1) + 1e-9).any():
         rows.append(system.c[0] @ state)
-        state, left = system.a[0] @ state, left - np.abs(rows[-1])
+        state = system.a[0] @ state
+        left = left - np.abs(rows[-1])
     return np.moveaxis(np.array(rows), 0, -1)
 
 
 def _knots(moves: Array, operands: Array) -> tuple[Array, Array]:
     """From moves[code, edge] and operands[edge, input or e, lag]: the knots, and the remainder's gains."""
     place = moves @ np.linalg.eigh(np.atleast_2d(np.cov(moves.T)))[1][:, -1]
-    moves, place = moves[np.argsort(place)], np.sort(place)
+    moves = moves[np.argsort(place)]
+    place = np.sort(place)
     for count in KNOT_COUNTS:
         chosen = np.unique(np.linspace(0, len(moves) - 1, count).astype(int))
         rest = moves - np.transpose([np.interp(place, place[chosen], edge) for edge in moves[chosen].T])
@@ -131,23 +145,30 @@ def _knots(moves: Array, operands: Array) -> tuple[Array, Array]:
 
 def lifted_peaks(network: Network) -> dict[str, float] | None:
     """For each word, in LSBs of the input. None if no bound is found, or if one loop feeds another."""
-    linear, inputs = Linear(network), added_peaks(network)
+    linear = Linear(network)
+    inputs = added_peaks(network)
     states = sorted({int(linear.targets[edge]) for edge in linear.tuned})
     weights = listed_weights(network)
     if weights is None or len(linear.samples) != 1 or len(states) > len(network.loops):
         return None
     # The mean keeps the distances smaller than any one code's weights do.
     middle = {name: float(each.mean()) for name, each in weights.items()}
-    fixed, moves = frozen(network, middle), linear.coefficients(weights) - linear.coefficients(middle)
+    fixed = frozen(network, middle)
+    moves = linear.coefficients(weights) - linear.coefficients(middle)
     try:
         gains = worst_case_gains(fixed, Format(0, 0, 0)).l1
     except RequirementError:
         return None
-    (sample,), errors, peaks = linear.samples, np.zeros(len(inputs)), {}
-    x, roundings = float(inputs[sample]), inputs * (np.arange(len(inputs)) != sample)
+    (sample,) = linear.samples
+    errors = np.zeros(len(inputs))
+    peaks = {}
+    x = float(inputs[sample])
+    roundings = inputs.copy()
+    roundings[sample] = 0
     for state in states:
         edges = [edge for edge in linear.tuned if linear.targets[edge] == state]
-        read, reach = linear.sources[edges], np.abs(moves[:, edges]).max(axis=0)
+        read = linear.sources[edges]
+        reach = np.abs(moves[:, edges]).max(axis=0)
         if gains[read][:, [other for other in states if other != state]].sum() > 1e-12:
             return None
         responses = _responses(fixed, gains, [sample, state])

@@ -22,8 +22,11 @@ from ..linear import Array
 from .gains import LONGEST, MOST_SPLITS, WORST_LEAK, UnboundedGainError
 from .lagging import AddedFactor
 
-LEAK, MOST_INTERVALS = 0.015, 256
+LEAK = 0.015
+"""The share of a gain that is meant to be given away, to cover a whole interval of tunings at once."""
+MOST_INTERVALS = 256
 RESIDUE = 1e-9
+"""The response of 1/C is followed until what its end adds to |r| is below this."""
 
 
 @dataclass(frozen=True)
@@ -83,8 +86,10 @@ def _recent(h: Array, order: int) -> Array:
 
 def _motion(b: Array, a: Array, distance: float) -> Motion | None:
     """For every numerator and denominator within `distance` of `b` and `a`, or None if that is too far."""
-    h, order = _reciprocal(a), len(a) - 1
-    residue, steps = np.convolve(a, h), np.arange(len(h) + order)
+    h = _reciprocal(a)
+    order = len(a) - 1
+    residue = np.convolve(a, h)
+    steps = np.arange(len(h) + order)
     residue[0] -= 1
     distance += 4 * float(np.finfo(float).eps) * len(a) * _norm(a)
     if not (leak := _norm(residue) + distance * _norm(h)) < WORST_LEAK:
@@ -136,7 +141,8 @@ def motion_bounds(
     slope = slope_bound(allpass, tune_range, added)
 
     def recursion(mu: float) -> tuple[Array, Array]:
-        a, q = allpass.denominator(mu), added.polynomials.denominator(mu) if added else np.ones(1)
+        a = allpass.denominator(mu)
+        q = added.polynomials.denominator(mu) if added else np.ones(1)
         return np.convolve(q, a[::-1]), np.convolve(q, a)
 
     def cover(low: float, high: float, depth: int) -> Iterator[Motion]:

@@ -35,7 +35,8 @@ class HeldGains:
 
 def _gains(a: Array, b: Array, c: Array, rho: Array) -> Array:
     """[code, row of c]: the bound on sum_k |c a^k b|. The Gramian's sum doubles its length in each step."""
-    power, gramian = a / np.sqrt(rho)[:, None, None], b[:, :, None] * b[:, None, :]
+    power = a / np.sqrt(rho)[:, None, None]
+    gramian = b[:, :, None] * b[:, None, :]
     while np.abs(power).max() > SETTLED:
         gramian = gramian + power @ gramian @ np.swapaxes(power, 1, 2)
         power = power @ power
@@ -45,7 +46,9 @@ def _gains(a: Array, b: Array, c: Array, rho: Array) -> Array:
 def held_gains(network: Network) -> HeldGains:
     """For a network of one sample that is stable at every code. Its words need their fraction bits."""
     linear = Linear(network)
-    (sample,), forwards, backwards = linear.samples, [], []
+    (sample,) = linear.samples
+    forwards = []
+    backwards = []
     for system in every_code(network):
         a, b, c, d = system.a, system.b, system.c, np.abs(system.d)
         # A repeated pole decays more slowly than its radius says.

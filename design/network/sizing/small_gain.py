@@ -14,7 +14,7 @@ import numpy as np
 from ...errors import RequirementError
 from ..linear import Array, Linear
 from ..state_space import added_peaks
-from ..weights import weight_values
+from ..weights import rounded_weights
 from ..words import CODE, Format, Network, Product
 from .gains import worst_case_gains
 
@@ -27,12 +27,7 @@ MARGIN = 1.001
 def listed_weights(network: Network) -> dict[str, Array] | None:
     """Each weight at every code, as the core rounds it. None if the codes are too many."""
     low, high = network.named[CODE].format.range
-    if high - low > MOST_CODES:
-        return None
-    return {
-        name: np.ldexp(each.astype(float), -network.named[name].format.fraction_bits)
-        for name, each in weight_values(network, np.arange(low, high + 1)).items()
-    }
+    return rounded_weights(network, np.arange(low, high + 1)) if high - low <= MOST_CODES else None
 
 
 def frozen(network: Network, weights: Mapping[str, float]) -> Network:
@@ -49,7 +44,8 @@ def frozen(network: Network, weights: Mapping[str, float]) -> Network:
 
 def small_gain_peaks(network: Network) -> dict[str, float] | None:
     """For each word that is linear in the samples, in LSBs of the input. None if the weights move too far."""
-    linear, weights = Linear(network), listed_weights(network)
+    linear = Linear(network)
+    weights = listed_weights(network)
     if weights is None:
         return None
     middle = {name: float(each.min() + each.max()) / 2 for name, each in weights.items()}

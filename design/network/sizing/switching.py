@@ -13,7 +13,7 @@ import numpy as np
 from ..linear import Array, Linear
 from ..sources import Line
 from ..state_space import added_peaks, every_code, state_space
-from ..words import CODE, Network, Range
+from ..words import CODE, Network
 from .ellipsoid import invariant_radius, small_ellipsoid
 from .lifting import lifted_peaks
 from .small_gain import MARGIN, MOST_CODES, small_gain_peaks
@@ -32,16 +32,10 @@ class SwitchingBounds:
     peaks: dict[str, float]
     """For each signal, state and output, a bound on its size in LSBs of the input, roundings included."""
 
-    @property
-    def ranges(self) -> dict[str, Range]:
-        """The integers that each of those words can take."""
-        words = (self.network.named[name] for name in self.peaks)
-        ends = {w.name: math.ceil(math.ldexp(self.peaks[w.name], w.format.fraction_bits)) for w in words}
-        return {name: (-end, end) for name, end in ends.items()}
-
     def settling_samples(self, error: float) -> int:
         """After this many steps at one code, what came before moves no output by more than `error` LSB."""
-        outputs, longest = Linear(self.network).outputs, 0
+        outputs = Linear(self.network).outputs
+        longest = 0
         for system in (each.in_basis(self.basis) for each in every_code(self.network)):
             # The state and the steady one are both in the ball, and their distance never grows.
             reach = 2 * self.radius * np.linalg.norm(system.c[:, outputs], axis=2).max(axis=1)
@@ -52,10 +46,12 @@ class SwitchingBounds:
             squares = [system.a]
             while unsettled(squares[-1]):
                 squares.append(squares[-1] @ squares[-1])
-            steps, power = 0, np.eye(len(self.basis))
+            steps = 0
+            power = np.eye(len(self.basis))
             for exponent in reversed(range(len(squares) - 1)):
                 if unsettled(longer := power @ squares[exponent]):
-                    steps, power = steps + 2**exponent, longer
+                    steps = steps + 2**exponent
+                    power = longer
             longest = max(longest, steps + 1)
         return longest
 
@@ -69,7 +65,10 @@ def any_sequence_peaks(network: Network, *, search: bool = True) -> dict[str, fl
         return None
     found = [small_gain_peaks(network)]
     if search:
-        found.append(lifted_peaks(network) or ((bounds := any_sequence_bounds(network)) and bounds.peaks))
+        peaks = lifted_peaks(network)
+        if peaks is None and (in_ellipsoid := any_sequence_bounds(network)):
+            peaks = in_ellipsoid.peaks
+        found.append(peaks)
     best: dict[str, float] = {}
     # Each method's bounds hold on their own, and some methods list the sample among the words.
     for peaks in filter(None, found):
@@ -79,17 +78,16 @@ def any_sequence_peaks(network: Network, *, search: bool = True) -> dict[str, fl
 
 
 def _has_a_system_for_each_code(network: Network) -> bool:
-    """No weight is read late. A tuned delay line gives some earlier sample, so it can stand for the input."""
-    lines = [word.source.word for word in network.words if isinstance(word.source, Line)]
-    readers = [tap.word for word in network.words for tap in word.taps]
-    if any(readers.count(name) > 1 or network.named[name].role != "sample" for name in lines):
+    """With a tuned delay line, or a weight that is read late, a step depends on more than its own code."""
+    if any(isinstance(word.source, Line) for word in network.words):
         return False
     return not any(network.memory[word.name] for word in network.words if word.role in ("code", "weight"))
 
 
 def any_sequence_bounds(network: Network) -> SwitchingBounds | None:
     """For a network whose words have their fraction bits. None if no bound is found, though one may exist."""
-    linear, (low, high) = Linear(network), network.named[CODE].format.range
+    linear = Linear(network)
+    (low, high) = network.named[CODE].format.range
     states = sum(network.memory[name] for name in linear.index)
     if (
         len(linear.samples) != 1
@@ -104,8 +102,12 @@ def any_sequence_bounds(network: Network) -> SwitchingBounds | None:
         return None
 
     inputs = added_peaks(network)
-    errors, full_scale = inputs * (np.arange(len(inputs)) != sample), inputs[sample]
-    signal, noise, readings = 0.0, 0.0, []
+    errors = inputs.copy()
+    errors[sample] = 0
+    full_scale = inputs[sample]
+    signal = 0.0
+    noise = 0.0
+    readings = []
     for system in (each.in_basis(basis) for each in every_code(network)):
         radii, _, norms = invariant_radius(system.a, system.b[..., sample])
         if norms.max() >= 1:

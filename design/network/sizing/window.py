@@ -27,7 +27,8 @@ def window_peaks(network: Network, *, search: bool = True) -> dict[str, float] |
     if high - low > MOST_CODES:
         return None
     assert {name for name, delay in network.memory.items() if delay} <= {sample.name, state.name}
-    index, taps = Linear(network).index, network.memory[sample.name]
+    index = Linear(network).index
+    taps = network.memory[sample.name]
     # The sample is the first word, so its delay line comes first among the states.
     assert index[sample.name] == 0
     row = index[state.name]
@@ -42,7 +43,9 @@ def window_peaks(network: Network, *, search: bool = True) -> dict[str, float] |
 
     def without_taps(word: Word) -> Word:
         products = [replace(p, first=silenced(p.first), second=silenced(p.second)) for p in word.products]
-        return replace(word, products=(*products, *[Product(1.0, Tap(sample.name))] * (word is state)))
+        if word is state:
+            products.append(Product(1.0, Tap(sample.name)))
+        return replace(word, products=tuple(products))
 
     words = (
         replace(sample, format=Format(0, -drive, drive)),

@@ -44,7 +44,9 @@ def complex_allpass(
 ) -> tuple[Tap, Tap]:
     """The real and the imaginary part of the output, turned by the angle whose (cos, sin) is `rotation`."""
     assert allpass.c_imag
-    order, y, (cos, sin) = allpass.order, (Tap("y_real"), Tap("y_imag")), rotation
+    order = allpass.order
+    y = (Tap("y_real"), Tap("y_imag"))
+    (cos, sin) = rotation
     for own, other, sign in (0, 1, 1), (1, 0, -1):
         straight = _weighted_differences(allpass.c[0], x[own], y[own], order)
         crossed = (

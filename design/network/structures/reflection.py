@@ -14,9 +14,11 @@ from .controls import weight_of
 
 def reflection_section(words: Words, allpass: AllPass, x: Tap, tag: str) -> Tap:
     """Takes the section's input and returns its output. `tag` ends the name of each word."""
-    y, order = Tap(f"y{tag}"), allpass.order
+    y = Tap(f"y{tag}")
+    order = allpass.order
     k = [weight_of(words, f"k{n}{tag}", control) for n, control in enumerate(allpass.controls, 1)]
-    products, operand = [Product(1.0, x.older(order))], (x, y.older(order))
+    products = [Product(1.0, x.older(order))]
+    operand = (x, y.older(order))
     if order == 2 and k[0]:
         t = words.add(f"t{tag}", "signal", [Product(k[0], x.older(1), y.older(1))])
         products.append(Product(1.0, t))

@@ -20,7 +20,8 @@ def integrator(words: Words, allpass: AllPass, x: Tap, tag: str) -> Tap:
     """
     a1, a2 = allpass.c[0]
     side = 1.0 if a1 < 0 else -1.0
-    damping, stiffness = 1 - a2, 1 + side * a1 + a2
+    damping = 1 - a2
+    stiffness = 1 + side * a1 + a2
     scale = 2.0 ** round(math.log2(stiffness / max(damping, math.sqrt(stiffness))))
     band, low = Tap(f"band{tag}"), Tap(f"low{tag}")
     pull = Product(damping, x, band.older(1), subtract=side > 0)

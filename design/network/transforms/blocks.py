@@ -22,7 +22,8 @@ def _advanced_at_once(network: Network) -> Network:
     replacements: dict[str, list[Word]] = {}
     for loop in network.loops:
         words = [network.named[name] for name in loop]
-        rows, stored = solved(words), {tap.word for word in words for tap in word.taps if tap.delay}
+        rows = solved(words)
+        stored = {tap.word for word in words for tap in word.taps if tap.delay}
         for word in words:
             if word.name in stored and any(tap.word in loop and not tap.delay for tap in word.taps):
                 row = rows[word.name]
@@ -39,5 +40,6 @@ def in_blocks(network: Network, count: int) -> Network:
     """The fixed network whose one step is `count` steps of this one; `count` is a power of two."""
     while count > 1:
         radix = min(count, RADIX)
-        network, count = _advanced_at_once(unfolded(network, radix)), count // radix
+        network = _advanced_at_once(unfolded(network, radix))
+        count = count // radix
     return network

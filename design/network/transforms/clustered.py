@@ -21,9 +21,10 @@ Weight = dict[tuple[str, ...], Fraction]
 """A sum of products of weight words, each with a constant factor."""
 Coefficient = Fraction | str
 """A constant, or the name of a weight word."""
-EXTRA_TAPS, FEWEST_TUNED_TAPS = 2, 5
-"""L is M plus the first, or in a tuned loop at least the second. An older tap passes two products on its way
-round the loop, and needs that time."""
+EXTRA_TAPS = 2
+"""L is M plus this."""
+FEWEST_TUNED_TAPS = 5
+"""The least L in a tuned loop. An older tap passes two products on its way round it, and needs that time."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,8 @@ class _Weights:
         """constant + s_m, where p[0] is p_1."""
         terms: list[Product] = []
         for j in range(max(0, m - len(p)), min(m, len(q))):
-            factor, other = q[j], p[m - j - 1]
+            factor = q[j]
+            other = p[m - j - 1]
             if isinstance(other, str):
                 terms += _times(factor, Tap(other, j))
             elif isinstance(factor, str):
@@ -128,7 +130,8 @@ def clustered(network: Network, loop: Sequence[str], steps: int, q_last: float =
             return None
     is_tuned = any(isinstance(each.weight, str) for word in words for each in word.products)
     count = max(steps + EXTRA_TAPS, FEWEST_TUNED_TAPS * is_tuned)
-    newest, weights = [Tap(state.name, n) for n in range(1, count + 1)], _Weights(state.name)
+    newest = [Tap(state.name, n) for n in range(1, count + 1)]
+    weights = _Weights(state.name)
     p = [weights.of_tap(f"p{tap.delay}", _tap_weight(words, tap)) for tap in newest]
     q: list[Coefficient] = [Fraction(1)]
     while len(q) < steps:

@@ -49,8 +49,10 @@ def with_total_code(network: Network, code: Format, line: DelayLine, order: int,
     jumps, the taps and the state then already are those of the new p. Without, the line is read once, and
     the older taps keep the delay that they were read at.
     """
-    own, (sample,) = network.named[CODE].format, network.samples
-    total, from_line = replace(network.named[CODE], format=code), dict[Tap, Tap]()
+    own = network.named[CODE].format
+    (sample,) = network.samples
+    total = replace(network.named[CODE], format=code)
+    from_line = dict[Tap, Tap]()
     if not line.moves:
         network = with_fixed_line(network, line.shortest)
         products = Product(1.0, Tap(CODE)), Product(-float(order + line.shortest), None)

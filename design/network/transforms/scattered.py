@@ -34,7 +34,8 @@ def scattered(network: Network, loop: Sequence[str], steps: int) -> dict[str, li
     while (newest := min((t.delay for row in feedback.values() for t in row), default=steps)) < steps:
         if newest <= reached:
             return None
-        reached, unit = newest, math.gcd(*(tap.delay for row in feedback.values() for tap in row))
+        reached = newest
+        unit = math.gcd(*(tap.delay for row in feedback.values() for tap in row))
         drives = {name: as_word(f"{name}_drive{newest}", drive) for name, drive in drives.items()}
         mirrored = {
             name: {tap: weight if tap.delay // unit % 2 else -weight for tap, weight in row.items()}

@@ -78,7 +78,8 @@ def merged(stages: Sequence[Network]) -> Network:
     if all(stage.gives == 1 for stage in stages):
         lead = sum(part.lead * parts[0].takes // part.takes for part in parts)
     else:
-        parts, lead = list(map(without_lead, parts)), 0
+        parts = list(map(without_lead, parts))
+        lead = 0
     words = list(parts[0].words)
     for before, part in pairwise(parts):
         sources = dict(zip((word.name for word in part.samples), before.outputs, strict=True))
