@@ -42,7 +42,9 @@ def test_kinds_and_methods_are_independent():
 
 
 def test_the_graph_stands_on_nothing_else():
-    assert all(within(each, "design/graph", "design/errors") for _, each in crossings("design/graph", "design"))
+    assert all(
+        within(each, "design/graph", "design/errors") for _, each in crossings("design/graph", "design")
+    )
 
 
 def questions_of_kind(tree):

@@ -2,16 +2,14 @@
 
 import logging
 import re
-from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
 
 from ...design.errors import AllpassError
 from ...design.files.documents import read_document
-from ...design.files.stored import load_core, stored_file
+from ...design.files.stored import CORE_KEYS, load_core, stored_file
 from ...design.files.text import FilePath
-from ...design.filter.design import Design
 from ...design.network.core import Core
 from ...design.shell import shell_word
 from ...sim import expected_stream, unpack_lanes
@@ -23,7 +21,7 @@ from .results import Subject, json_digest, objection
 log = logging.getLogger(__name__)
 
 _DESCRIPTIVE_KEYS = {"metrics", "guarantees", "clock_mhz"}
-_DECISIVE_KEYS = {field.name for field in (*fields(Design), *fields(Core))} - _DESCRIPTIVE_KEYS
+_DECISIVE_KEYS = CORE_KEYS - _DESCRIPTIVE_KEYS
 """The keys of `core.json` on which an output can depend."""
 _COMMENT = re.compile(rb"//[^\n]*|/\*.*?\*/", re.S)
 

@@ -1,6 +1,6 @@
 """`design.json` and `core.json`."""
 
-from dataclasses import MISSING, asdict, field, fields, make_dataclass, replace
+from dataclasses import MISSING, asdict, field, fields, make_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +18,13 @@ from .documents import compact_json, damaged, misfit, plain, read_document, stor
 from .graphs import graph_faults
 from .networks import WIDEST_WORD, network_faults
 from .text import FilePath
-from .upgrade import core_format, earlier_json, upgraded_core, upgraded_graph
+from .upgrade import EARLIER_KEYS, core_format, earlier_json, upgraded_core, upgraded_graph
 
-__all__ = ["load_core", "load_design", "save_core", "save_design"]
+__all__ = ["CORE_KEYS", "load_core", "load_design", "save_core", "save_design"]
 
 _CORE_FIELDS = [each for each in fields(Core) if each.name != "design"]
+CORE_KEYS = {each.name for kind in (Design, Core) for each in fields(kind)} | set(EARLIER_KEYS)
+"""The keys of `core.json` that are read. Any others are for people."""
 _StoredCore = make_dataclass(
     "Core", [(each.name, each.type, field(default=each.default)) for each in _CORE_FIELDS], kw_only=True
 )
@@ -52,13 +54,14 @@ def core_json(core: Core) -> dict[str, Any]:
     for key in (each.name for each in _CORE_FIELDS if each.name != "arithmetic"):
         if getattr(core, key) != _LEFT_OUT.get(key, MISSING):
             data[key] = getattr(core, key)
-    if data["format"] == 1:
-        del data["tlast"]
     optional = {each.name for each in fields(core.guarantees) if each.default is None}
     figures = asdict(core.guarantees).items()
     data["guarantees"] = {key: value for key, value in figures if value is not None or key not in optional}
+    if data["format"] == 1:
+        del data["tlast"]
+        return data
     # The networks are long, so they come last.
-    return data | {"arithmetic": compact_json(core.networks)}
+    return data | {"arithmetic": compact_json(core.arithmetic)}
 
 
 def save_design(design: Design, path: FilePath) -> None:
@@ -97,9 +100,7 @@ def load_core(path: FilePath) -> Core:
         scaled = allpass.matrix * 2.0**core.coefficient_bits
         if np.any(scaled != np.round(scaled)):
             raise damaged(path, f"c is not made of multiples of 2^-{core.coefficient_bits}")
-    implied = replace(core, arithmetic=())
-    # Such a core was made without `arithmetic`, so that its network follows any change to its other fields.
-    return implied if core.has_plain_structure and implied.networks == core.networks else core
+    return core
 
 
 def stored_file(path: FilePath, name: str) -> Path:

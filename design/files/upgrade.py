@@ -20,8 +20,10 @@ from ..network.core import Core
 from ..network.words import CODE, Format, Word
 from .documents import CONVENTION, damaged, misfit, stored_allpasses, stored_value
 
-__all__ = ["core_format", "earlier_json", "upgraded_core", "upgraded_graph"]
+__all__ = ["EARLIER_KEYS", "core_format", "earlier_json", "upgraded_core", "upgraded_graph"]
 
+EARLIER_KEYS = tuple(field.name for field in fields(ReleasedFields))
+"""The keys that hold the filter in these formats."""
 TABLE_CONVENTION = (
     "each weight is sum_p rows[p][segment] r^p / 2^fraction_bits, in the sections of docs/fixed-point.md"
 )
@@ -49,8 +51,7 @@ def upgraded_graph(path: Path, data: dict[str, Any], keys: FilterKeys) -> Graph:
     for key in ("tune_range", "wiring")[: data["format"]]:
         if key not in data:
             raise damaged(path, f"{key} is missing")
-    names = (field.name for field in fields(ReleasedFields))
-    stored = stored_value(path, ReleasedFields, {name: data[name] for name in names if name in data})
+    stored = stored_value(path, ReleasedFields, {name: data[name] for name in EARLIER_KEYS if name in data})
     if not _prototype_fits(stored, keys):
         raise misfit(path, "prototype")
     if not _wiring_fits(stored, keys):
@@ -97,7 +98,7 @@ def _wiring_fits(stored: ReleasedFields, keys: FilterKeys) -> bool:
 def upgraded_core(core: Core) -> Core:
     """The core as sizing would give it today, with every word as it was.
 
-    A file of format 1 from an earlier release has no network. Its word lengths and the equations in
+    A file of format 1 has no network. Its word lengths and the equations in
     `docs/fixed-point.md` settle one, which `Core.networks` writes and a test pins word for word.
     """
     if not core.arithmetic:

@@ -79,7 +79,7 @@ def test_a_bad_command(tmp_path, monkeypatch, command):
         "tune.csv": "0.5\n0.5\n",
         "empty.wav": "",
     }
-    for name, text in {**files, "newer/core.json": '{"format": 3}'}.items():
+    for name, text in {**files, "newer/core.json": '{"format": 4}'}.items():
         write(Path(name), text)
     Path("link.csv").symlink_to("in.csv")
     before = contents(tmp_path)

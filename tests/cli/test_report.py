@@ -10,6 +10,7 @@ from scipy.signal import freqz
 
 from allpass.cli.report import render_report
 from allpass.design import design_filter, parse_spec, quantise
+from allpass.design.kinds import keys_of
 from allpass.design.plots.curves import Curves
 
 SECTIONS = (
@@ -140,4 +141,4 @@ def test_it_gives_the_group_delay_that_free_phase_costs(free):
 @pytest.mark.parametrize(("band", "logarithmic"), [([0.01, 0.1], True), ([0.2, 0.7], False)])
 def test_a_low_band_gets_a_logarithmic_axis(band, logarithmic):
     design = designed({"kind": "hilbert", "band": band, "linear_phase": False, "order": 2})
-    assert Curves(design).logarithmic == logarithmic
+    assert Curves(keys_of(design), design.graph, design.metrics).logarithmic == logarithmic

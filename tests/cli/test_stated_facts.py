@@ -10,6 +10,7 @@ from scipy.signal import butter, lfilter
 from spec_lines import built
 
 from allpass.cli.report import render_report
+from allpass.design.kinds import keys_of
 from allpass.design.plots.curves import Curves
 from allpass.hdl.verilog.header import header
 from allpass.sim import Model
@@ -96,7 +97,11 @@ def test_a_pole_near_the_circle_is_not_rounded_onto_it():
 
 def test_a_notch_plots_the_delay_of_its_notch_lane():
     design = core_named("notch").design
-    (panel,) = (each for each in Curves(design).at(0.0) if each.title == "Group delay")
+    (panel,) = (
+        each
+        for each in Curves(keys_of(design), design.graph, design.metrics).at(0.0)
+        if each.title == "Group delay"
+    )
     frequency, delay = panel.curves["notch"]
     np.testing.assert_allclose(delay, design.group_delay(frequency, lane="notch"), rtol=1e-4)
 

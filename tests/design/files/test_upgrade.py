@@ -46,8 +46,8 @@ def test_every_stored_key_is_written_back_as_it_was(folder, tmp_path):
     save_core(load_core(folder), tmp_path / "core.json")
     assert read(tmp_path / "design.json") == read(folder / "design.json")
     before, after = (read(each / "core.json") for each in (folder, tmp_path))
-    assert after.pop("arithmetic")
-    before.pop("arithmetic", None)
+    if folder.name == "range-without-zero":  # Its range of codes is narrowed on reading.
+        assert after.pop("arithmetic") != before.pop("arithmetic")
     assert after == before
     assert load_core(tmp_path) == load_core(folder)
 
