@@ -22,7 +22,7 @@ from ..measure.view import Panel, View
 from ..mistakes import show, validated
 from ..targets import Array, Band, PhaseTarget, Problem, SectionTarget
 from .checks import Check, Measured
-from .families import Alternative, Given, GraphFamily, Polynomials
+from .families import Given, GraphFamily, Polynomials
 from .leeway import Leeway
 from .metrics import METRICS, Metric
 from .phases import distance
@@ -241,10 +241,6 @@ class FilterKeys(BaseModel):
     def found_by(self, search: Search[Found], hardware: Hardware, check: bool) -> Found:
         """The filter for these keys. A kind may search with other keys, or more than once."""
         return search(self, hardware, check)
-
-    def alternative(self, hardware: Hardware) -> Alternative | None:
-        """Another spec to suggest, if this one is out of reach or far dearer."""
-        return None
 
     def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
         """For a kind that is optimised: the alternatives at this size, or `RequirementError` if none."""

@@ -14,7 +14,6 @@ from ..graph.pairs import Stage
 from ..targets import Array, Band, SectionTarget
 
 __all__ = [
-    "Alternative",
     "Chain",
     "Changes",
     "ClosedForm",
@@ -147,18 +146,3 @@ class Chain(GraphFamily):
     """Stages at falling sample rates. The first of `plans` just meets the spec, and the others have spare."""
 
     plans: Sequence[Stages]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Alternative:
-    """Another spec, which the user is told of if this one is out of reach, or far dearer."""
-
-    changes: Changes
-    given_up: str
-    """What the other spec does without, such as "linear phase"."""
-    action: str
-    """The change as a command, such as "free the phase"."""
-    offer: Callable[[str], str]
-    """Takes the other filter's size in words, and gives the advice with every change that it needs."""
-    estimate: tuple[float, str] | None = None
-    """Its multipliers, and its size in words, if to design it would take long."""

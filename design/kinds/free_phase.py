@@ -1,24 +1,30 @@
 """`linear_phase = false`: two branches in sections, of which only the difference in phase is prescribed."""
 
+import logging
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import AllpassError, InputError, RequirementError
 from ..graph.graph import Graph
 from ..graph.pairs import Layout, Stage, pair_graph
 from ..graph.transfer import group_delay, transfers
 from ..hardware import Hardware
 from ..targets import Band, PhaseTarget, SectionTarget
-from .base import FilterKeys
-from .families import Alternative, ClosedForm, GraphFamily, Polynomials
+from .base import FilterKeys, Found, Search
+from .families import ClosedForm, GraphFamily, Polynomials
 
-__all__ = ["NO_ORDER", "FreePhaseKeys", "passband_delays"]
+__all__ = ["NO_ORDER", "FreePhaseKeys", "Twin", "passband_delays"]
+
+log = logging.getLogger(__name__)
 
 NO_ORDER = "no order within the limit would do, so ease the spec"
+WORTH_TELLING = 2
+"""Linear phase that takes more than this many times the multipliers of free phase gets a note."""
+_LINEAR_SIZE = ("order", "degree", "method", "delay")
+"""The keys that free phase would refuse or read differently, and that its advice therefore leaves out."""
 _LINEAR_ONLY = {
     "method": "each family has a closed form",
     "coefficients": 'a table of c_pn is one long all-pass, and kind = "pair" takes your own filter as sos',
@@ -27,10 +33,12 @@ _LINEAR_ONLY = {
 }
 
 
-def _offer(left_out: Sequence[str], size: str) -> str:
-    """The advice to free the phase, with every change to the spec that it takes."""
-    condition = f", if you leave out {' and '.join(left_out)}" if left_out else ""
-    return f"linear_phase = false would take {size}, for a group delay that varies across the band{condition}"
+class Twin(NamedTuple):
+    """What the requirements of a spec with linear phase would take with free phase."""
+
+    multipliers: float
+    size: str
+    """In words."""
 
 
 class FreePhaseKeys(FilterKeys):
@@ -76,20 +84,46 @@ class FreePhaseKeys(FilterKeys):
             "or ease the spec"
         )
 
-    def alternative(self, hardware: Hardware) -> Alternative | None:
-        """Free phase, if the requirements would mean the same with it."""
-        if not self.linear_phase or not self.has_requirement or self.coefficients or self.has_spare_ripple:
+    def found_by(self, search: Search[Found], hardware: Hardware, check: bool) -> Found:
+        """With a word on free phase, if linear phase is out of reach or far dearer."""
+        try:
+            found = search(self, hardware, check)
+        except RequirementError as error:
+            if twin := self._twin(search, hardware):
+                raise RequirementError(f"{error}. Or free the phase: {self.offer(twin, hardware)}") from None
+            raise
+        twin = self._twin(search, hardware) if log.isEnabledFor(logging.INFO) else None
+        multipliers = found.graph.multipliers
+        if twin and multipliers > WORTH_TELLING * twin.multipliers:
+            log.info("note: linear phase takes %d multipliers; %s", multipliers, self.offer(twin, hardware))
+        return found
+
+    def _twin(self, search: Search[Found], hardware: Hardware) -> Twin | None:
+        """The filter with free phase, if the requirements would mean the same for it, and it meets them."""
+        if not self.linear_phase or not self.has_requirement or self.coefficients:
             return None
-        # Free phase would refuse these keys, or read them differently.
-        left_out = [key for key in ("order", "degree", "method", "delay") if key in self.model_fields_set]
+        rates = Hardware(rate=hardware.rate, factor=hardware.factor, input_bands=hardware.input_bands)
+        try:
+            keys = self.changed(linear_phase=False, **dict.fromkeys(_LINEAR_SIZE)).for_hardware(rates)
+            if self.tunable:
+                return self.estimated_twin()
+            graph = search(keys, rates, True).graph
+        except AllpassError:
+            return None
+        return Twin(graph.multipliers, f"{graph.multipliers} multipliers, at order {graph.order}")
+
+    def estimated_twin(self) -> Twin | None:
+        """For a tunable kind, whose search with free phase would take too long for a piece of advice."""
+        return None
+
+    def offer(self, twin: Twin, hardware: Hardware) -> str:
+        """The advice to free the phase, with every change to the spec that it takes."""
+        left_out = [key for key in _LINEAR_SIZE if key in self.model_fields_set]
         if hardware.coefficient_bits:
             left_out.append("coefficient_bits")
-        return Alternative(
-            changes={"linear_phase": False, **dict.fromkeys([*left_out, "multipliers", "structure"])},
-            given_up="linear phase",
-            action="free the phase",
-            offer=partial(_offer, left_out),
-        )
+        condition = f", if you leave out {' and '.join(left_out)}" if left_out else ""
+        price = "for a group delay that varies across the band"
+        return f"linear_phase = false would take {twin.size}, {price}{condition}"
 
     @abstractmethod
     def difference_target(self, graph: Graph) -> SectionTarget:

@@ -17,7 +17,7 @@ from ..measure.view import Panel, View, decibels
 from .base import Found, Interval, Search
 from .checks import Measured
 from .free_phase import FreePhaseKeys
-from .spare_ripple import RIPPLE_SPENT, most_attenuation
+from .spare_ripple import most_attenuation
 
 __all__ = ["Mask", "MaskKeys", "audit_mask"]
 
@@ -25,6 +25,8 @@ FLOOR = 1e-20
 GROSS_ATTENUATION_DB = 10.0
 GROSS_RIPPLE_DB = 3.5
 """With less attenuation or more ripple than these, nobody would call the result the filter of the mask."""
+RIPPLE_SPENT = 0.99
+"""The share of the passband's allowed error that is spent; the rest is left for quantisation."""
 MOST_KEPT_DB = 180.0
 """Attenuation beyond this is not worth the word length that keeps it."""
 
@@ -110,12 +112,14 @@ class MaskKeys(FreePhaseKeys):
     def found_by(self, search: Search[Found], hardware: Hardware, check: bool) -> Found:
         # A formula spends the ripple by itself, through `balance`.
         if not self.has_spare_ripple or not (self.linear_phase or self.tunable):
-            return search(self, hardware, check)
+            return super().found_by(search, hardware, check)
         # With free phase the stopband may also give way to the passband, as it does in a formula.
         even = search(self, hardware, check and self.linear_phase)
         if self.linear_phase and not even.passed:
             return even
-        found = most_attenuation(even, lambda keys: search(keys, hardware, False))
+        # Sections need more room for rounding than a polynomial does.
+        spent = RIPPLE_SPENT if self.linear_phase else RIPPLE_SPENT**2
+        found = most_attenuation(even, spent, lambda keys: search(keys, hardware, False))
         return found if found.passed else search(self, hardware, check)
 
     def with_reached(self, figures: Mapping[str, float], growth: float) -> Self:

@@ -27,9 +27,9 @@ from ..mistakes import validated
 from ..targets import Band, PhaseTarget, Problem, SectionTarget
 from .chains import SPARE_DB, HalfBandStages
 from .checks import Measured, cautious
-from .families import Alternative, Chain, GraphFamily, Polynomials, TunableSections
+from .families import Chain, GraphFamily, Polynomials, TunableSections
 from .flatness import flatness_equalities, zeros_at_nyquist
-from .free_phase import NO_ORDER, passband_delays
+from .free_phase import NO_ORDER, Twin, passband_delays
 from .least_degree import least_degree
 from .leeway import Leeway
 from .masks import audit_mask
@@ -73,8 +73,8 @@ class PairKeys(PairFields):
 
     def linear_families(self) -> Sequence[GraphFamily]:
         cure = self.cure_with_delay() if self.delay is not None and self.has_requirement else None
-        other = self.alternative(Hardware())
-        quicker_way = other.offer(other.estimate[1]) if other and other.estimate else None
+        twin = self.estimated_twin() if self.tunable and self.has_requirement and not self.flatness else None
+        quicker_way = twin and self.offer(twin, Hardware())
         return [Polynomials(self.least_degree, quicker_way, cure=cure)]
 
     def free_families(self) -> Sequence[GraphFamily]:
@@ -126,18 +126,15 @@ class PairKeys(PairFields):
         gap = (self.stopband - self.passband) / abs(2 * self.tuning)
         return least_degree(gap, self._discrimination, self.branch_count)
 
-    def alternative(self, hardware: Hardware) -> Alternative | None:
-        other = None if self.flatness else super().alternative(hardware)
-        if other is None or not self.tunable:
-            return other
-        # The search for a tunable twin would take long, so the fixed filters along the range stand for it.
+    def estimated_twin(self) -> Twin | None:
+        """From the fixed filters along the range. There is none beyond the orders that the search tries."""
         shifts = self.tuning * np.linspace(-1, 1, 9)
         through, stop = (np.tan(self.radians(edge + shifts) / 2) for edge in (self.passband, self.stopband))
         order = math.ceil(elliptic_degree(float(np.max(through / stop)), self._discrimination)) | 1
         if order > MOST_TUNABLE_ORDER:
             return None
         size = f"about order {order}, with one or two multipliers an order"
-        return replace(other, estimate=(TUNABLE_MULTIPLIERS_AN_ORDER * order, size))
+        return Twin(TUNABLE_MULTIPLIERS_AN_ORDER * order, size)
 
     def chain_stages(self, factor: int, spare_db: float = 0.0) -> HalfBandStages:
         """The stages of a chain that changes the rate by `factor`, with this much attenuation to spare."""

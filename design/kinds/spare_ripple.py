@@ -14,25 +14,26 @@ import scipy
 from ..errors import AllpassError
 from .base import FilterKeys, Found
 
-__all__ = ["RIPPLE_SPENT", "most_attenuation"]
+__all__ = ["most_attenuation"]
 
-RIPPLE_SPENT = 0.99
-"""The share of the passband's allowed error that is spent; the rest is left for quantisation."""
 _NEAR_ENOUGH = 1.002
-"""The root is only approached, so a filter may spend this many times that share."""
+"""The root is only approached, so a filter may spend this many times its share."""
 _LEAST_DB, _MOST_DB, _STEP_DB = 0.5, 170.0, 30.0
 """The attenuations that may be asked for, and the step by which the root is bracketed."""
 
 
-def most_attenuation(even: Found, design: Callable[[FilterKeys], Found]) -> Found:
-    """`even` is the filter whose bands have equal weights. It is returned if no better one meets its keys."""
+def most_attenuation(even: Found, spent: float, design: Callable[[FilterKeys], Found]) -> Found:
+    """The filter that uses the share `spent` of the passband's allowed error.
+
+    `even` is the filter whose bands have equal weights. It is returned if no better one meets its keys.
+    """
     found = [even] if even.passed else []
 
     @cache
     def overspent(attenuation_db: float) -> float:
         """The logarithm of the share of the ripple that is used, if this much attenuation is asked for."""
         trial = design(even.keys.model_copy(update={"attenuation_db": attenuation_db}))
-        share = trial.error / (RIPPLE_SPENT * (trial.tolerance or math.inf))
+        share = trial.error / (spent * (trial.tolerance or math.inf))
         if share < _NEAR_ENOUGH and trial.passed:
             found.append(trial)
         return math.log(max(share, 1e-300))

@@ -6,7 +6,6 @@ are taken in the order of their multipliers, and rounding decides among the firs
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from heapq import merge
 from itertools import chain
 from typing import Any
@@ -127,7 +126,7 @@ def _cheapest(candidates: Iterable[Trial], task: Task) -> Trial | None:
         if not by_adders:
             break
     best = best or first
-    return replace(best, rounded=task.rounded(best)[0])
+    return best.noting(rounded=task.rounded(best)[0])
 
 
 def _out_of_reach(solvers: Solvers, nearest: Solver[Any, Any], reached: Trial | None) -> RequirementError:

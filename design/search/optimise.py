@@ -10,7 +10,6 @@ from ..kinds import FilterKeys
 from ..progress import Progress, silent
 from ..rounding import Quantised, quantise
 from ..spec.parse import Spec
-from .advice import with_advice
 from .cheapest import best_filter
 from .sizes import Task
 from .trials import Trial
@@ -40,19 +39,15 @@ def design_and_quantise(spec: Spec, *, progress: Progress = silent) -> tuple[Des
 
 
 def _designed(spec: Spec, check: bool, progress: Progress) -> tuple[Design, Quantised | None]:
-    with threadpool_limits(1):
-        found = with_advice(spec, lambda: _search(spec, check, progress), _search)
-        # A bound holds for the turns of phase that the target asks for; the evaluation forgives whole turns.
-        bound = found.lower_bound if (found.lower_bound or 0) <= found.error else None
-        metrics = {**found.evaluation.metrics, "lower_bound": bound}
-    return replace(design_of(spec.name, found.keys, found.graph), metrics=metrics), found.rounded
-
-
-def _search(spec: Spec, check: bool = True, progress: Progress = silent) -> Trial:
     def design_part(keys: FilterKeys) -> Trial:
-        return _search(Spec(spec.name, keys, Hardware()))
+        return best_filter(Task(spec.name, keys, Hardware(), silent, design_part), True)
 
     def search(keys: FilterKeys, hardware: Hardware, check: bool) -> Trial:
         return best_filter(Task(spec.name, keys, hardware, progress, design_part), check)
 
-    return spec.filter.found_by(search, spec.hardware, check)
+    with threadpool_limits(1):
+        found = spec.filter.found_by(search, spec.hardware, check)
+        # A bound holds for the turns of phase that the target asks for; the evaluation forgives whole turns.
+        bound = found.lower_bound if (found.lower_bound or 0) <= found.error else None
+        metrics = {**found.evaluation.metrics, "lower_bound": bound}
+    return replace(design_of(spec.name, found.keys, found.graph), metrics=metrics), found.rounded

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 from ..evaluation.evaluation import Evaluation
 from ..graph.graph import Graph
@@ -70,6 +70,12 @@ class Trial:
     @property
     def passed(self) -> bool:
         return self.evaluation.passed
+
+    def noting(self, **notes: Any) -> Self:
+        """A copy with other values in fields that do not change the filter, so it keeps its evaluation."""
+        noted = replace(self, **notes)
+        vars(noted)["evaluation"] = self.evaluation
+        return noted
 
     def for_keys(self, keys: FilterKeys, graph: Graph | None = None) -> Self:
         """The same filter as the answer to other keys.

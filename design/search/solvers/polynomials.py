@@ -67,7 +67,7 @@ class PolynomialSolver(Solver[Polynomials, Solved]):
         if len(found) == 1:
             return found[0]
         bounds = [each.lower_bound for each in found if each.lower_bound is not None]
-        return replace(best_of(found), lower_bound=min(bounds) if len(bounds) == len(found) else None)
+        return best_of(found).noting(lower_bound=min(bounds) if len(bounds) == len(found) else None)
 
     def _solution(self, target: PhaseTarget, quick: bool) -> Solution:
         def progress(message: str) -> None:

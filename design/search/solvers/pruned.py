@@ -90,7 +90,7 @@ def cheapest_pruned(solver: Solver[Any, Solved]) -> Trial | None:
     count, degree, error = _cost(best)
     others = (each for each in found if _pattern(each) != _pattern(best))
     ties = [each for each in others if _cost(each) <= (count, degree, error + _TIE)]
-    return replace(best, ties=tuple(ties[:1])) if ties and count <= _LARGE else best
+    return best.noting(ties=tuple(ties[:1])) if ties and count <= _LARGE else best
 
 
 def _pattern(solved: Solved) -> bytes:
