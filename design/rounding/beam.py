@@ -48,7 +48,7 @@ class BeamRounder(Rounder):
 
     @staticmethod
     def applies_to(graph: Graph, leeway: Leeway) -> bool:
-        return bool(graph.allpasses) and graph.factored
+        return not graph.weights and graph.factored
 
     def _beam(self, graph: Graph, target: SectionTarget) -> "Beam":
         errors = SectionErrors(graph, target, self.judge.keys.max_pole_radius)
@@ -114,7 +114,8 @@ class Beam:
         self.errors = errors
         self._keep_shape = keep_shape or errors.count > MOST_UNKNOWNS
         values, slopes = errors(errors.start[None])
-        self._values, self._slopes = values[0], slopes[0]
+        self._values = values[0]
+        self._slopes = slopes[0]
         self.error = float(np.abs(values).max())
         """Before quantisation."""
         self.noise = float(np.linalg.norm(self._slopes[:, : errors.count], axis=1).max()) / np.sqrt(12)
@@ -184,7 +185,9 @@ class Beam:
         return x
 
     def _cheapest(self, bits: int, limit: float) -> Array:
-        x, peaks, spent = self.errors.start[None], np.array([self.error]), np.zeros(1)
+        x = self.errors.start[None]
+        peaks = np.array([self.error])
+        spent = np.zeros(1)
         if self.error >= limit:
             return x[:0]
         steps = Steps(self.errors, x[0], limit)

@@ -1,4 +1,10 @@
-"""The search for one all-pass's best coefficients of a given word length."""
+"""The lattice search for one all-pass's best coefficients of a given word length.
+
+The coefficients whose error is within a level form a long, thin region, which plain rounding soon leaves.
+So the search fits an ellipsoid to that region (`region.py`), and lists the dyadic points that are nearest to
+its centre in the ellipsoid's metric (`closest_points.py`). A linear model of the error sorts those points,
+the best few are measured, and the model is refined at their peaks for the next round.
+"""
 
 import math
 from collections.abc import Iterator
@@ -41,7 +47,8 @@ def _scores(model: Linear, points: Array, most: int) -> tuple[Array, Array]:
         errors = steps @ model.rows[rows].T
         errors += model.residual[rows]
         if model.offset is not None:
-            offset, each = model.offset[rows], np.arange(len(errors))
+            offset = model.offset[rows]
+            each = np.arange(len(errors))
             high, low = errors.argmax(axis=1), errors.argmin(axis=1)
             reach = np.maximum(offset[high] + offset[low], 1e-300)
             errors -= np.outer((errors[each, high] + errors[each, low]) / reach, offset)
@@ -52,7 +59,8 @@ def _scores(model: Linear, points: Array, most: int) -> tuple[Array, Array]:
         probes = steps[:: len(steps) // 200 + 1] @ model.rows.T + model.residual
         rough = peaks(steps, np.union1d(probes.argmax(axis=1), probes.argmin(axis=1)))
         kept = np.argsort(rough, kind="stable")[: 2 * most]
-        points, steps = points[kept], steps[kept]
+        points = points[kept]
+        steps = steps[kept]
     scores = peaks(steps, slice(None))
     order = np.argsort(scores, kind="stable")[:most]
     return points[order], scores[order]
@@ -68,8 +76,9 @@ class Discrete:
     def __init__(
         self, target: PhaseTarget, allpass: AllPass, goal: float, *, stay_near: bool = False
     ) -> None:
-        self._target, self._stay_near = target, stay_near
-        self._corners = corners = stay_near and target.equalities is None
+        self._target = target
+        self._stay_near = stay_near
+        self._corners = stay_near and target.equalities is None
         self._errors = PolynomialErrors(target, goal)
         self._origin = self._errors.measure(self._errors.vector(allpass), allpass.rotation)
         self.score = max(self._origin.score, 1e-6)
@@ -79,20 +88,22 @@ class Discrete:
             np.abs(poles(allpass.denominator(tunings(target.tune_range, 2 * target.degree + 1)))).max()
         )
         self._radius = target.max_pole_radius or (1 + outer) / 2
-        self._grid = sample(
-            target, *((8, 3 * target.degree + 3) if size <= 64 else (4, 2 * target.degree + 3))
-        )
+        # The work grows with the square of the size or faster, so a large all-pass gets a coarser grid, a
+        # narrower branch and bound, fewer rounds and a rougher reduction.
+        density, tunings_a_degree = (8, 3) if size <= 64 else (4, 2)
+        self._grid = sample(target, density, tunings_a_degree * target.degree + 3)
         self._model = self._errors.linearise(self._origin, grid=self._grid)
         self._region = Region(self._errors, self._origin)
         self._width = int(np.clip(2e7 / size**2, 32, min(5000, 20 * 3.0 ** min(size, 10))))
         self._rounds = (1.0, 0.4, 2.5) if size <= 100 else (0.8,) if size <= 400 else ()
+        """For each later round, the region's size as a share of what the best point adds to the score."""
         self._sweeps = 1500 if size <= 200 else int(6e7 / size**2)
 
         count = len(self._model.residual)
         triangle = self._region.metric(self._model, np.full(count, 1 / self.score))[1]
         self._equalities = linalg.orth(self._errors.equalities()[0].T, rcond=1e-10).T
         self._basis = np.eye(size)
-        if not corners:
+        if not self._corners:
             self._basis = reduce(qr_triangle(np.vstack([self._heavy(triangle), triangle])), self._sweeps)
         reduced = qr_triangle(np.vstack([self._heavy(triangle), triangle]) @ self._basis)
         heights = np.sort(np.abs(np.diag(reduced)))[: size - len(self._equalities)]
@@ -110,7 +121,8 @@ class Discrete:
             self._heavy(self._region.metric(model, weights)[1]) if len(self._equalities) else self._equalities
         )
         step, triangle = self._region.ellipsoid(model, room, heavy)
-        centre, basis = np.ldexp(model.x if self._stay_near else model.x + step, bits), self._basis
+        centre = np.ldexp(model.x if self._stay_near else model.x + step, bits)
+        basis = self._basis
         if not self._corners:
             basis = basis @ reduce(qr_triangle(triangle @ basis), self._sweeps // 4)
             triangle = qr_triangle(triangle @ basis)
@@ -149,7 +161,8 @@ class Discrete:
         """The lowest score that is found at this word length. None if all that were tried are unstable."""
         noise = math.ldexp(self.noise, -bits)
         least = max(1e-9 * self.score, 0.02 * noise)
-        room, width = max(0.5 * noise, least), self._width // 4
+        room = max(0.5 * noise, least)
+        width = self._width // 4
         found: list[Scored] = []
         model = self._model
         for share in (*self._rounds, None):
@@ -160,7 +173,8 @@ class Discrete:
             excess = found[0].score - self.score if found else 4 * room
             if share is None or (found and noise < 3e-4 * self.score):
                 break
-            room, width = max(share * excess, least), self._width
+            room = max(share * excess, least)
+            width = self._width
             model = self._errors.linearise(self._origin, *found[:3], grid=self._grid)
         return found[0].allpass if found else None
 

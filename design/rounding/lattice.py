@@ -43,7 +43,7 @@ class LatticeRounder(Rounder):
 
     @staticmethod
     def applies_to(graph: Graph, leeway: Leeway) -> bool:
-        return bool(graph.allpasses) and not graph.factored
+        return not graph.weights and not graph.factored
 
     @cached_property
     def _searches(self) -> list[Discrete]:

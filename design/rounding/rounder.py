@@ -50,7 +50,7 @@ class Rounder(ABC):
     @staticmethod
     @abstractmethod
     def applies_to(graph: Graph, leeway: Leeway) -> bool:
-        """Whether it can round this graph within this leeway."""
+        """Whether it can round every weight of this graph, within this leeway."""
 
     @abstractmethod
     def lengths(self) -> Iterable[int]:

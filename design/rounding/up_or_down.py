@@ -62,7 +62,7 @@ class UpOrDownRounder(Rounder):
 
     @staticmethod
     def applies_to(graph: Graph, leeway: Leeway) -> bool:
-        return bool(graph.allpasses) and leeway.is_one_step
+        return not graph.weights and leeway.is_one_step
 
     @cached_property
     def _branches(self) -> list["_NearestBranch"]:
