@@ -27,6 +27,7 @@ STRUCTURES: dict[str, AllPassWriter] = {
 """For each value of `Core.structure`, what writes an `AllPass`. Analogue sections have one form each."""
 
 Sum = list[Product]
+"""A signal that is not yet a word. Its weights are constants."""
 
 
 def lower(
@@ -91,9 +92,7 @@ def _at_half_rate(branch: Branch) -> Branch:
     return Branch(sections, branch.delay // 2, branch.sign)
 
 
-def _scaled(words: Words, name: str, share: float, signal: Sum) -> Sum:
-    if any(isinstance(each.weight, str) for each in signal):
-        signal = [Product(1.0, _as_word(words, name, signal))]
+def _scaled(share: float, signal: Sum) -> Sum:
     return [replace(each, weight=share * float(each.weight)) for each in signal]
 
 
@@ -141,7 +140,7 @@ class _Stage:
                 signal = [Product(1.0, STRUCTURES[self.structure](words, each, x, tag))]
             else:
                 signal = analogue.write(each, x)
-        return _scaled(words, f"branch{place}{self.tag}", branch.sign, signal)
+        return _scaled(branch.sign, signal)
 
     def _lanes(self, words: Words, graph: Graph, inputs: Sequence[Tap]) -> list[Tap]:
         """Writes every node. `inputs` has, for each branch, the word that stands for the graph's input."""
@@ -149,15 +148,15 @@ class _Stage:
         signals: dict[int, Sum] = {INPUT: [Product(1.0, inputs[0])]}
         place = 0
         for index, node in enumerate(graph.nodes):
-            names = [f"mix{each}{self.tag}" for each in node.inputs]
             if isinstance(node.block, Branch):
                 (source,) = node.inputs
-                x = inputs[place] if source == INPUT else _as_word(words, names[0], signals[source])
+                name = f"mix{source}{self.tag}"
+                x = inputs[place] if source == INPUT else _as_word(words, name, signals[source])
                 signals[index] = self._cascade(words, analogue, place, node.block, x)
                 place += 1
             elif isinstance(node.block, Mix):
-                terms = zip(names, node.block.shares, node.inputs, strict=True)
-                total = [p for name, share, each in terms for p in _scaled(words, name, share, signals[each])]
+                terms = zip(node.block.shares, node.inputs, strict=True)
+                total = [p for share, each in terms for p in _scaled(share, signals[each])]
                 # Behind analogue sections the products stay apart: each is added when it is ready.
                 signals[index] = total if graph.analogue_sections else _joined(total)
         lanes = zip(graph.lanes, graph.outputs, strict=True)

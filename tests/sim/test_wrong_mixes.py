@@ -114,5 +114,5 @@ def test_an_upgrade_that_negates_a_lane_fails_the_audit(name, monkeypatch):
 @pytest.mark.parametrize("name", ["three-way", pytest.param("tunable", marks=pytest.mark.slow)])
 def test_a_lowering_that_loses_a_shares_sign_fails(name, tmp_path, monkeypatch):
     right = lower._scaled
-    monkeypatch.setattr(lower, "_scaled", lambda words, name, share, x: right(words, name, abs(share), x))
+    monkeypatch.setattr(lower, "_scaled", lambda share, x: right(abs(share), x))
     assert failed_checks(built(SPECS[name]), tmp_path) == ["floating_point"]

@@ -21,6 +21,15 @@ SMALLEST_RAM_BITS = 4096
 """A copy of the line takes at least one block RAM, and the iCE40 has the smallest."""
 
 
+def check_line(graph: Graph) -> None:
+    """Refuses a line that is not ahead of the whole filter, or whose moves no proof covers."""
+    if not graph.delay_line:
+        return
+    is_one_recursion = len(graph.allpasses) == 1 and not (graph.factored or graph.analogue_sections)
+    if graph.without_line.outputs != (0,) or (graph.tunable and not is_one_recursion):
+        raise InputError("a delay line must feed the only branch, and a tuned line a single all-pass")
+
+
 def glides(graph: Graph, hardware: Hardware) -> bool:
     """Whether the graph has a moving line, from which each tap is to be read. One RAM gives a tap a clock."""
     line = graph.delay_line

@@ -9,6 +9,8 @@ from functools import partial
 from typing import NamedTuple, Protocol
 
 from ...errors import RequirementError
+from ...graph.blocks import INPUT, Mix
+from ...graph.graph import Graph
 from ...limits import MAX_COEFFICIENT_BITS
 from ..formats import Precision, with_fractions
 from .budget import Bounds, output_width
@@ -98,22 +100,44 @@ def _width(peak: float, precision: Precision) -> int:
     return math.ceil(math.ldexp(peak, precision.guard_bits)).bit_length() + 1
 
 
+def _branches_are_independent(graph: Graph) -> bool:
+    """Whether each branch is of all-passes and takes the input itself, and only the lanes mix branches.
+
+    Both slew proofs start each branch from the input's full scale, and add up the branches once.
+    """
+    mixes = {index for index, node in enumerate(graph.nodes) if isinstance(node.block, Mix)}
+    return not graph.analogue_sections and all(
+        mixes.isdisjoint(node.inputs) if index in mixes else node.inputs == (INPUT,)
+        for index, node in enumerate(graph.nodes)
+    )
+
+
+def _has_one_recursion_a_branch(graph: Graph) -> bool:
+    """The papers' filters, in the gathering or the direct structure."""
+    is_single = not graph.factored and all(len(branch.sections) <= 1 for branch in graph.branches)
+    return is_single and _branches_are_independent(graph)
+
+
+def _has_cascades_of_reflections(graph: Graph) -> bool:
+    """Sections of order 1 or 2, that are fixed or have reflection coefficients that follow the tuning."""
+    are_sections = all(each.order <= 2 and (each.form or not each.degree) for each in graph.allpasses)
+    return graph.factored and are_sections and _branches_are_independent(graph)
+
+
 class Proof(NamedTuple):
-    applies: Callable[[Exact], bool]
+    applies: Callable[[Graph], bool]
     prove: Callable[[Exact, Precision, Bounds, int | None], Moving]
 
 
 PROOFS = (
-    # Analogue sections are not cleared on overflow, so none of their words may ever overflow.
-    Proof(lambda exact: bool(exact.graph.analogue_sections), _within_ellipsoid),
-    # The recursions of a cascade feed one another.
-    Proof(lambda exact: exact.graph.factored, partial(_within_slew_limit, MovingCascade)),
-    # Each recursion is fed by the input alone: the gathering and the direct structure.
-    Proof(lambda exact: not exact.graph.factored, partial(_within_slew_limit, MovingRecursions)),
+    Proof(_has_one_recursion_a_branch, partial(_within_slew_limit, MovingRecursions)),
+    Proof(_has_cascades_of_reflections, partial(_within_slew_limit, MovingCascade)),
+    # This one reads nothing but the network, so it holds for any graph. It may find no bound.
+    Proof(lambda graph: True, _within_ellipsoid),
 )
 
 
 def prove_moving(exact: Exact, precision: Precision, held: Bounds, state_bits: int | None = None) -> Moving:
     """`state_bits` is the width for which a slew limit is wanted. Without it, the proof chooses one."""
-    proof = next(each for each in PROOFS if each.applies(exact))
+    proof = next(each for each in PROOFS if each.applies(exact.graph))
     return proof.prove(exact, precision, held, state_bits)

@@ -29,7 +29,7 @@ from ..words import Format, Network, signed_range
 from .any_speed import at_any_speed
 from .budget import Bounds
 from .held import Demands, Exact, cheapest_held, held_at
-from .line import glides, with_line
+from .line import check_line, glides, with_line
 from .moving import Moving
 from .proofs import prove_moving
 from .ranges import sized_networks, with_one_state_width
@@ -78,6 +78,7 @@ def size(
     Raises `InputError` if the graph and the hardware do not go together, and `RequirementError` if no bound
     is found. That is an `UnboundedGainError` if the poles are to blame.
     """
+    check_line(graph)
     sections = graph.without_line
     code = tuning_code_for(graph, hardware)
     _check_rounded(graph, bits, code)

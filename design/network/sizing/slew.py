@@ -27,7 +27,8 @@ def _denominator_error(exact: Exact, precision: Precision) -> float:
         # Each a_n is on two edges, one from the input and one from the state.
         return sum(errors[str(linear.weights[edge])] for edge in linear.tuned) / 2
     powers = [0.0, errors[CODE], *(errors.get(f"m{p}", 0.0) for p in range(2, exact.graph.degree + 1))]
-    return max(float(powers @ np.abs(each.matrix).sum(axis=1)) for each in exact.graph.allpasses)
+    row_sums = (np.abs(each.matrix).sum(axis=1) for each in exact.graph.allpasses)
+    return max(float(powers[: len(sums)] @ sums) for sums in row_sums)
 
 
 class MovingRecursions:
