@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...design.kinds import FilterKeys
+from ...design.kinds import keys_of
 from ...design.network.core import Core
 from ...design.tuning import tuning_map
 from ...sim.model.golden import Model
@@ -37,10 +37,10 @@ class MovingError:
 class _Bench:
     """Equal tones across the passband. A sum of tones is known exactly between its samples."""
 
-    def __init__(self, core: Core, keys: FilterKeys) -> None:
+    def __init__(self, core: Core) -> None:
         self.core = core
         self.scale = tuning_map(core)
-        passband = keys.plotted_bands(core.design.graph)[0][0]
+        passband = keys_of(core.design).plotted_bands(core.design.graph)[0][0]
         self.w = np.linspace(passband.start, passband.stop, TONES + 1)[1:]
         # Schroeder's phases keep the sum's peak low.
         self.phases = np.pi * np.arange(TONES) ** 2 / TONES
@@ -65,14 +65,14 @@ class _Bench:
         return MovingError(motion, rate, *(20 * np.log10(np.maximum(ratios, 1e-15))).tolist())
 
 
-def moving_errors(core: Core, keys: FilterKeys) -> list[MovingError]:
+def moving_errors(core: Core) -> list[MovingError]:
     """Held, then sweeping up and down at each rate; without a delay line, also as a sawtooth.
 
     It is empty unless the tuning sets a delay.
     """
     if not (core.tunable and tuning_map(core).quantity == "delay"):
         return []
-    bench = _Bench(core, keys)
+    bench = _Bench(core)
     low, high = map(bench.scale.value, core.code_range)
     width = min(high - low, WIDEST_SWEEP)
     held = low + min(width, 1.0) * (np.arange(HELD_DELAYS) + 0.5) / HELD_DELAYS

@@ -66,7 +66,7 @@ def render_report(
             frequency_charts=response.frequency_charts(),
             pole_charts=response.pole_charts(),
             measurement=measure(core, response.curves, verification),
-            moving_errors=moving_errors(core, keys),
+            moving_errors=moving_errors(core),
             diagram=draw_datapath(core, response.symbol),
             words=list(facts.words(core)),
             lane_signals=Wording.listed(equations.outputs),
