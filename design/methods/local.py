@@ -6,7 +6,9 @@ region is a cost on the step's length, the damping, which rises when a step gain
 The limits are exact penalties, so the start need not keep them.
 """
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +18,10 @@ from ..targets import Array
 from .lp import Penalty, minimise_peak
 from .model import ErrorModel, Limit
 
-__all__ = ["Minimum", "local_minimum"]
+__all__ = ["USUAL_GAP", "Minimum", "local_minimum"]
 
+USUAL_GAP = 5e-4
+"""This share of the error is 0.004 dB."""
 _FIRST_DAMPING = 0.3
 _LEAST_DAMPING = 1e-6
 _MOST_DAMPING = 1e8
@@ -29,6 +33,11 @@ _LIMIT_PRICE = 50.0
 _FIRST_POLE_PRICE = 10.0
 _MOST_POLE_PRICE = 1e6
 """The poles' price starts low, so that steps can cut corners, and rises for as long as they stay outside."""
+_GOOD_GAIN = 0.5
+_LEAST_GAIN = 0.1
+"""Shares of the predicted gain: a step below the first is corrected, and below the second refused."""
+_NO_GAIN = 1e-6
+"""A predicted gain below this share is the noise of the linear programme."""
 _CORRECTIONS = 3
 _PATIENCE = 12
 """The search ends after this many steps that bring no better filter."""
@@ -50,9 +59,10 @@ class _Trial:
     errors: Array
     limits: list[Limit]
 
-    @property
+    @cached_property
     def peak(self) -> float:
-        return max(float(np.nan_to_num(np.abs(self.errors).max(), nan=np.inf)), 1e-300)
+        peak = float(np.abs(self.errors).max())
+        return np.inf if math.isnan(peak) else max(peak, 1e-300)
 
 
 class _Descent:
@@ -74,7 +84,7 @@ class _Descent:
         """With `lenient`, a load within its slack costs nothing."""
         total = np.log(trial.peak)
         for limit in trial.limits:
-            load = limit.loads.max() / (1 + limit.slack * lenient)
+            load = limit.loads.max() / (1 + limit.slack if lenient else 1)
             total += self._price(limit) * np.log(max(load, 1))
         return float(total)
 
@@ -82,7 +92,8 @@ class _Descent:
         """The best step of the linearised problem, and the merit that is predicted for it."""
         model = self._model
         directions = model.directions(trial.x)
-        directions = directions[:, ~directions[~self._free].any(axis=0)]
+        moves_held = directions[~self._free].any(axis=0)
+        directions = directions[:, ~moves_held]
         slopes = model.slopes(trial.x)
         rows = slopes @ directions / trial.peak
         errors = trial.errors / trial.peak
@@ -106,6 +117,18 @@ class _Descent:
             predicted += each.price * np.log(max((each.rows @ step.x + each.offsets).max() / each.floor, 1))
         return self.trial(model.moved(trial.x, directions @ step.x)), float(predicted)
 
+    def _corrected(self, trial: _Trial, before: float, predicted: float) -> tuple[_Trial, int]:
+        """Second-order corrections, and their count: short steps that recover what curvature has cost."""
+        for count in range(_CORRECTIONS):
+            merit = self.merit(trial)
+            if not before - merit < _GOOD_GAIN * (before - predicted):
+                return trial, count
+            again = self._step(trial, 30 * self.damping)[0]
+            if not merit - self.merit(again) > 0.2 * (merit - predicted):
+                return trial, count
+            trial = again
+        return trial, _CORRECTIONS
+
     def advance(self, trial: _Trial) -> tuple[Array, float]:
         """One step that gains on the present grid, if there is one, and the merit that is within reach."""
         before = self.merit(trial)
@@ -113,24 +136,17 @@ class _Descent:
         while self.damping <= _MOST_DAMPING:
             after, predicted = self._step(trial, self.damping)
             hoped = before - predicted
-            gained = before - self.merit(after)
-            if abs(hoped) < 1e-6:
+            if abs(hoped) < _NO_GAIN:
                 return trial.x, predicted
-            # Second-order corrections: a few short steps recover what the curvature of the errors has cost.
-            corrections = 0
-            while gained < 0.5 * hoped and corrections < _CORRECTIONS:
-                again = self._step(after, 30 * self.damping)[0]
-                regained = before - self.merit(again)
-                if not regained > gained + 0.2 * (hoped - gained):
-                    break
-                after = again
-                gained = regained
-                corrections += 1
-            if hoped > 0 and gained > 0.1 * hoped:
-                # A step that had to be shortened says nothing of how much is left to gain.
+            after, corrections = self._corrected(after, before, predicted)
+            gained = before - self.merit(after)
+            if hoped > 0 and gained > _LEAST_GAIN * hoped:
+                # A step that had to be shortened is no sign of the end: expect as much again.
                 shortened = self.damping > first_damping
-                factor = 1.5 if gained < 0.5 * hoped else 0.25 if corrections < 2 else 0.7
-                self.damping = max(self.damping * factor, _LEAST_DAMPING)
+                if gained < _GOOD_GAIN * hoped:
+                    self.damping *= 1.5
+                else:
+                    self.damping = max(self.damping * (0.25 if corrections < 2 else 0.7), _LEAST_DAMPING)
                 return after.x, min(predicted, before - gained * (2 if shortened else 1))
             self.damping *= 6
         return trial.x, before
@@ -143,7 +159,7 @@ def local_minimum(
     steps: int,
     free: NDArray[np.bool_] | None = None,
     enough: float = 0.0,
-    gap: float = 5e-4,
+    gap: float = USUAL_GAP,
     progress: Progress = silent,
 ) -> Minimum | None:
     """The minimum near x in which only the `free` unknowns have moved. None if its poles stay outside.
@@ -165,12 +181,8 @@ def local_minimum(
             best = Minimum(x, trial.peak)
             best_merit = merit
         settled = merit - predicted < gap or trial.peak <= enough or descent.damping > _MOST_DAMPING
-        if (
-            (settled and allowed)
-            or idle > _PATIENCE
-            or count > steps
-            or descent.pole_price > _MOST_POLE_PRICE
-        ):
+        stuck = idle > _PATIENCE or descent.pole_price > _MOST_POLE_PRICE
+        if (settled and allowed) or stuck or count > steps:
             break
         if not allowed and (settled or count % 10 == 0):
             descent.pole_price *= 10

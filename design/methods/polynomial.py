@@ -24,6 +24,9 @@ __all__ = ["Linear", "PolynomialErrors", "Scored"]
 
 _OTHER_AIM = 0.99
 """The share of `other_limit` that the optimiser uses. The rest is left for rounding the coefficients."""
+_POLE_ROOM = 1e-6
+_TUNED_POLE_ROOM = 2e-5
+"""Steps aim this share inside the radius; further with tuning, where the outermost pole's mu moves too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +72,7 @@ class _Criterion:
         self.is_phase = is_phase
         self.limit = limit
         self.has_offset = target.is_complex if is_phase else target.free_delay
+        # Beside the peaks, a few points a ripple keep a step from spoiling the rest of the bands.
         density = 2 if is_phase == (target.criterion == "phase") else 1.5
         self.points = sample(target, density if target.degree else 4, target.degree + 2)
         self._permanent = len(self.points)
@@ -125,6 +129,7 @@ class PolynomialErrors(ErrorModel):
         self.taps = np.tile(taps, 2 if target.is_complex else 1)
         """The n of each coefficient in x."""
         self.count = len(self.taps)
+        """How many of the unknowns are coefficients."""
         self.columns = np.flatnonzero(np.tile(np.append(0, taps), 2 if target.is_complex else 1))
         self._offsets = int(target.is_complex or target.free_delay)
 
@@ -170,7 +175,8 @@ class PolynomialErrors(ErrorModel):
 
     def _by_unknown(self, rows: NDArray[Any]) -> NDArray[Any]:
         """Rows of the Jacobians that the offset does not change, with a column for each element of x."""
-        return np.hstack([rows[:, self.columns], np.zeros((len(rows), self._offsets))])
+        own = rows[:, self.columns]
+        return np.pad(own, [(0, 0), (0, 1)]) if self._offsets else own
 
     # The interface of the optimiser
 
@@ -204,7 +210,7 @@ class PolynomialErrors(ErrorModel):
             return limits
         # A ripple is about 1 / N wide, so that is the unit of a pole's distance from its limit.
         order = self.target.order
-        room = 2e-5 if self.target.degree else 1e-6
+        room = _TUNED_POLE_ROOM if self.target.degree else _POLE_ROOM
         loads = 1 + order * np.log(np.abs(outer.z) / (self._radius * (1 - room)))
 
         def slopes() -> Array:
@@ -229,6 +235,10 @@ class PolynomialErrors(ErrorModel):
         return Limit(np.append(loads, -loads), slopes, slack=(1 - _OTHER_AIM) / 2, on_poles=False)
 
     def directions(self, x: Array) -> Array:
+        return self._directions
+
+    @cached_property
+    def _directions(self) -> Array:
         matrix = self.equalities()[0]
         sizes = np.maximum(np.abs(matrix).max(axis=1, keepdims=True), 1e-300)
         steps = linalg.null_space(matrix / sizes) if len(matrix) else np.eye(self.count)
@@ -254,7 +264,7 @@ class PolynomialErrors(ErrorModel):
         in_band = self._relative_in_band(x)
         scaling = in_band.real.mean(axis=0)
         change = np.vstack([(rows - scaling) / np.sqrt(len(rows)) for rows in (in_band, around)])
-        return np.vstack([change.real, change.imag])
+        return np.vstack([np.real(change), np.imag(change)])
 
     def moved(self, x: Array, step: Array) -> Array:
         """The step is taken with a_0 free to keep the mean of |C| in the bands, and C is then scaled back."""

@@ -5,6 +5,7 @@ criterion, a limit on the other error and a pole limit that binds are left to th
 """
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -15,7 +16,7 @@ from ...graph.allpass import AllPass
 from ...progress import Progress, silent
 from ...targets import PhaseTarget, Solution
 from ..grid import phase_error, sample
-from ..local import local_minimum
+from ..local import USUAL_GAP, local_minimum
 from ..poles import outer_poles, usual_radius, within
 from ..polynomial import PolynomialErrors
 from ..start import bridged_starts, placed_starts, start_within, starts
@@ -105,32 +106,45 @@ def _within_radius(target: PhaseTarget, near: AllPass | None, progress: Progress
     target = replace(target, max_pole_radius=radius, other_limit=None)
     count = 3 if target.free.sum() <= _MANY else 1
     choices = [near] if near else list(islice(_starts_within(target, radius * (1 - 1e-4)), count))
-    if len(choices) > 1:
-        tried = [_refine(target, each, progress, steps=_TRIAL_STEPS, gap=_TRIAL_GAP) for each in choices]
-        choices = [min(tried, key=lambda each: each.error).allpass]
-    return _refine(target, choices[0], progress)
+    tried: list[Solution] = []
+    for start in choices if len(choices) > 1 else ():
+        with suppress(RequirementError):
+            tried.append(_refine(target, start, progress, radius=radius, is_trial=True))
+    best = min(tried, key=lambda each: each.error).allpass if tried else choices[0]
+    return _refine(target, best, progress, radius=radius)
+
+
+def _radius_for(target: PhaseTarget, start: AllPass) -> float:
+    """The usual limit on the poles, or the start's own radius if that is larger and the spec allows it."""
+    radius = usual_radius(target)
+    hard_limit = target.max_pole_radius or 1 - 1e-6
+    if not within(start, target.tune_range, hard_limit):
+        return radius
+    return min(max(radius, outer_poles(target, start, radius).radius * (1 + 1e-7)), hard_limit)
 
 
 def _refine(
-    target: PhaseTarget, start: AllPass, progress: Progress, *, steps: int = 150, gap: float = 5e-4
+    target: PhaseTarget,
+    start: AllPass,
+    progress: Progress,
+    *,
+    radius: float | None = None,
+    is_trial: bool = False,
 ) -> Solution:
     """The local minimum near `start`, which has the target's structure, with the poles within their limit.
 
     If `other_limit` is out of reach, the result comes as near to it as it can, and its `error` is raised
     by the same share above the tolerance.
     """
-    if np.abs(phase_error(start, sample(target, 2, 3))).mean() > np.pi and target.criterion == "phase":
+    if target.criterion == "phase" and np.abs(phase_error(start, sample(target, 2, 3))).mean() > np.pi:
         # The start follows the phase a whole turn away, which is the same filter.
         bands = tuple(replace(band, offset=band.offset + 2 * np.pi) for band in target.bands)
         target = replace(target, bands=bands)
-    radius = usual_radius(target)
-    hard_limit = target.max_pole_radius or 1 - 1e-6
-    if within(start, target.tune_range, hard_limit):
-        radius = min(max(radius, outer_poles(target, start, radius).radius * (1 + 1e-7)), hard_limit)
-
+    radius = radius or _radius_for(target, start)
     model = PolynomialErrors(target, 1.0, radius=radius)
     # The steps of a large filter are slow, so it gets fewer.
-    steps = min(steps, max(15_000 // (model.count + 1), 25))
+    steps = _TRIAL_STEPS if is_trial else int(np.clip(15_000 / (model.count + 1), 25, 150))
+    gap = _TRIAL_GAP if is_trial else USUAL_GAP
     found = local_minimum(model, model.start(start), steps=steps, enough=FLOOR, gap=gap, progress=progress)
     if found is None:
         raise RequirementError(

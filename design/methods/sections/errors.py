@@ -91,7 +91,7 @@ class SectionErrors(ErrorModel):
 
         first = sum(len(branch.allpasses) for stage in graph.stages[: target.stage] for branch in stage)
         signs = np.array([sign for sign, branch in self._branches for _ in branch.allpasses], dtype=float)
-        self._indices = first + np.flatnonzero(signs)
+        self._indices = [first + int(index) for index in np.flatnonzero(signs)]
         """Where the target's sections are among the graph's."""
         self._signs = signs[signs != 0]
         self._sections = [graph.allpasses[index] for index in self._indices]
@@ -227,7 +227,7 @@ class SectionErrors(ErrorModel):
         """Whether every pole is within the radius limit."""
         a = self._denominators(x, self._pole_mus)[1].swapaxes(2, 3)
         rows = np.concatenate([np.ones_like(a[..., :1]), a], axis=-1)
-        return rows_within(rows, self._radius).all(axis=(1, 2))
+        return np.asarray(rows_within(rows, self._radius).all(axis=(1, 2)))
 
     def allows(self, x: Array) -> bool:
         return bool(self.inside(x[None])[0])
