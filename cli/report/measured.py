@@ -38,11 +38,11 @@ def measure(core: Core, curves: Curves, verification: Mapping[str, Any] | None) 
     impulses = [each for each in recorded if each["complete"]]
     if not impulses:
         return Measurement([], _absence(verification, bool(recorded)))
-    design, nyquist = core.design, curves.keys.nyquist
+    design = core.design
     x = (np.geomspace if curves.logarithmic else np.linspace)(
         *curves.span, 8 * min(40 + 3 * design.order, 200) + 1
     )
-    w = np.pi * x / nyquist
+    w = np.pi * x / curves.keys.nyquist
     measured = np.array([_spectra(core, each, w) for each in impulses])
     predicted = np.zeros_like(measured)
     for index, each in enumerate(impulses):

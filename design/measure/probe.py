@@ -16,13 +16,35 @@ from ..graph.blocks import INPUT, Branch, Mix, RateChange, Section
 from ..graph.graph import Graph
 from .section_probes import RatioInZ, Values, analogue_ratio, plain_denominator, table_entries
 
-__all__ = ["Probe", "Values"]
+__all__ = ["Probe", "Values", "through_nodes"]
 
 POINTS_A_POLE = 12
 SAME_RESPONSE = 1e-6
 """Two ways to work out one response differ by less than this. A wrong share of a mix moves it by far more."""
-ZOOMS, ZOOM_POINTS = 3, 17
+ZOOMS = 3
+ZOOM_POINTS = 17
 """Each zoom spreads this many points between the neighbours of the highest one."""
+
+
+def through_nodes(graph: Graph, x: Values, through: Callable[[Branch, Values, int], Values]) -> list[Values]:
+    """What the input `x` becomes at each output. Every check of `verify` walks the graph by this function.
+
+    `through(branch, signal, stride)` passes a signal through a branch whose z is z^stride. A delay line is
+    passed over, so the caller must make it a part of the first branch.
+    """
+    signals = {INPUT: x}
+    stride = 1
+    for index, node in enumerate(graph.nodes):
+        signal = signals[node.inputs[0]]
+        if isinstance(node.block, Branch):
+            signal = through(node.block, signal, stride)
+        elif isinstance(node.block, Mix):
+            terms = zip(node.block.shares, node.inputs, strict=True)
+            signal = np.sum([share * signals[each] for share, each in terms], axis=0)
+        elif isinstance(node.block, RateChange):
+            stride *= node.block.factor
+        signals[index] = signal
+    return [signals[each] for each in graph.outputs]
 
 
 class Probe:
@@ -60,21 +82,6 @@ class Probe:
         a = self._denominator(section)
         return RatioInZ(a[::-1].conj() * (np.exp(1j * section.rotation) if section.rotation else 1), a)
 
-    def _lanes(self, x: Values, through: Callable[[Branch, Values, int], Values]) -> list[Values]:
-        signals = {INPUT: x}
-        stride = 1
-        for index, node in enumerate(self.graph.nodes):
-            first = signals[node.inputs[0]]
-            if isinstance(node.block, Branch):
-                signals[index] = through(node.block, first, stride)
-            elif isinstance(node.block, Mix):
-                terms = zip(node.block.shares, node.inputs, strict=True)
-                signals[index] = np.sum([share * signals[each] for share, each in terms], axis=0)
-            elif isinstance(node.block, RateChange):
-                signals[index] = first
-                stride *= node.block.factor
-        return [signals[each] for each in self.graph.outputs]
-
     def _filtered(self, branch: Branch, x: Values, stride: int) -> Values:
         columns = np.pad(x, (branch.delay * stride, -len(x) % stride)).reshape(-1, stride)
         for section in branch.sections:
@@ -83,7 +90,7 @@ class Probe:
 
     def outputs(self, x: Values) -> list[Values]:
         """Each lane's answer to the samples `x`, at the full rate and in the platform's longest float."""
-        return self._lanes(x, self._filtered)
+        return through_nodes(self.graph, x, self._filtered)
 
     def radians(self, f: Values) -> Values:
         return np.pi * f / self.nyquist
@@ -100,7 +107,9 @@ class Probe:
     def responses(self, f: Values) -> list[Values]:
         """Each lane's complex response."""
         w = self.radians(f)
-        return self._lanes(np.ones(len(f)), lambda branch, x, stride: x * self._response(branch, stride * w))
+        return through_nodes(
+            self.graph, np.ones(len(f)), lambda branch, x, stride: x * self._response(branch, stride * w)
+        )
 
     def branch_responses(self, f: Values) -> list[list[Values]]:
         """For each stage, the response of each of its branches alone."""
@@ -128,7 +137,7 @@ class Probe:
             return self._response(branch, stride * w) * np.array([value, slope + stride * delay * value])
 
         # A signal is H and j dH/dw, which mixes add up alike.
-        value, slope = self._lanes(np.array([np.ones(len(w)), np.zeros(len(w))]), through)[0]
+        value, slope = through_nodes(self.graph, np.array([np.ones(len(w)), np.zeros(len(w))]), through)[0]
         return np.real(slope / value)
 
     @cached_property
@@ -167,6 +176,7 @@ class Probe:
         highest = 0.0
         for _ in range(ZOOMS):
             heights = np.abs(value(f))
-            top, highest = int(heights.argmax()), float(np.max(heights, initial=highest))
+            top = int(heights.argmax())
+            highest = float(np.max(heights, initial=highest))
             f = np.linspace(f[max(top - 1, 0)], f[min(top + 1, len(f) - 1)], ZOOM_POINTS)
         return highest

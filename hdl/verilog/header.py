@@ -42,7 +42,7 @@ def _tuning(core: Core, keys: FilterKeys | None) -> Iterator[str]:
     yield f"  tuning = s_axis_tuser / 2^{core.tune_fraction_bits}; codes are clamped to {low}..{high}"
     if keys:
         yield f"  {keys.tuning_scale(graph).formula}"
-    yield ("  mu = tuning - M - N" if graph.delay_line else "  the tuning is mu")
+    yield "  mu = tuning - M - N" if graph.delay_line else "  the tuning is mu"
     if core.safe_at_any_speed:
         yield "  no input and no sequence of codes overflows an internal word"
     elif slew := core.guarantees.max_slew_codes:

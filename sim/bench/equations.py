@@ -15,9 +15,8 @@ from numpy.polynomial.polynomial import polyval
 from ...design.compiled import compiled
 from ...design.graph.allpass import AllPass
 from ...design.graph.analogue import OnePole, StateVariable
-from ...design.graph.blocks import INPUT, Branch, Mix, Section
-from ...design.graph.line import DelayLine
-from ...design.measure.probe import Values
+from ...design.graph.blocks import Branch, Section
+from ...design.measure.probe import Values, through_nodes
 from ...design.measure.section_probes import table_entries
 from ...design.network.core import Core
 
@@ -145,27 +144,20 @@ class TimeVarying:
 
     def solve(self, x: Values, errors: Errors) -> Solution:
         """The answer to these samples, with these rounding errors."""
-        signals = {INPUT: x}
-        state_peaks = np.zeros(len(x))
-        for index, node in enumerate(self._graph.nodes):
-            y = signals[node.inputs[0]]
-            if isinstance(node.block, Mix):
-                y = np.dot(node.block.shares, [signals[each] for each in node.inputs])
-            elif isinstance(node.block, Branch):
-                y = np.pad(y, (node.block.delay, 0))[: len(x)]
-                # A line's samples are taken by the taps of the section behind it.
-                line = self._line * self._is_line(node.inputs[0])
-                for section in node.block.sections:
-                    y = self._section(section, y, line, errors)
-                    line = np.zeros_like(line)
-                    if isinstance(section, AllPass):
-                        state_peaks = np.maximum(state_peaks, np.abs(y))
-                y = node.block.sign * y
-            signals[index] = y
-        return Solution(np.column_stack([signals[each] for each in self._graph.outputs]), state_peaks)
+        states = [np.zeros(len(x))]
+        # The taps of the very first section read the delay line, and no others do.
+        lines = iter([self._line])
 
-    def _is_line(self, signal: int) -> bool:
-        return signal != INPUT and isinstance(self._graph.nodes[signal].block, DelayLine)
+        def through(branch: Branch, signal: Values, _: int) -> Values:
+            signal = np.pad(signal, (branch.delay, 0))[: len(x)]
+            for section in branch.sections:
+                signal = self._section(section, signal, next(lines, 0 * self._line), errors)
+                if isinstance(section, AllPass):
+                    states.append(signal)
+            return branch.sign * signal
+
+        lanes = through_nodes(self._graph, x, through)
+        return Solution(np.column_stack(lanes), np.abs(states).max(axis=0))
 
     def _section(self, section: Section, x: Values, line: Values, errors: Errors) -> Values:
         if isinstance(section, AllPass):

@@ -63,7 +63,8 @@ def _distances(core: Core, recording: Recording) -> tuple[Values, Values, Values
     """While the first code is held: the exact outputs, the distances from them, and the allowance."""
     codes = np.clip(recording.codes, *core.code_range)
     x = recording.x[: np.argmax(np.append(codes != codes[0], True))].astype(np.longdouble)
-    probe, limit = probe_at(core, int(codes[0])), 2 ** (core.output_bits - 1)
+    probe = probe_at(core, int(codes[0]))
+    limit = 2 ** (core.output_bits - 1)
     # A second run, whose roundings fall differently, shows how exact the first one is.
     exact, again = (exact_outputs(core, probe, k * x)[: len(recording.outputs)] / k for k in (1, 3))
     allowed = ALLOWED_LSB + 4 * np.abs(exact - again).max(initial=0)

@@ -17,7 +17,8 @@ CLOCKS = 200
 
 def held_scenarios(core: Core) -> list[Scenario]:
     """Noise and then steps, at the ends of the range and at a code between whose powers get rounded."""
-    (low, high), channels = core.code_range, core.channels
+    low, high = core.code_range
+    channels = core.channels
     codes = sorted({low, min((2 * low + 3 * high) // 5 | 1, high), high})
     span = max(core.span, sum(each.order for each in core.design.graph.allpasses))
     length = 2 * max(CLOCKS // (2 * core.interval * channels), span + 4)

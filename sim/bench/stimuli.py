@@ -86,7 +86,8 @@ def jumps(core: Core, length: int, *, seed: int = 0) -> Integers:
 
 def out_of_range(core: Core, length: int, *, seed: int = 0) -> Integers:
     """Codes on and just beyond each end of the range, the port's extremes, and any that it can carry."""
-    (low, high), (least, most) = core.code_range, port_range(core)
+    low, high = core.code_range
+    least, most = port_range(core)
     edges = np.clip([least, most, low - 1, high + 1, low, high, low + 1, high - 1], least, most)[:length]
     codes = np.random.default_rng(seed).integers(least, most, length, endpoint=True)
     codes[: len(edges)] = edges
@@ -110,7 +111,8 @@ def attack_codes(core: Core, count: int) -> Integers:
 
 def crossings(core: Core, length: int, *, seed: int = 0) -> Integers:
     """A total delay's codes, which dither about one step of its line after another."""
-    rng, unit = np.random.default_rng(seed), 2**core.tune_fraction_bits
+    rng = np.random.default_rng(seed)
+    unit = 2**core.tune_fraction_bits
     low, high = core.code_range
     steps = rng.integers(low, high, length // 8 + 1) // unit * unit + unit // 2
     return np.clip(np.repeat(steps, 8)[:length] - rng.integers(0, 2, length), low, high)
