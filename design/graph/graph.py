@@ -186,8 +186,9 @@ class Graph:
         """Tunings that are spread over the range, and whose mu are spread over theirs; or a fixed one."""
         tunings = np.linspace(*self.tune_range, count if self.tunable else 1)
         if (line := self.delay_line) and line.longest - line.shortest > 1:
-            # Evenly spaced total delays could all be whole, and show no error. The middle one gets p = 0.25.
-            p = (np.linspace(0.25, 1.25, count) % 1 - 0.5)[1:-1]
+            # Evenly spaced total delays could all be whole, and show no error. The middle one is shown
+            # first, so p = 0 is moved away from there.
+            p = np.roll(np.linspace(-0.5, 0.5, count - 2), -(count // 4))
             tunings[1:-1] = line.total(self.order, p, np.linspace(tunings[0], tunings[-1] - 1, count - 2))
         return tunings
 
