@@ -70,9 +70,8 @@ class Patience:
     """An error can stall and then drop. Where it is affordable, the largest size has the last word."""
 
     def is_spent(self, misses: Sequence[tuple[Size, float]], limit: float) -> bool:
-        """`misses` are ascending sizes with their errors, and `limit` is the error that would pass."""
-        *earlier, (last, _) = misses[-self.memory - 1 :]
-        error = min(error for _, error in misses)
+        """`misses` are ascending sizes, each with the least error up to it. `limit` is what would pass."""
+        *earlier, (last, error) = misses[-self.memory - 1 :]
         if not earlier or error <= limit:
             return False
         if len(earlier) == self.memory and error > self.stall * earlier[0][1]:
@@ -157,6 +156,7 @@ class Solver(ABC, Generic[AnyFamily, AnyTrial]):
         """
         passes = passes or self.passes
         misses: list[tuple[Size, float]] = []
+        least_error = math.inf
         low = 0
         for index in _gallop(len(sizes)) if steps is None else steps:
             if passes(sizes[index]):
@@ -165,7 +165,8 @@ class Solver(ABC, Generic[AnyFamily, AnyTrial]):
             trial = self._tried.get(sizes[index])
             if not (trial and trial.estimate and trial.tolerance):
                 continue
-            misses.append((sizes[index], trial.estimate))
+            least_error = min(least_error, trial.estimate)
+            misses.append((sizes[index], least_error))
             patience = self.patience(trial, sizes)
             is_spent = patience.is_spent(misses, self.limit(trial.tolerance))
             if is_spent and not (patience.tries_largest and passes(sizes[-1])):

@@ -93,3 +93,17 @@ def test_what_the_search_has_rounded_is_not_rounded_again(keys):
     design = design_filter(spec, progress=alone.append)
     assert design_and_quantise(spec, progress=together.append) == (design, quantise(design, spec.hardware))
     assert together == alone
+
+
+def test_errors_that_have_risen_again_do_not_count_as_a_fall():
+    """The least error is at order 6. A search that took the later ones for a trend would try every step."""
+    f = np.linspace(0.02, 0.05, 40)
+    table = np.column_stack([f, -60 * np.pi * f - np.sin(np.linspace(0, 2 * np.pi, 40)) / 2]).tolist()
+    spec = parse_spec({"filter": {"kind": "phase", "table": table, "max_phase_error": 0.02}})
+
+    def progress(message):
+        if message.startswith("trying order") and int(message.split()[2].rstrip(",")) > 40:
+            raise InterruptedError(message)  # The trial itself would take seconds.
+
+    with pytest.raises(InterruptedError, match="order 256"):
+        design_filter(spec, progress=progress)
