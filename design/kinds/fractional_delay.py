@@ -23,16 +23,16 @@ from ..limits import MAX_DELAY, MAX_ORDER
 from ..measure.peaks import Meter
 from ..measure.probe import Probe, Values
 from ..measure.view import Panel, View
-from ..mistakes import show, validated
+from ..mistakes import show
 from ..targets import Band, PhaseTarget, Problem
-from .base import Described, FilterKeys, Found, Interval, Positive, Search
+from .base import FilterKeys, Found, Interval, Positive, Search
 from .checks import Check, Measured, cautious
 from .durations import Samples
 from .phases import free_coefficients, unwrapped_phase
 from .rms_delay import audited_rms, rms_delay_error
 from .total_delay import Requirements, code_miss, code_step, too_few_bits
 
-__all__ = ["FractionalDelayKeys", "delay_keys", "line_fits"]
+__all__ = ["FractionalDelayKeys", "line_fits"]
 
 log = logging.getLogger(__name__)
 
@@ -407,14 +407,8 @@ class FractionalDelayKeys(FilterKeys):
         shortest, longest = (self.words.samples(offset + end) for end in (low, high))
         band = f"for signals up to {self.words.frequency(self.passband)}"
         if self.coefficients and not self.tunable:
-            own = self.words.samples(
-                round(
-                    float(
-                        group_delay(*transfers(graph, self.tune_range[0])[0].value_and_slope(np.zeros(1)))[0]
-                    ),
-                    3,
-                )
-            )
+            at_zero = group_delay(*transfers(graph, low)[0].value_and_slope(np.zeros(1)))
+            own = self.words.samples(round(float(at_zero[0]), 3))
             return f"A delay that is meant to be {shortest}, {band}. At low frequencies it is {own}."
         delay = (
             f"tunable delay, from {shortest} to {longest}" if self.tunable else f"fixed delay of {shortest}"
@@ -423,10 +417,6 @@ class FractionalDelayKeys(FilterKeys):
         if (error := metrics.get("max_delay_error")) is not None:
             text += f" The group delay is within {cautious(error, digits=2)} samples of the nominal one."
         return text
-
-
-def delay_keys(described: Described) -> FractionalDelayKeys:
-    return validated(FractionalDelayKeys, described.filter, "filter")
 
 
 def line_fits(graph: Graph, keys: FilterKeys) -> bool:

@@ -105,6 +105,7 @@ class MaskKeys(FreePhaseKeys):
 
     @property
     def has_spare_ripple(self) -> bool:
+        """Whether the spec gives a size and `ripple_db` alone, and so wants all the attenuation left."""
         given = self.model_dump(include={"ripple_db", "attenuation_db", "weights"}, exclude_none=True)
         is_sized = self.order is not None and self.degree is not None
         return is_sized and not self.coefficients and given.keys() == {"ripple_db"}

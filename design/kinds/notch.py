@@ -99,10 +99,9 @@ class NotchKeys(OneFrequencyKeys):
         ((square, damping, _),) = graph.analogue_denominators(mus).values()
         centre, width = 2 / np.pi * np.arctan([np.sqrt(np.abs(square)), damping / (1 + square)])
         wanted_width = self.width / self.nyquist
+        miss = np.abs(centre - frequency_at(self.relative_ends, mus))
         return {
-            "centre_error_percent": 100
-            * np.abs(centre - frequency_at(self.relative_ends, mus))
-            / wanted_width,
+            "centre_error_percent": 100 * miss / wanted_width,
             "width_error_percent": 100 * np.abs(width / wanted_width - 1),
         }
 

@@ -15,7 +15,8 @@ from ..graph.allpass import AllPass
 from ..graph.blocks import Branch
 from ..limits import MAX_ORDER
 from ..mistakes import show
-from .base import OWN_POLES_ADVICE, Interval
+from .base import Interval
+from .explaining import OWN_POLES_ADVICE
 from .masks import MaskKeys
 from .user_filter import Denominator, Numerator, SecondOrderSections, given_filter
 

@@ -82,7 +82,7 @@ class PrototypeKeys(FilterKeys):
         return "move frequency away from 0 and the Nyquist frequency, or run it at a lower sample rate"
 
     def check_keys(self) -> None:
-        self.check_unused({"kind": self.kind} | {key: getattr(self, key) for key in self.unused_keys})
+        self.check_unused(dict(self))
 
     @property
     def cascade_obstacle(self) -> str | None:

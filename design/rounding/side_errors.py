@@ -10,7 +10,7 @@ import numpy as np
 from ..evaluation.evaluation import Evaluation
 from ..graph.graph import Graph
 from ..graph.transfer import group_delay, transfers
-from ..kinds.base import Method
+from ..kinds.common_keys import Method
 from ..methods.grid import Points, delay_error, phase_error
 from ..methods.sections.errors import SectionErrors
 from ..targets import PhaseTarget, SectionTarget
