@@ -11,9 +11,9 @@ from typing import Any
 
 from amaranth.hdl import Elaboratable
 
+from ..design.core.core import Core
 from ..design.device import Target
 from ..design.errors import InputError, RequirementError
-from ..design.network.core import Core
 from ..design.progress import Progress, silent
 from ..design.shell import shell_word
 from .catalog import Board, find_board

@@ -1,10 +1,10 @@
 """What was built, in sentences, so that a spec that was not read as it was meant shows at once."""
 
+from .core.core import Core
 from .filter.design import Design
 from .kinds import keys_of
 from .kinds.checks import cautious
 from .kinds.words import Wording
-from .network.core import Core
 
 __all__ = ["core_in_plain_words", "in_plain_words"]
 

@@ -3,10 +3,10 @@
 import math
 from dataclasses import asdict, dataclass, replace
 
+from .core.core import Core
 from .errors import InputError
 from .graph.scale import TuningScale
 from .kinds import keys_of
-from .network.core import Core
 
 __all__ = ["TuningMap", "cutoff_code", "delay_code", "tuning_code", "tuning_map"]
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from ..design.network.core import Core
+from ..design.core.core import Core
 from ..design.network.transforms.unfolding import merged
 from ..design.network.words import Network
 from .fitting import folded, parallel

@@ -4,13 +4,13 @@ import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from ..design.core.core import Core
 from ..design.core.sized import size_words
 from ..design.device import ECP5_DELAYS, Delays, Target
 from ..design.errors import InputError, RequirementError
 from ..design.filter.design import Design
 from ..design.hardware import Hardware
 from ..design.network.choice import structures_for
-from ..design.network.core import Core
 from ..design.progress import Progress, silent
 from ..design.rounding import Quantised
 from ..design.spec.suits import check_suits

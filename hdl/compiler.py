@@ -3,11 +3,11 @@
 import logging
 from collections.abc import Iterator
 
+from ..design.core.core import Core
 from ..design.device import Target, find_target
 from ..design.doubts import doubts
 from ..design.files.text import FilePath
 from ..design.filter.design import Design
-from ..design.network.core import Core
 from ..design.progress import Progress, silent
 from ..design.search.optimise import design_and_quantise
 from ..design.spec.opening import for_target, open_spec

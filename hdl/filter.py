@@ -6,8 +6,8 @@ from amaranth import Module, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..design.core.core import Core
 from ..design.hardware import Tlast
-from ..design.network.core import Core
 from .plan import plan
 from .streams.framing import Framer, Framing
 from .unit import Unit

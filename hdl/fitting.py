@@ -5,8 +5,8 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..design.core.core import Core
 from ..design.device import ECP5_DELAYS
-from ..design.network.core import Core
 from ..design.network.words import Network, Word
 from .datapath import inputs_of
 from .folded.microcode import Microcode, plan_microcode, ports_of

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
+from ..design.core.core import Core
 from ..design.errors import InputError
-from ..design.network.core import Core
 from ..design.network.words import Network
 from .chain import plan_chain
 from .fitting import folded, parallel

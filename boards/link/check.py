@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import serial
 
+from ...design.core.core import Core
 from ...design.errors import InputError, RequirementError
-from ...design.network.core import Core
 from ...design.progress import Progress, silent
 from ...sim import expected_stream
 from ...sim.bench import stimuli

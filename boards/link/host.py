@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ...design.core.core import Core
 from ...design.errors import ToolError
-from ...design.network.core import Core
 from . import protocol
 from .protocol import FLAG
 

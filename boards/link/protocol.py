@@ -5,8 +5,8 @@ import hashlib
 import json
 from collections.abc import Sequence
 
+from ...design.core.core import Core
 from ...design.files.stored import design_json
-from ...design.network.core import Core
 
 BAUD = 115_200
 VERSION = 1

@@ -14,8 +14,8 @@ from amaranth.lib import io, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.vendor import GowinPlatform, XilinxPlatform
 
+from ...design.core.core import Core
 from ...design.errors import InputError
-from ...design.network.core import Core
 from ...hdl import Filter
 from . import protocol
 from .companions import KeepAlive

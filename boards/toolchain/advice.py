@@ -1,8 +1,8 @@
 """Which keys of the spec would make a core fit, or run faster."""
 
+from ...design.core.core import Core
 from ...design.limits import MAX_CHANNELS, MAX_LOOK_AHEAD
 from ...design.network.choice import MOST_DIRECT_TUNE_BITS
-from ...design.network.core import Core
 from .routing import FitError, Synthesis
 
 __all__ = ["missed_clock", "with_cure"]

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import jinja2
 
+from ...design.core.core import Core
 from ...design.device import ECP5, ICE40, TARGETS, Family, Target, find_target
 from ...design.errors import InputError
-from ...design.network.core import Core
 from ...design.progress import Progress, silent
 from ...sim import Netlist
 from .synthesis import map_to_cells, read_verilog, work_folder

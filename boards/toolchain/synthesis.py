@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from ...design.core.core import Core
 from ...design.device import Target, find_target
 from ...design.errors import InputError, RequirementError
-from ...design.network.core import Core
 from ...design.progress import Progress, silent
 from .advice import missed_clock, with_cure
 from .harness import replace_pins

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from ...boards import FitError, TimingError
-from ...design.network.core import Core
+from ...design.core.core import Core
 
 log = logging.getLogger(__name__)
 

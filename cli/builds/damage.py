@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from ...design.core.core import Core
 from ...design.files.documents import damaged
-from ...design.network.core import Core
 from ...hdl.plan import plan
 from .manifest import Manifest
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ...design.core.core import Core
 from ...design.errors import AllpassError
 from ...design.files.documents import read_document
 from ...design.files.stored import CORE_KEYS, load_core, stored_file
 from ...design.files.text import FilePath
-from ...design.network.core import Core
 from ...design.shell import shell_word
 from ...sim import expected_stream, unpack_lanes
 from ...sim.bench.plan import INPUT_PORTS, OUTPUT_PORTS, port_widths

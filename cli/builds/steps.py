@@ -12,6 +12,7 @@ from ... import boards, hdl, sim
 from ...boards.bitstream import check_transfers
 from ...boards.catalog import find_board
 from ...boards.toolchain.synthesis import read_verilog
+from ...design.core.core import Core
 from ...design.device import Target, find_target
 from ...design.errors import AllpassError, InputError, RequirementError
 from ...design.files.documents import write_document
@@ -19,7 +20,6 @@ from ...design.files.stored import core_json, load_core, load_design, save_core,
 from ...design.files.text import FilePath
 from ...design.files.writing import write_text
 from ...design.filter.design import Design
-from ...design.network.core import Core
 from ...design.progress import Progress, silent
 from ...design.shell import shell_word
 from ...design.spec.opening import open_spec

@@ -1,8 +1,8 @@
 """What a command says of the filter that it made."""
 
+from ...design.core.core import Core
 from ...design.evaluation.evaluation import evaluate
 from ...design.filter.design import Design
-from ...design.network.core import Core
 from ...design.plain_words import core_in_plain_words, in_plain_words
 
 

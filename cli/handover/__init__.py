@@ -2,7 +2,7 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ...design.network.core import Core
+from ...design.core.core import Core
 from ...design.tuning import tuning_map
 from ...hdl import ports
 from . import vhdl

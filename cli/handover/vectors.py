@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...design.network.core import Core
+from ...design.core.core import Core
 from ...sim.bench.framing import with_misplaced
 from ...sim.bench.plan import INPUT_PORTS, OUTPUT_PORTS, bench_run, patience, port_widths
 from ...sim.bench.scenarios import fill_clocks, main_scenario, overflow_segments

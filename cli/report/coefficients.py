@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from ...design.core.core import Core
 from ...design.evaluation.equations import Equations
 from ...design.graph.allpass import AllPass
-from ...design.network.core import Core
 
 MOST_SHOWN_SEGMENTS = 65
 SUPERSCRIPTS = str.maketrans("-0123456789MNnp", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹ᴹᴺⁿᵖ")

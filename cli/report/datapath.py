@@ -8,7 +8,7 @@ import textwrap
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from ...design.network.core import Core
+from ...design.core.core import Core
 from ...design.network.sources import Line, Lookup
 from ...design.network.words import Product, Word
 

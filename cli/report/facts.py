@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...design.core.core import Core
 from ...design.core.denominators import denominators
 from ...design.evaluation.evaluation import Evaluation, evaluate
 from ...design.evaluation.wording import error_key, named_figures
@@ -14,7 +15,6 @@ from ...design.filter.design import Design
 from ...design.kinds import FilterKeys
 from ...design.kinds.metrics import Metric
 from ...design.mistakes import cautious
-from ...design.network.core import Core
 from ...design.rounding.digits import count_adders
 from ...sim.bench.verdict import guarantees_confirmed
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ...design.core.core import Core
 from ...design.core.denominators import denominators
 from ...design.measure.view import decibels
 from ...design.mistakes import cautious
-from ...design.network.core import Core
 from ...design.plots.curves import Curves, with_denominators
 from .charts import Axis, Chart, colour
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ...design.core.core import Core
 from ...design.kinds import keys_of
-from ...design.network.core import Core
 from ...design.tuning import tuning_map
 from ...sim.model.golden import Model
 

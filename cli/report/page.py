@@ -6,13 +6,13 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from threadpoolctl import threadpool_limits
 
+from ...design.core.core import Core
 from ...design.doubts import doubts
 from ...design.evaluation.equations import Equations
 from ...design.evaluation.wording import stated_keys
 from ...design.filter.design import Design
 from ...design.kinds import keys_of
 from ...design.kinds.words import Wording
-from ...design.network.core import Core
 from ...design.plain_words import core_in_plain_words, in_plain_words
 from . import coefficients, facts
 from .charts import SIDE

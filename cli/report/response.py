@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...design.core.core import Core
 from ...design.core.denominators import denominators
 from ...design.evaluation.evaluation import Evaluation
 from ...design.evaluation.wording import error_key
@@ -14,7 +15,6 @@ from ...design.filter.design import Design
 from ...design.kinds import FilterKeys, keys_of
 from ...design.measure.poles import poles
 from ...design.measure.view import Limit, Panel
-from ...design.network.core import Core
 from ...design.plots.curves import Curves
 from ...design.tuning import tuning_map
 from .charts import Axis, Chart, colour

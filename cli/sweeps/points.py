@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ...design.core.core import Core
 from ...design.core.sized import size_words
 from ...design.device import Target, find_target
 from ...design.errors import AllpassError, InputError, RequirementError
 from ...design.evaluation.evaluation import evaluate
 from ...design.filter.design import Design, with_graph
 from ...design.hardware import Hardware
-from ...design.network.core import Core
 from ...design.rounding import Quantised, quantise, round_design
 from ...design.rounding.cascades import as_cascade
 from ...design.rounding.digits import count_adders

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..graph.allpass import AllPass
-from ..network.core import Core
+from .core import Core
 
 __all__ = ["denominators", "generated_denominators"]
 

@@ -10,12 +10,12 @@ from ..kinds import keys_of
 from ..limits import MAX_INTERVAL
 from ..measure.peaks import Meter
 from ..network.choice import structures_for
-from ..network.core import Core, Guarantees
 from ..network.sizing import Settled, Sized, UnboundedGainError, size
 from ..network.sizing.budget import output_width
 from ..network.sizing.moving import capacity_of
 from ..network.transforms.unfolding import merged
 from ..progress import Progress, silent
+from .core import Core, Guarantees
 from .demands import SpecDemands
 
 __all__ = ["size_words"]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..network.core import Core
+from ..core.core import Core
 from ..network.sources import Line, Lookup, segment
 from ..network.words import CODE, Format, Network, Word, signed_range
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from .. import limits
+from ..core.core import Core
 from ..errors import InputError
 from ..filter.design import Design
 from ..graph.graph import Graph
 from ..kinds import keys_in
 from ..names import check_identifier
-from ..network.core import Core
 from ..shell import shell_word
 from .documents import compact_json, damaged, misfit, plain, read_document, stored_value, write_document
 from .graphs import graph_faults

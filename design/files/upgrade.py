@@ -8,6 +8,7 @@ from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
+from ..core.core import Core
 from ..filter.design import Design
 from ..filter.released import ReleasedFields
 from ..graph.allpass import AllPass
@@ -16,7 +17,6 @@ from ..kinds import FilterKeys
 from ..kinds.fractional_delay import line_fits
 from ..kinds.prototypes import PrototypeKeys
 from ..limits import MAX_ORDER
-from ..network.core import Core
 from ..network.words import CODE, Format, Word
 from .documents import CONVENTION, damaged, misfit, stored_allpasses, stored_value
 

@@ -8,8 +8,8 @@ import tempfile
 from amaranth import Elaboratable, Signal
 from amaranth.back import rtlil
 
+from ...design.core.core import Core
 from ...design.errors import ToolError
-from ...design.network.core import Core
 from .header import header
 from .memories import rewrite_memories
 from .names import name_wires

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from ...design.core.core import Core
 from ...design.evaluation.equations import Equations
 from ...design.evaluation.wording import named_figures, stated_keys
 from ...design.filter.design import Design
 from ...design.kinds import FilterKeys, keys_of
 from ...design.mistakes import cautious
-from ...design.network.core import Core
 from .ports import ports
 
 RATES = {

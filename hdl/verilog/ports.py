@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from amaranth import Cat, ClockDomain, Elaboratable, Module, Signal
 
-from ...design.network.core import Core
+from ...design.core.core import Core
 from ..filter import Filter
 from ..parallel.graph import low_bits
 

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...design.core.core import Core
 from ...design.evaluation.margins import response_span
 from ...design.measure.probe import Values
-from ...design.network.core import Core
 from ..model.runner import Runner
 from .floating import exact_outputs, probe_at
 

@@ -13,12 +13,12 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from ...design.compiled import compiled
+from ...design.core.core import Core
 from ...design.graph.allpass import AllPass
 from ...design.graph.analogue import OnePole, StateVariable
 from ...design.graph.blocks import Branch, Section
 from ...design.measure.probe import Values, through_nodes
 from ...design.measure.section_probes import table_entries
-from ...design.network.core import Core
 
 Errors = Callable[[tuple[int, ...]], Values]
 """Gives an array of this shape, in LSBs, whose values are added where the core rounds a word."""

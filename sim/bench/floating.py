@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...design.core.core import Core
 from ...design.graph.allpass import AllPass
 from ...design.measure.probe import Probe, Values
-from ...design.network.core import Core
 from .equations import direct_denominators
 from .verdict import Failure
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...design.network.core import Core
+from ...design.core.core import Core
 from ..model.framing import Bits
 from . import stimuli
 from .scenarios import Scenario

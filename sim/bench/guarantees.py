@@ -11,9 +11,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+from ...design.core.core import Core
 from ...design.errors import InputError
 from ...design.files.stored import load_core
-from ...design.network.core import Core
 from . import stimuli
 from .held_gains import HeldGains, measure_held
 from .verdict import Check, Failure

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...design.network.core import Core
+from ...design.core.core import Core
 from ..model.streams import unpack_lanes
 from . import stimuli
 from .floating import Recording

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from ...design.compiled import compiled
+from ...design.core.core import Core
 from ...design.measure.probe import Values
-from ...design.network.core import Core
 from ...design.network.sources import Line
 from ...design.network.weights import weight_values
 from ...design.network.words import Network, Word

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from ...design.core.core import Core
 from ...design.evaluation.evaluation import evaluate
-from ...design.network.core import Core
 from ...design.progress import Progress
 from .floating import Recording, compare_with_scipy
 from .guarantees import check_guarantees, wrong_multipliers

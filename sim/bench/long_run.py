@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ...design.core.core import Core
 from ...design.errors import InputError
-from ...design.network.core import Core
 from . import stimuli
 from .floating import probe_at
 from .scenarios import Scenario, Segment, streamed

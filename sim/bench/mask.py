@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from ...design.core.core import Core
 from ...design.evaluation.margins import response_span, worsened
 from ...design.kinds import FilterKeys, keys_of
 from ...design.measure.probe import Probe, Values
-from ...design.network.core import Core
 from .cancelling import FLOAT_ERROR, cancelling_error
 from .floating import probe_at
 from .stimuli import codes_for

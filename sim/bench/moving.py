@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
+from ...design.core.core import Core
 from ...design.measure.probe import Values
-from ...design.network.core import Core
 from . import stimuli
 from .equations import TimeVarying
 from .floating import ALLOWED_LSB, Recording, failure_at

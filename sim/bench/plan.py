@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...design.network.core import Core
+from ...design.core.core import Core
 from ..model.framing import Turns
 from ..model.streams import expected_stream, lane_width, pack_lanes
 from .framing import last_of

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...design.network.core import Core
+from ...design.core.core import Core
 from ..model.golden import Model
 from ..model.runner import Runner
 from . import stimuli, switching

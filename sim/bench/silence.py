@@ -14,8 +14,8 @@ from itertools import chain
 
 import numpy as np
 
+from ...design.core.core import Core
 from ...design.measure.probe import Values
-from ...design.network.core import Core
 from ..model.golden import Model
 from ..model.runner import WordOverflowError
 from . import stimuli

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
+from ...design.core.core import Core
 from ...design.core.sized import size_words
 from ...design.errors import InputError, RequirementError
 from ...design.evaluation.evaluation import Evaluation
 from ...design.hardware import Hardware
 from ...design.kinds import FilterKeys
-from ...design.network.core import Core
 from ...design.network.sizing import Settled
 from ...design.network.sources import Line
 from ...design.network.words import signed_bits

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...design.network.core import Core
+from ...design.core.core import Core
 from .worst_inputs import Attack
 
 Integers = NDArray[np.int64]

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...design.core.core import Core
 from ...design.errors import InputError
-from ...design.network.core import Core
 from ..model.runner import Runner
 from .stimuli import Stimulus, attack_codes, sample_range
 from .verdict import Failure

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...design.core.core import Core
 from ...design.evaluation.evaluation import Evaluation
 from ...design.measure.section_probes import table_entries
-from ...design.network.core import Core
 from ...design.network.sources import Lookup
 from ...design.network.weights import weight_values
 from . import stimuli

@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ...design.core.core import Core
 from ...design.mistakes import cautious
-from ...design.network.core import Core
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ...design.core.core import Core
 from ...design.errors import InputError, ToolError
-from ...design.network.core import Core
 from ...design.progress import Progress, silent
 from ..model.runner import WordOverflowError
 from ..model.streams import unpack_lanes

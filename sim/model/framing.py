@@ -6,8 +6,8 @@ A round is one transfer of each channel, and a turn is a place in the sequence o
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...design.core.core import Core
 from ...design.errors import InputError
-from ...design.network.core import Core
 
 Integers = NDArray[np.int64]
 Bits = NDArray[np.bool_]

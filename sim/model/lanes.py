@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...design.core.core import Core
 from ...design.errors import InputError
-from ...design.network.core import Core
 from .kernel import Array
 from .runner import Runner
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...design.network.core import Core
+from ...design.core.core import Core
 from .framing import Turns
 from .golden import Model
 from .lanes import Output

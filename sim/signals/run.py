@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ...design.core.core import Core
 from ...design.errors import InputError
 from ...design.files.text import FilePath
 from ...design.files.writing import refuse_overwrite
-from ...design.network.core import Core
 from ...design.progress import Progress, silent
 from ..model.golden import Model
 from ..model.lanes import BLOCK, Output

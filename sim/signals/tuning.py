@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ...design.core.core import Core
 from ...design.errors import InputError
 from ...design.files.cells import number, tidy
 from ...design.kinds import keys_of
-from ...design.network.core import Core
 from ...design.spec.values import with_units
 from .reading import open_signal
 from .source import Signal

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...design.core.core import Core
 from ...design.errors import InputError
 from ...design.files.writing import replacing
-from ...design.network.core import Core
 from .audio import new_audio
 from .raw import RAW_TYPES, encode
 from .recordings import SIGMF_SUFFIXES, new_recording

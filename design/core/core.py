@@ -8,13 +8,13 @@ from typing import Literal
 
 from ..filter.design import Design
 from ..hardware import MultiplierStyle, Rate, Tlast
-from .choice import PLAIN_STRUCTURES, Structure
-from .formats import Precision
-from .lower import lower
-from .sizing.ranges import with_one_state_width
-from .transforms.unfolding import merged
-from .tuning_code import code_format
-from .words import Format, Network, signed_range
+from ..network.choice import PLAIN_STRUCTURES, Structure
+from ..network.formats import Precision
+from ..network.lower import lower
+from ..network.sizing.ranges import with_one_state_width
+from ..network.transforms.unfolding import merged
+from ..network.tuning_code import code_format
+from ..network.words import Format, Network, signed_range
 
 __all__ = ["Core", "Guarantees"]
 
