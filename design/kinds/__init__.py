@@ -1,4 +1,4 @@
-"""The kinds of filter: each turns its spec keys into phase targets."""
+"""The kinds of filter. Each turns its keys into graphs, and says how good a graph is."""
 
 from collections.abc import Mapping
 from importlib.resources import files

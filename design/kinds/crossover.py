@@ -42,7 +42,6 @@ class SplitKeys(PrototypeKeys):
         "gain_error_db": Metric("Distance from the prototype", "dB"),
         "sum_error_db": Metric("Ripple of the lanes' sum", "dB"),
     }
-    audit_finds_peaks = False
     gain_error_db: ClassVar[float] = 0.05
     sum_error_db: ClassVar[float] = 0.01
 
@@ -69,10 +68,6 @@ class SplitKeys(PrototypeKeys):
     @property
     def name_in_words(self) -> str:
         return f"{FAMILIES[self.family]} crossover of order {self.order}"
-
-    @property
-    def aim(self) -> float:
-        return 0.8
 
     @property
     def split_order(self) -> int:

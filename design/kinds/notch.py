@@ -43,7 +43,6 @@ class NotchKeys(OneFrequencyKeys):
         "centre_error_percent": Metric("Error of the centre", "% of the width"),
         "width_error_percent": Metric("Error of the width", "%"),
     }
-    audit_finds_peaks = False
     centre_error_percent: ClassVar[float] = 1.0
     width_error_percent: ClassVar[float] = 1.0
 

@@ -37,6 +37,7 @@ class PrototypeKeys(FilterKeys):
         "method": "minimax",
         "max_pole_radius": 1,
     }
+    audit_finds_peaks = False
     most_tune_bits = MAX_TABULATED_TUNE_BITS
 
     order: int | None = None
@@ -56,9 +57,9 @@ class PrototypeKeys(FilterKeys):
         """For each of `requirement_keys`, how far `graph` is from the closed form at each tuning."""
 
     @property
-    @abstractmethod
     def aim(self) -> float:
         """The share of each requirement that quantisation uses, where it may choose the word length."""
+        return 0.8
 
     @classmethod
     def metric(cls, key: str) -> Metric:
