@@ -3,14 +3,17 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 from typer.testing import CliRunner
 
 from allpass.cli.main import app
 from allpass.design import design_filter, load_spec, parse_spec, quantise
 from allpass.hdl import make_core
+from allpass.sim import Model
 
 COMMAND = [sys.executable, "-m", "allpass.cli.main"]
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -86,3 +89,8 @@ def quantised_example(name):
 @cache
 def example_core(name, **hardware):
     return core_from(load_spec(EXAMPLES / f"{name}.toml").replace(**hardware), quantised_example(name))
+
+
+def overflows(core, x, codes):
+    """The samples of one channel that are flagged for the state, whatever the output's width."""
+    return np.flatnonzero(Model(replace(core, output_bits=62)).process(x, codes).flags)

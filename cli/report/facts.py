@@ -1,6 +1,7 @@
 """The report's tables: requirements, words, guarantees, resources, and what was verified."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -20,12 +21,18 @@ from ...sim.bench.verdict import guarantees_confirmed
 
 Results = Mapping[str, Any] | None
 
-FURTHER_CHECKS = {
-    "tables": ("The weights' tables", "right at every code", "codes", "codes"),
-    "moving_tuning": ("A moving tuning", "follows the time-varying equations", "samples", "outputs"),
-    "silence": ("The output after silence", "exactly zero", "samples", "outputs, with the model's"),
+CHECKS = {
+    "spec": ("SciPy's response", "the spec and the stored figures", "agrees"),
+    "any_sequence": (
+        "Searched worst tuning sequence",
+        "no overflow",
+        "{share_of_range:.0%} of a word's range",
+    ),
+    "tables": ("The weights' tables", "right at every code", "{codes:,} codes"),
+    "moving_tuning": ("A moving tuning", "follows the time-varying equations", "{samples:,} outputs"),
+    "silence": ("The output after silence", "exactly zero", "{samples:,} outputs, with the model's"),
 }
-"""For each key of a run's `checks`: its name, what is asked, and the key and the unit of its count."""
+"""For each key of a run's `checks`: its name, what is asked, and what a pass has reached."""
 RELATIONS = {"<": "<", "<=": "\u2264", ">=": "\u2265"}
 
 
@@ -64,16 +71,6 @@ def _runs(verification: Results) -> tuple[Results, Results]:
     if verification and verification.get("netlist"):
         return None, verification
     return verification, (verification or {}).get("netlist_run")
-
-
-def _further_checks(checks: Mapping[str, Any]) -> Iterator[Verdict]:
-    """The checks that only some cores have. An older `verification.json` has none of them."""
-    for key, (name, required, count, counted) in FURTHER_CHECKS.items():
-        if check := checks.get(key):
-            passed = bool(check.get("passed"))
-            yield Verdict(
-                name, required, f"{check.get(count, 0):,} {counted}" if passed else "differs", passed
-            )
 
 
 def run_warnings(verification: Results) -> list[str]:
@@ -116,15 +113,14 @@ def verdicts(
                 )
         elif subject == "Verilog":
             yield Verdict("Verilog equals the model", "every bit", "not simulated", None)
-    if mask := ((verilog or netlist or {}).get("checks") or {}).get("spec"):
-        reached = "agrees" if mask["passed"] else "differs"
-        yield Verdict("SciPy's response", "the spec and the stored figures", reached, mask["passed"])
-    if attack := ((verilog or netlist or {}).get("checks") or {}).get("any_sequence"):
-        reached = f"{attack['share_of_range']:.0%} of a word's range"
-        yield Verdict("Searched worst tuning sequence", "no overflow", reached, attack["passed"])
     run = verilog or netlist or {}
     checks = run.get("checks") or {}
-    yield from _further_checks(checks)
+    for key, (name, required, reached) in CHECKS.items():
+        if found := checks.get(key):
+            passed = bool(found.get("passed"))
+            yield Verdict(
+                name, required, reached.format_map(defaultdict(int, found)) if passed else "differs", passed
+            )
     if "guarantees" in checks:
         confirmed = guarantees_confirmed(core, run)
         reached = {True: "confirmed", False: "refuted", None: "changed since; run allpass verify"}[confirmed]

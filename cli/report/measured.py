@@ -58,10 +58,11 @@ def measure(core: Core, curves: Curves, verification: Mapping[str, Any] | None) 
     splits = np.abs(predicted).min() < PASSED_GAIN
     floor = curves.floor if splits else min(-1.0, 1.2 * decibels(measured).min())
     gain = Chart("Measured magnitude", axis, Axis("dB", floor, -floor * (0.06 if splits else 1)))
-    # Without the nominal delay, the phase shows what the filter adds to it.
-    level = np.exp(1j * w * curves.keys.nominal_delay(design.graph))
-    if design.graph.delay_line:
-        level = np.exp(1j * w * np.array([each["tune"] for each in impulses])[:, None, None])
+    # Without the nominal delay, the phase shows what the filter adds to it. An equaliser's `delay` includes
+    # that of the user's filter, so the order limits it; and a delay line adds its whole samples.
+    graph = design.graph
+    wholes = np.array([graph.held_at(each["tune"])[0].order - graph.order for each in impulses])
+    level = np.exp(1j * w * (min(graph.delay, graph.order * graph.factor) + wholes[:, None, None]))
     turned = [
         np.where(np.abs(predicted) > PASSED_GAIN, np.angle(each * level), np.nan)
         for each in (predicted, measured)

@@ -204,9 +204,6 @@ class EqualizerKeys(FilterKeys):
         yield Panel("Group delay", "samples", curves)
         yield view.delay_error(self.max_delay_error)
 
-    def nominal_delay(self, graph: Graph) -> float:
-        return graph.order
-
     def in_words(self, graph: Graph, metrics: Mapping[str, Any]) -> str:
         subject, band, caveat = "your filter", self.band, ""
         if measured := self.measurement:

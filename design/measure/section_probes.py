@@ -88,11 +88,12 @@ class RatioInS(RatioInZ):
         return (1 + s) / (1 - s)
 
 
-def plain_denominator(section: AllPass, mu: float) -> Values:
-    """[1, a_1, ..., a_N], from the plain sums of c_pn mu^p."""
-    a = np.append(1, polyval(np.longdouble(mu), section.matrix))
+def plain_denominator(section: AllPass, mu: Any) -> Values:
+    """[1, a_1, ..., a_N] from the plain sums of c_pn mu^p; for an array of mu, such a row for each."""
+    sums = polyval(np.asarray(mu, dtype=np.longdouble), section.matrix).T
+    a = np.insert(sums, 0, 1, axis=-1)
     if section.form == "reflection" and section.order == 2:
-        a[1] += a[1] * a[2]
+        a[..., 1] *= 1 + a[..., 2]
     return a
 
 

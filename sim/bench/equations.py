@@ -10,7 +10,6 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 
 from ...design.compiled import compiled
 from ...design.core.core import Core
@@ -18,7 +17,7 @@ from ...design.graph.allpass import AllPass
 from ...design.graph.analogue import OnePole, StateVariable
 from ...design.graph.blocks import Branch, Section
 from ...design.measure.probe import Values, through_nodes
-from ...design.measure.section_probes import table_entries
+from ...design.measure.section_probes import plain_denominator, table_entries
 
 Errors = Callable[[tuple[int, ...]], Values]
 """Gives an array of this shape, in LSBs, whose values are added where the core rounds a word."""
@@ -96,11 +95,11 @@ def _resonator(x: Any, g: Any, n: Any, b: Any, q: Any, errors: Any) -> Any:
     return band
 
 
-def direct_denominators(core: Core, section: AllPass, codes: Values) -> Values:
-    """A row [1, a_1, ..., a_N] for each code of mu, in integers with the core's `weight_bits` fraction bits.
-
-    A direct core rounds each power of mu, and then each a_n(mu).
-    """
+def core_denominators(core: Core, section: AllPass, codes: Values) -> Values:
+    """A row [1, a_1, ..., a_N] for each code of mu, in the platform's longest float."""
+    if core.structure != "direct":
+        return plain_denominator(section, codes / 2**core.tune_fraction_bits)
+    # A direct core rounds each power of mu, and then each a_n(mu), to `weight_bits` fraction bits.
     one = 1 << core.weight_bits
     mu = codes.astype(object) * (one >> core.tune_fraction_bits)
     power = np.full(len(codes), one, dtype=object)
@@ -108,18 +107,7 @@ def direct_denominators(core: Core, section: AllPass, codes: Values) -> Values:
     for row in section.c:
         total = total + np.outer(power, np.array([int(c * one) for c in row], dtype=object))
         power = (power * mu + one // 2) // one
-    return np.column_stack([np.full(len(codes), one, dtype=object), (total + one // 2) // one])
-
-
-def _denominators(core: Core, section: AllPass, codes: Values) -> Values:
-    """A row [1, a_1, ..., a_N] for each code of mu, in any structure."""
-    if core.structure == "direct":
-        return direct_denominators(core, section, codes).astype(float) / 2**core.weight_bits
-    sums = polyval(codes / 2**core.tune_fraction_bits, section.matrix).T
-    a = np.column_stack([np.ones(len(codes)), sums])
-    if section.form == "reflection" and section.order == 2:
-        a[:, 1] *= 1 + a[:, 2]
-    return np.ascontiguousarray(a)
+    return np.insert((total + one // 2) // one, 0, one, axis=1).astype(np.longdouble) / np.longdouble(one)
 
 
 class TimeVarying:
@@ -136,7 +124,9 @@ class TimeVarying:
             self._line = np.clip((codes + unit // 2) // unit - graph.order, line.shortest, line.longest)
             codes = codes - (self._line + graph.order) * unit
         used, self._choices = np.unique(codes, return_inverse=True)
-        self._denominators = {each: _denominators(core, each, used) for each in graph.allpasses}
+        self._denominators = {
+            each: core_denominators(core, each, used).astype(float, order="C") for each in graph.allpasses
+        }
         self._weights = {
             name: (table_entries(table, used).astype(float) / 2**table.fraction_bits)[self._choices]
             for name, table in graph.tables.items()

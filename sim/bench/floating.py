@@ -4,16 +4,16 @@ The golden model and the hardware follow the same network, so their agreement sa
 Nothing here uses it, or `Reference`, or the sizing's coefficient generator.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...design.core.core import Core
-from ...design.graph.allpass import AllPass
 from ...design.measure.probe import Probe, Values
-from .equations import direct_denominators
-from .verdict import Failure
+from .equations import core_denominators
+from .verdict import Check, Failure
 
 ALLOWED_LSB = 1.0
 
@@ -30,19 +30,14 @@ class Recording:
 
 
 def probe_at(core: Core, code: int) -> Probe:
-    """The filter that `core` is at this code. A direct core rounds each power of mu, and each a_n(mu)."""
+    """The filter that `core` is at this code."""
     graph = core.design.graph
     nyquist = core.design.filter.get("sample_rate", 2.0) / 2
     if not core.tunable:
         return Probe(graph, graph.tune_range[0], nyquist)
     unit = 2**core.tune_fraction_bits
-    own_code = round(graph.mu(code / unit) * unit)
-
-    def generated(section: AllPass) -> Values:
-        (integers,) = direct_denominators(core, section, np.array([own_code]))
-        return np.array([np.longdouble(each) / 2**core.weight_bits for each in integers])
-
-    return Probe(graph, code / unit, nyquist, generated if core.structure == "direct" else None)
+    own_codes = np.array([round(graph.mu(code / unit) * unit)])
+    return Probe(graph, code / unit, nyquist, lambda section: core_denominators(core, section, own_codes)[0])
 
 
 def exact_outputs(core: Core, probe: Probe, x: Values) -> Values:
@@ -59,17 +54,8 @@ def exact_outputs(core: Core, probe: Probe, x: Values) -> Values:
     return np.column_stack(probe.outputs(x[:, 0]))[:: factor if core.rate == "decimate" else 1]
 
 
-def _distances(core: Core, recording: Recording) -> tuple[Values, Values, Values]:
-    """While the first code is held: the exact outputs, the distances from them, and the allowance."""
-    codes = np.clip(recording.codes, *core.code_range)
-    x = recording.x[: np.argmax(np.append(codes != codes[0], True))].astype(np.longdouble)
-    probe = probe_at(core, int(codes[0]))
-    limit = 2 ** (core.output_bits - 1)
-    # A second run, whose roundings fall differently, shows how exact the first one is.
-    exact, again = (exact_outputs(core, probe, k * x)[: len(recording.outputs)] / k for k in (1, 3))
-    allowed = ALLOWED_LSB + 4 * np.abs(exact - again).max(initial=0)
-    exact = np.clip(exact, -limit, limit - 1)
-    return exact, np.abs(recording.outputs[: len(exact)] - exact).max(axis=1, initial=0), allowed
+Expected = Callable[[Recording], tuple[Values, Values]]
+"""Gives a recording's first outputs as they should be before they saturate, and how far off they may be."""
 
 
 def failure_at(core: Core, recording: Recording, sample: int, exact: Values, reason: str) -> Failure:
@@ -84,19 +70,33 @@ def failure_at(core: Core, recording: Recording, sample: int, exact: Values, rea
     )
 
 
-def compare_with_scipy(core: Core, recordings: Iterable[Recording]) -> tuple[int, float, Failure | None]:
-    """How many outputs were compared, their largest distance in LSBs, and the first that is too far."""
-    count = 0
-    largest = 0.0
+def compare(core: Core, recordings: Iterable[Recording], expected: Expected, reason: str) -> Check:
+    """Holds each output to what is expected. `reason` words a failure, with `{}` for its distance in LSBs."""
+    limit = 2 ** (core.output_bits - 1)
+    figures: dict[str, Any] = {"samples": 0, "max_error_lsb": 0.0}
     for recording in recordings:
-        exact, distances, allowed = _distances(core, recording)
-        count += len(exact)
-        largest = max(largest, float(distances.max(initial=0)))
+        exact, allowed = expected(recording)
+        exact = np.clip(exact[: len(recording.outputs)], -limit, limit - 1)
+        distances = np.abs(recording.outputs[: len(exact)] - exact).max(axis=1, initial=0)
+        figures["samples"] += len(exact)
+        figures["max_error_lsb"] = float(distances.max(initial=figures["max_error_lsb"]))
         if (too_far := np.flatnonzero(~(distances <= allowed))).size:
             sample = int(too_far[0])
-            reason = (
-                f"the output is {distances[sample]:.4g} LSB from SciPy's response of the stored "
-                "coefficients, although it equals the golden model"
-            )
-            return count, largest, failure_at(core, recording, sample, exact[sample], reason)
-    return count, largest, None
+            text = reason.format(f"{distances[sample]:.4g}") + ", although it equals the golden model"
+            return Check(figures, failure_at(core, recording, sample, exact[sample], text))
+    return Check(figures)
+
+
+def compare_with_scipy(core: Core, recordings: Iterable[Recording]) -> Check:
+    """Compares each recording for as long as its first code is held."""
+
+    def expected(recording: Recording) -> tuple[Values, Values]:
+        codes = np.clip(recording.codes, *core.code_range)
+        x = recording.x[: np.argmax(np.append(codes != codes[0], True))].astype(np.longdouble)
+        probe = probe_at(core, int(codes[0]))
+        # A second run, whose roundings fall differently, shows how exact the first one is.
+        exact, again = (exact_outputs(core, probe, k * x) / k for k in (1, 3))
+        return exact, ALLOWED_LSB + 4 * np.abs(exact - again).max(initial=0)
+
+    reason = "the output is {} LSB from SciPy's response of the stored coefficients"
+    return compare(core, recordings, expected, reason)

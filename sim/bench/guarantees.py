@@ -52,7 +52,7 @@ def check_guarantees(core: Core, edited: Sequence[str], seen_error_lsb: float) -
     """`edited` has the reasons from `sized_again`, and `seen_error_lsb` is the Verilog's largest error."""
     held = measure_held(core)
     measured = {
-        "state_gain": max((held.peaks[name] for name in stimuli.states(core)), default=0.0),
+        "state_gain": max((held.peaks[word.name] for word in core.network.states), default=0.0),
         "output_gain": max(held.peaks[name] for name in core.network.outputs),
         "max_error_lsb": max(held.error_lsb, seen_error_lsb - SCIPY_ERROR_LSB),
     }

@@ -5,7 +5,6 @@ so what it finds is really reached by some input and some rounding errors. A tru
 On purpose it repeats how the sizing reads a network, and which words it takes to round.
 """
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,11 +13,10 @@ import numpy as np
 from ...design.compiled import compiled
 from ...design.core.core import Core
 from ...design.measure.probe import Values
-from ...design.network.sources import Line
-from ...design.network.weights import weight_values
 from ...design.network.words import Network, Word
 from . import stimuli
 from .cancelling import FLOAT_ERROR, response_distances
+from .worst_inputs import Edges
 
 CODES = 9
 MOST_PRODUCTS = 2e8
@@ -83,26 +81,6 @@ def _largest_rounding(network: Network, word: Word) -> float:
     return 2.0 ** -(kept_bits + 1) if exact_bits > kept_bits else 0.0
 
 
-def _edges(network: Network, index: dict[str, int], code: int) -> tuple[Values, Values]:
-    """The rows (target, source, delay) at this code, and their weights as the core rounds them."""
-    values = weight_values(network, code) if any(w.role == "code" for w in network.words) else {}
-    edges = []
-    weights = []
-    for name, target in index.items():
-        word = network.named[name]
-        if isinstance(word.source, Line):
-            edges.append((target, index[word.source.word], word.source.delay(code)))
-            weights.append(1.0)
-        for product in word.products:
-            weight = product.weight
-            if isinstance(weight, str):
-                weight = math.ldexp(values[weight][0], -network.named[weight].format.fraction_bits)
-            for sign, tap in product.operands:
-                edges.append((target, index[tap.word], tap.delay))
-                weights.append(sign * weight)
-    return np.array(edges, dtype=np.int64), np.array(weights, dtype=float)
-
-
 def _transposed(edges: Values, weights: Values) -> tuple[Values, Values]:
     """With every edge reversed, an impulse in an output gives that output's response to each word."""
     last_word_first = np.argsort(-edges[:, 1], kind="stable")
@@ -121,15 +99,16 @@ def _weights_error_lsb(core: Core, code: int) -> Values:
 def measure_held(core: Core) -> HeldGains:
     """The worst at codes across the tuning range."""
     network = core.network
-    signals = [word for word in network.words if word.role not in ("code", "weight")]
-    index = {word.name: number for number, word in enumerate(signals)}
-    roundings = np.array([0.0 if w.role == "output" else _largest_rounding(network, w) for w in signals])
     codes = stimuli.attack_codes(core, CODES).tolist()
+    edges = Edges(network, codes)
+    index = edges.index
+    signals = [network.named[name] for name in index]
+    roundings = np.array([0.0 if w.role == "output" else _largest_rounding(network, w) for w in signals])
     responses = len(codes) * (len(network.samples) + len(network.outputs))
     peaks = np.zeros(len(signals))
     error = 0.0
-    for code in codes:
-        forwards = _edges(network, index, code)
+    for code, delays, weights in zip(codes, edges.delays, edges.weights, strict=True):
+        forwards = np.column_stack([edges.targets, edges.sources, delays]), weights
         backwards = _transposed(*forwards)
         most = int(MOST_PRODUCTS / (responses * len(forwards[0])))
         gains = [

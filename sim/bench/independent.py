@@ -38,8 +38,7 @@ class IndependentChecks:
         """The checks by their names, for what the bench recorded in its two kinds of run."""
         core = self.core
         self.progress("comparing with SciPy's response and with the spec")
-        count, distance, failure = compare_with_scipy(core, [*short, *streamed])
-        checks = {"floating_point": Check({"samples": count, "max_error_lsb": distance}, failure)}
+        checks = {"floating_point": compare_with_scipy(core, [*short, *streamed])}
         # A design that was put together in Python may carry no spec. A stored one always does.
         if core.design.filter:
             figures, failure = audit(core)
@@ -55,7 +54,9 @@ class IndependentChecks:
         # The guarantees say from when on the output must be zero.
         if not self.edited:
             checks["silence"] = check_silence(core, streamed)
-        checks["guarantees"] = check_guarantees(core, self.edited, distance)
+        checks["guarantees"] = check_guarantees(
+            core, self.edited, checks["floating_point"].figures["max_error_lsb"]
+        )
 
         if _all_passed(checks) and core.safe_at_any_speed:
             self.progress("attacking every word with a searched sequence of tunings")

@@ -5,7 +5,7 @@ So a network can have those wrong, in the golden model and the Verilog alike, an
 """
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -14,7 +14,7 @@ from ...design.core.core import Core
 from ...design.measure.probe import Values
 from . import stimuli
 from .equations import TimeVarying
-from .floating import ALLOWED_LSB, Recording, failure_at
+from .floating import ALLOWED_LSB, Recording, compare
 from .scenarios import Scenario, Segment, streamed
 from .verdict import Check
 
@@ -64,8 +64,8 @@ def moving_scenarios(core: Core) -> list[Scenario]:
     return [streamed(core, tracks)]
 
 
-def _distances(core: Core, recording: Recording, glide: bool) -> tuple[Values, Values, Values]:
-    """Until a state may overflow: the exact outputs, the distances from them, and the allowances, in LSBs."""
+def _expected(core: Core, glide: bool, recording: Recording) -> tuple[Values, Values]:
+    """Until a state may overflow: the exact outputs, and how far off they may be, in LSBs."""
     solve = TimeVarying(core, recording.codes, glide=glide).solve
     x = recording.x[:, 0].astype(float)
     exact = solve(x, np.zeros)
@@ -79,37 +79,18 @@ def _distances(core: Core, recording: Recording, glide: bool) -> tuple[Values, V
         # The equations are linear, so with no samples they give the response to the errors alone.
         trial = solve(0 * x, lambda shape: rng.uniform(-half_step, half_step, shape))
         spread = np.maximum(spread, np.abs(trial.lanes).max(axis=1))
-    allowed = ALLOWED_LSB + ERROR_FACTOR * maximum_filter1d(spread, NEIGHBOURS)
-
-    limit = 2 ** (core.output_bits - 1)
-    lanes = np.clip(exact.lanes[:count], -limit, limit - 1)
-    return lanes, np.abs(recording.outputs[:count] - lanes).max(axis=1, initial=0), allowed[:count]
-
-
-def _compare(core: Core, recordings: Sequence[Recording], glide: bool) -> Check:
-    figures: dict[str, Any] = {"samples": 0, "max_error_lsb": 0.0}
-    for recording in recordings:
-        exact, distances, allowed = _distances(core, recording, glide)
-        figures["samples"] += len(exact)
-        figures["max_error_lsb"] = float(distances.max(initial=figures["max_error_lsb"]))
-        if (too_far := np.flatnonzero(~(distances <= allowed))).size:
-            sample = int(too_far[0])
-            setting = "" if core.glide is None else f" for glide = {str(core.glide).lower()}"
-            reason = (
-                f"under a moving tuning, the output is {distances[sample]:.4g} LSB from the documented "
-                f"equations{setting}, although it equals the golden model"
-            )
-            return Check(figures, failure_at(core, recording, sample, exact[sample], reason))
-    return Check(figures)
+    return exact.lanes[:count], ALLOWED_LSB + ERROR_FACTOR * maximum_filter1d(spread, NEIGHBOURS)[:count]
 
 
 @np.errstate(all="ignore")  # What follows an overflow may grow without bound, and is not compared.
 def check_moving(core: Core, recordings: Sequence[Recording]) -> Check:
     """Compares those of the recordings in which the tuning moves."""
     moving = [each for each in recordings if np.ptp(each.codes)]
-    found = _compare(core, moving, bool(core.glide))
+    setting = "" if core.glide is None else f" for glide = {str(core.glide).lower()}"
+    reason = "under a moving tuning, the output is {} LSB from the documented equations" + setting
+    found = compare(core, moving, partial(_expected, core, bool(core.glide)), reason)
     if found.failure and core.glide is None:
         # A file from before the key `glide` does not say which equations are its own, so either will do.
-        gliding = _compare(core, moving, True)
+        gliding = compare(core, moving, partial(_expected, core, True), reason)
         return found if gliding.failure else gliding
     return found

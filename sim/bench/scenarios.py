@@ -136,14 +136,9 @@ def _response_length(core: Core, code: int, most: int) -> int:
     return int(last * len(x) / len(data)) + core.span + 4
 
 
-def overflows(core: Core, x: Integers, codes: Integers) -> Integers:
-    """The samples of one channel that are flagged for the state, whatever the output's width."""
-    return np.flatnonzero(Model(replace(core, output_bits=62)).process(x, codes).flags)
-
-
 def overflow_segment(core: Core, state: str | None = None) -> Segment | None:
     """A stimulus that ends on the sample at which it overflows this state word, if one is found."""
-    state = state or stimuli.states(core)[0]
+    state = state or core.network.states[0].name
     for length in ATTACK_LENGTHS:
         (x, codes), runner = stimuli.overflow_attack(core, length, state), Runner(core.network, exact=True)
         for end in range(1, len(x) + 1):

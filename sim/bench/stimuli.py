@@ -58,16 +58,11 @@ def worst_case_input(core: Core, length: int, *, code: int = 0, lane: int | None
     The peak is that of an output lane, or by default of the first all-pass's state.
     """
     network = core.network
-    word = [*states(core), *network.outputs][0] if lane is None else network.outputs[lane]
+    word = network.states[0].name if lane is None and network.states else network.outputs[lane or 0]
     shares = Attack(network, word, np.clip(code, *core.code_range)).shares(
         np.zeros(-(-length // network.takes), np.int64)
     )
     return _full_scale(core, shares.reshape(-1, len(core.input_lanes))[-length:])
-
-
-def states(core: Core) -> list[str]:
-    """The words that hold the all-passes' state."""
-    return [word.name for word in core.network.words if word.role == "state"]
 
 
 def ramp(core: Core, length: int) -> Integers:
@@ -124,5 +119,5 @@ def overflow_attack(core: Core, length: int, state: str | None = None) -> Stimul
     The word is by default the first. Whether it does overflow depends on the core.
     """
     codes = attack_codes(core, 2)
-    shares, choices = Attack(core.network, state or states(core)[0], codes).search(length)
+    shares, choices = Attack(core.network, state or core.network.states[0].name, codes).search(length)
     return Stimulus(_full_scale(core, shares), codes[choices])

@@ -33,16 +33,17 @@ def test_a_stored_core_passes_and_two_lsb_more_do_not(folder):
     core = load_core(folder)
     assert audit(core)[1] is None
     right = recorded(core, core.code_range[1])
-    count, distance, failure = compare_with_scipy(core, [right])
-    assert (count, failure) == (len(right.outputs), None) and distance <= 1
+    check = compare_with_scipy(core, [right])
+    assert check.failure is None
+    assert check.figures["samples"] == len(right.outputs) and check.figures["max_error_lsb"] <= 1
     right.outputs[1, -1] += 2
-    assert compare_with_scipy(core, [right])[2].sample == 1
+    assert compare_with_scipy(core, [right]).failure.sample == 1
 
 
 def test_a_direct_core_is_held_to_its_rounded_coefficients():
     core = replace(small_core("delay", structure="direct", data_bits=20), weight_bits=12)
-    assert compare_with_scipy(core, [recorded(core, 777)])[2] is None
-    assert compare_with_scipy(replace(core, structure="gathering"), [recorded(core, 777)])[2]
+    assert compare_with_scipy(core, [recorded(core, 777)]).failure is None
+    assert compare_with_scipy(replace(core, structure="gathering"), [recorded(core, 777)]).failure
 
 
 @pytest.mark.cocotb
@@ -92,12 +93,13 @@ def test_a_chain_passes_until_a_coefficient_of_its_last_stage_is_changed(rate, l
     spec = parse_spec(tables)
     core = core_from(spec, quantise(design_filter(spec)))
     right = recorded(core, 0)
-    assert compare_with_scipy(core, [right])[::2] == (1024 * core.growth, None) and audit(core)[1] is None
+    check = compare_with_scipy(core, [right])
+    assert check.figures["samples"] == 1024 * core.growth and check.failure is None and audit(core)[1] is None
 
     *others, last = core.design.allpasses
     changed = (*others, replace(last, c=tuple(map(tuple, 0.95 * last.matrix))))
     faulty = replace(core, design=replace(core.design, allpasses=changed))
-    assert compare_with_scipy(faulty, [right])[2] and audit(faulty)[1]
+    assert compare_with_scipy(faulty, [right]).failure and audit(faulty)[1]
 
 
 @pytest.mark.slow

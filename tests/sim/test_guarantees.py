@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from builds import EXAMPLES, example_core
+from builds import EXAMPLES, example_core, overflows
 from cores import core_of, design_of, paper_matrix
 from scipy.signal import freqz, lfilter
 
@@ -13,7 +13,7 @@ from allpass.design import load_spec
 from allpass.design.core.denominators import denominators
 from allpass.sim import Model
 from allpass.sim.bench import stimuli
-from allpass.sim.bench.scenarios import overflow_segments, overflows
+from allpass.sim.bench.scenarios import overflow_segments
 from allpass.sim.bench.worst_inputs import Attack
 
 TUNABLE = ["example 1", "example 2", "direct", "8 bits", "fractional_delay"]

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from builds import overflows
 from cores import assert_matches_model, core_of, design_of
 from oracles import tunable_sections_by_oracle
 from sections_by_scipy import held_lanes
@@ -13,7 +14,6 @@ from allpass.design import AllPass
 from allpass.design.graph.blocks import Branch
 from allpass.sim import Model
 from allpass.sim.bench import stimuli
-from allpass.sim.bench.scenarios import overflows
 from allpass.sim.bench.worst_inputs import Attack
 
 BITS = 6
@@ -45,7 +45,7 @@ def exact(core, x, code):
 
 def attacks(core):
     """On each state in turn."""
-    found = [stimuli.overflow_attack(core, 200, state) for state in stimuli.states(core)]
+    found = [stimuli.overflow_attack(core, 200, word.name) for word in core.network.states]
     return np.vstack([each.x for each in found]), np.hstack([each.codes for each in found])
 
 
@@ -96,8 +96,8 @@ def test_no_overflow_at_the_slew_limit(name):
         for half in (1, 2, 5, 200):
             zigzag = np.floor(slew * np.abs((k + half) % (2 * half) - half)).astype(int)
             codes = np.clip(start + direction * zigzag, low, high)
-            for state in stimuli.states(core):
-                weights = Attack(core.network, state, codes).shares(k.copy())[:, 0]
+            for word in core.network.states:
+                weights = Attack(core.network, word.name, codes).shares(k.copy())[:, 0]
                 assert np.abs(weights).sum() < core.guarantees.state_capacity
                 assert not len(overflows(core, np.where(weights < 0, *stimuli.sample_range(core)), codes))
 
