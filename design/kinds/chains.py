@@ -15,12 +15,10 @@ from ..graph.pairs import Stage, pair_graph
 from ..graph.transfer import transfers
 from ..limits import MAX_ORDER
 from ..targets import Array, Band, Curve, SectionTarget
-from .families import Changes, Stages
+from .families import Changes, GraphFamily
 
-__all__ = ["SPARE_DB", "HalfBandStages"]
+__all__ = ["Chain"]
 
-SPARE_DB = (0.0, 6.0, 12.0, 24.0)
-"""More attenuation than is asked for leaves room for short words, and for fewer adders."""
 MOST_DB = 200.0
 """The most that `attenuation_db` may be."""
 
@@ -31,8 +29,8 @@ def _half_band(passband: float) -> dict[str, float | None]:
     return left_out | {"passband": passband / math.pi, "stopband": 1 - passband / math.pi}
 
 
-@dataclass(frozen=True)
-class HalfBandStages(Stages):
+@dataclass(frozen=True, eq=False)
+class Chain(GraphFamily):
     """What the whole chain must do, and each stage's share of it."""
 
     edges: tuple[float, float]
@@ -46,19 +44,19 @@ class HalfBandStages(Stages):
     linear_phase: bool
 
     @property
-    def count(self) -> int:
-        return self.stages
-
-    @property
     def orders(self) -> Sequence[int]:
         return range(2 if self.linear_phase else 3, MAX_ORDER + 1, 2)
 
     def last(self) -> Changes:
+        """What turns the chain's keys into those of its last stage."""
         attenuation_db = min(-20 * math.log10(self.mirror_leakage), MOST_DB)
         return _half_band(self.passband()) | {"attenuation_db": attenuation_db}
 
     def start(self, later: int, order: int) -> Changes:
-        """The later stages' gain falls about the middle of their transition, so the start has that edge."""
+        """The same for the filter from which the stage ahead of `later` ones is optimised.
+
+        The later stages' gain falls about the middle of their transition, so it has that edge.
+        """
         return _half_band(math.pi / 2 ** (later + 1)) | {"order": order}
 
     def graph(self, stages: Sequence[Stage]) -> Graph:
@@ -66,10 +64,6 @@ class HalfBandStages(Stages):
         return pair_graph(
             stages, "sum-difference", ("low",), delay=float(delay) if self.linear_phase else 0.0
         )
-
-    def in_words(self, later: int) -> str:
-        edge = self.passband(later) / math.pi
-        return f"a half-band filter that passes {edge:.6g} of its own Nyquist frequency"
 
     def passband(self, depth: int = 0) -> float:
         """The passband's edge in the stage that has `depth` later ones.

@@ -14,7 +14,7 @@ from ..hardware import Hardware
 from ..measure.distance import CLOSED_FORM_DISTANCE, GIVEN_DISTANCE
 from ..targets import Array, PhaseTarget, Problem, SectionTarget
 from .common_keys import CommonKeys
-from .families import Given, GraphFamily, Polynomials
+from .families import ClosedForm, GraphFamily, Polynomials
 from .leeway import Leeway
 from .phases import distance
 
@@ -34,7 +34,7 @@ class DesigningKeys(CommonKeys):
 
         A kind defines either this or `targets`, which polynomial all-passes then follow.
         """
-        return [Given(self.given_graphs())] if self.coefficients else [Polynomials()]
+        return list(map(ClosedForm.given, self.given_graphs())) if self.coefficients else [Polynomials()]
 
     def targets(self, order: int, degree: int) -> tuple[Problem, ...]:
         """For a kind that is optimised: the alternatives at this size, or `RequirementError` if none."""

@@ -4,25 +4,21 @@ A family is only a description. `search/solvers/` has a solver for each type of 
 these types needs no code in `search/`.
 """
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..graph.graph import Graph
 from ..graph.pairs import Stage
-from ..targets import Array, Band, SectionTarget
+from ..targets import Array, Band
 
 __all__ = [
-    "Chain",
     "Changes",
     "ClosedForm",
-    "Given",
     "GraphFamily",
     "PlacedPoles",
     "Polynomials",
     "ScannedPolynomials",
-    "Stages",
     "SymmetricPolynomials",
     "TunableSections",
 ]
@@ -42,18 +38,16 @@ class GraphFamily:
 
 
 @dataclass(frozen=True, eq=False)
-class Given(GraphFamily):
-    """The keys settle the filter, so there is no size to choose. Of several readings, the best is taken."""
-
-    graphs: Sequence[Graph]
-
-
-@dataclass(frozen=True, eq=False)
 class ClosedForm(GraphFamily):
     """A formula gives the graph of each of `orders`, which ascend."""
 
     orders: Sequence[int]
     graph: Callable[[int], Graph]
+
+    @classmethod
+    def given(cls, graph: Graph) -> "ClosedForm":
+        """The family of one filter, which the keys settle."""
+        return cls([graph.order], lambda _: graph)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,44 +99,3 @@ class TunableSections(GraphFamily):
     orders: Sequence[int]
     half_band: bool
     graph: Callable[[Stage], Graph]
-
-
-class Stages(ABC):
-    """What the stages of one chain must do. Each is designed for the stages that come after it."""
-
-    @property
-    @abstractmethod
-    def count(self) -> int:
-        """How many stages there are."""
-
-    @property
-    @abstractmethod
-    def orders(self) -> Sequence[int]:
-        """The orders that a stage can have, ascending."""
-
-    @abstractmethod
-    def last(self) -> Changes:
-        """What turns the chain's keys into those of its last stage."""
-
-    @abstractmethod
-    def start(self, later: int, order: int) -> Changes:
-        """The same for a filter from which to optimise the stage that has `later` stages after it."""
-
-    @abstractmethod
-    def graph(self, stages: Sequence[Stage]) -> Graph:
-        """The chain of these stages, which may lack the first ones."""
-
-    @abstractmethod
-    def target(self, graph: Graph, stage: int) -> SectionTarget:
-        """What one stage of `graph` must do, given those after it."""
-
-    @abstractmethod
-    def in_words(self, later: int) -> str:
-        """What the stage that has `later` stages after it is, for a message."""
-
-
-@dataclass(frozen=True, eq=False)
-class Chain(GraphFamily):
-    """Stages at falling sample rates. The first of `plans` just meets the spec, and the others have spare."""
-
-    plans: Sequence[Stages]

@@ -25,9 +25,9 @@ from ..measure.peaks import Meter
 from ..measure.probe import Probe
 from ..mistakes import validated
 from ..targets import Band, PhaseTarget, Problem, SectionTarget
-from .chains import SPARE_DB, HalfBandStages
+from .chains import Chain
 from .checks import Measured, cautious
-from .families import Chain, GraphFamily, Polynomials, TunableSections
+from .families import GraphFamily, Polynomials, TunableSections
 from .flatness import flatness_equalities, zeros_at_nyquist
 from .free_phase import NO_ORDER, Twin, passband_delays
 from .least_degree import least_degree
@@ -68,7 +68,7 @@ class PairKeys(PairFields):
 
     def families(self, hardware: Hardware) -> Sequence[GraphFamily]:
         if hardware.factor > 2:
-            return [Chain([self.chain_stages(hardware.factor, spare_db) for spare_db in SPARE_DB])]
+            return [self._chain(hardware.factor)]
         return super().families(hardware)
 
     def linear_families(self) -> Sequence[GraphFamily]:
@@ -136,21 +136,22 @@ class PairKeys(PairFields):
         size = f"about order {order}, with one or two multipliers an order"
         return Twin(TUNABLE_MULTIPLIERS_AN_ORDER * order, size)
 
-    def chain_stages(self, factor: int, spare_db: float = 0.0) -> HalfBandStages:
-        """The stages of a chain that changes the rate by `factor`, with this much attenuation to spare."""
-        return HalfBandStages(
+    def _chain(self, factor: int) -> Chain:
+        """The chain that changes the rate by `factor`."""
+        return Chain(
             edges=(self.radians(self.passband), self.radians(self.stopband)),
             stages=factor.bit_length() - 1,
-            leakage=10 ** (-(self.attenuation_db or 0.0) / 20) / 10 ** (spare_db / 20),
+            leakage=10 ** (-(self.attenuation_db or 0.0) / 20),
             droop=self.ripple_db and -math.expm1(-self.ripple_db * math.log(10) / 10),
             keep_shape=self.family != "elliptic" or self.method != "minimax",
             linear_phase=self.linear_phase,
+            cure="ease the spec",
         )
 
     def section_targets(self, graph: Graph) -> tuple[SectionTarget, ...]:
         if graph.changes_rate:
-            stages = self.chain_stages(graph.factor)
-            return tuple(stages.target(graph, stage) for stage in reversed(range(stages.count)))
+            chain = self._chain(graph.factor)
+            return tuple(chain.target(graph, stage) for stage in reversed(range(chain.stages)))
         return split_targets(own) if (own := self.own) else super().section_targets(graph)
 
     def difference_target(self, graph: Graph) -> SectionTarget:

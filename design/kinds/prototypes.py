@@ -17,7 +17,7 @@ from ..mistakes import show
 from ..targets import Array, Band
 from .base import FilterKeys, Interval
 from .checks import Measured
-from .families import Given, GraphFamily
+from .families import ClosedForm, GraphFamily
 from .leeway import Leeway
 from .metrics import Metric
 
@@ -97,7 +97,7 @@ class PrototypeKeys(FilterKeys):
             )
 
     def families(self, hardware: Hardware) -> Sequence[GraphFamily]:
-        return [Given([self.closed_form()])]
+        return [ClosedForm.given(self.closed_form())]
 
     @np.errstate(all="ignore")
     def worst(self, graph: Graph, mus: Array) -> Measured:

@@ -4,6 +4,7 @@ Where the spec gives the size, the best filter of that size wins. Where it does 
 are taken in the order of their multipliers, and rounding decides among the first few.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from heapq import merge
@@ -13,8 +14,7 @@ from typing import Any
 from ..errors import RequirementError
 from ..mistakes import cautious
 from ..network.choice import structures_for
-from ..rounding import Quantised
-from ..rounding.digits import count_digits, section_adders
+from ..rounding.digits import section_adders
 from .sizes import Solver, Task
 from .solvers import solver_for
 from .trials import Trial, best_of
@@ -44,13 +44,13 @@ def best_filter(task: Task, check: bool) -> Trial:
 
 
 def _best(solvers: Solvers, task: Task, check: bool) -> Trial:
-    is_sized = solvers[0].is_sized
+    size = solvers[0].given_size
 
     def is_acceptable(trial: Trial) -> bool:
-        return trial.passed or (is_sized and not check and trial.evaluation.stable)
+        return trial.passed or (size is not None and not check and trial.evaluation.stable)
 
-    if is_sized:
-        found = _in_turn(solvers, lambda solver: filter(None, [solver.at_given_size()]), is_acceptable)
+    if size:
+        found = _in_turn(solvers, lambda solver: filter(None, [solver.solve(size)]), is_acceptable)
         reached = {trial: solver for solver, trials in found.items() for trial in trials}
     else:
         found = _in_turn(solvers, lambda solver: solver.candidates(), is_acceptable)
@@ -95,46 +95,40 @@ def _size_cost(trial: Trial) -> tuple[int, bool, int]:
 
 
 def _cheapest(candidates: Iterable[Trial], task: Task) -> Trial | None:
-    """The first candidate that survives rounding, or the one of its ties that is then the cheapest.
+    """The first candidate that survives the spec's word length, or else the first of all.
 
-    Sections that are built from shifts and adders may have fewer adders at a higher order, so there the
-    choice goes on for as long as the adders fall. If no candidate survives it is the first, so that
-    `quantise` can say what word length would do.
+    `quantise` can then say what word length would do. Sections that are built from shifts and adders may have
+    fewer adders at a higher order, so there the choice goes on for as long as the adders fall.
     """
     candidates = iter(candidates)
     if (first := next(candidates, None)) is None:
         return None
     by_adders = task.hardware.multipliers == "shift-add" and first.graph.factored
-    if task.hardware.coefficient_bits is None and not by_adders and not first.ties:
+    if task.hardware.coefficient_bits is None and not by_adders:
         return first
-
-    def cost(trial: Trial) -> tuple[int, ...]:
-        rounded: Quantised = task.rounded(trial)[0]
-        if by_adders:
-            return (section_adders(rounded.design.graph, rounded.bits),)
-        return rounded.design.multipliers, count_digits(rounded.design, rounded.bits) + trial.graph.order
-
-    best = None
+    best = first
+    fewest_adders = math.inf
     for candidate in chain([first], candidates):
-        survivors = [each for each in (candidate, *candidate.ties) if task.rounded(each)[1].passed]
-        if not survivors:
+        rounded, evaluation = task.rounded(candidate)
+        if not evaluation.passed:
             continue
-        rival = min(survivors, key=cost)
-        if best and cost(rival) >= cost(best):
+        adders = section_adders(rounded.design.graph, rounded.bits)
+        if adders >= fewest_adders:
             break
-        best = rival
+        best = candidate
+        fewest_adders = adders
         if not by_adders:
             break
-    best = best or first
     return best.noting(rounded=task.rounded(best)[0])
 
 
 def _out_of_reach(solvers: Solvers, nearest: Solver[Any, Any], reached: Trial | None) -> RequirementError:
     """Says what the `nearest` family has `reached`, and what size or other change would do."""
-    miss = nearest.miss(reached) if reached else f"no size gives a filter: {nearest.refusal}"
+    miss = f"no size gives a filter: {nearest.refusal}"
+    if reached:
+        miss = f"{reached.size} reaches {reached.evaluation.summary()}"
     cure = (reached and nearest.obstacle(reached)) or _size_that_would_do(solvers)
-    cure = cure or nearest.family.cure or nearest.cure()
-    return RequirementError(f"{miss}; {cure}" if cure else miss)
+    return RequirementError(f"{miss}; {cure or nearest.family.cure or nearest.cure()}")
 
 
 def _size_that_would_do(solvers: Solvers) -> str | None:

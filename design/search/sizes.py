@@ -180,12 +180,10 @@ class Solver(ABC, Generic[AnyFamily, AnyTrial]):
     # What the choice among the families asks for
 
     @property
-    def is_sized(self) -> bool:
-        """Whether the keys leave no size to choose."""
-        return self.keys.order is not None and self.keys.degree is not None
-
-    def at_given_size(self) -> Trial | None:
-        return self.solve(Size(self.keys.order or 0, self.keys.degree or 0))
+    def given_size(self) -> Size | None:
+        """The size, if the keys leave none to choose."""
+        order, degree = self.keys.order, self.keys.degree
+        return None if order is None or degree is None else Size(order, degree)
 
     def orders(self) -> Sequence[int]:
         """The orders worth trying, ascending, whatever `order` says."""
@@ -232,15 +230,11 @@ class Solver(ABC, Generic[AnyFamily, AnyTrial]):
         same_degree = next(self.smallest(self.orders(), [keys.degree]), None) if keys.degree else None
         return same_degree or next(self.smallest(self.orders(), keys.degrees()), None)
 
-    def miss(self, reached: Trial) -> str:
-        """What a filter that is not good enough reaches."""
-        return f"{reached.size} reaches {reached.evaluation.summary()}"
-
     def obstacle(self, reached: Trial) -> str | None:
         """The cause and the cure, if `reached` fails for a reason that a larger size would not mend."""
         return None
 
-    def cure(self) -> str | None:
+    def cure(self) -> str:
         """What to change if no size would do."""
         limits = f"order {MAX_ORDER}, degree {MAX_DEGREE}, {MAX_COEFFICIENTS} coefficients"
         return f"found no size within the limits ({limits}) that would do, so ease the spec"

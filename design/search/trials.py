@@ -46,8 +46,6 @@ class Trial:
     """Whether another family's filter with as many multipliers is taken instead."""
     negligible: float = 0.0
     """Errors below this count as equal."""
-    ties: tuple["Trial", ...] = ()
-    """Filters so like this one in cost that only rounding can tell which is the cheapest."""
     rounded: Quantised | None = None
     """Its rounded form, if the search has had to find that."""
 
@@ -85,8 +83,7 @@ class Trial:
         """
         if graph:
             return replace(self, keys=keys, graph=graph)
-        ties = tuple(each.for_keys(keys) for each in self.ties)
-        return replace(self, keys=keys, lower_bound=None, ties=ties, rounded=None)
+        return replace(self, keys=keys, lower_bound=None, rounded=None)
 
 
 AnyTrial = TypeVar("AnyTrial", bound=Trial)

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...kinds import families
+from ...kinds.chains import Chain
 from ..sizes import Solver, Task
 from .chains import ChainSolver
-from .closed_forms import ClosedFormSolver, GivenSolver
+from .closed_forms import ClosedFormSolver
 from .poles import PoleSolver
 from .polynomials import PolynomialSolver
 from .scanned import ScanSolver
@@ -16,14 +17,13 @@ from .tunable import TunableSolver
 __all__ = ["SOLVERS", "solver_for"]
 
 SOLVERS: Mapping[type[families.GraphFamily], type[Solver[Any, Any]]] = {
-    families.Given: GivenSolver,
     families.ClosedForm: ClosedFormSolver,
     families.Polynomials: PolynomialSolver,
     families.SymmetricPolynomials: SymmetricSolver,
     families.ScannedPolynomials: ScanSolver,
     families.PlacedPoles: PoleSolver,
     families.TunableSections: TunableSolver,
-    families.Chain: ChainSolver,
+    Chain: ChainSolver,
 }
 
 

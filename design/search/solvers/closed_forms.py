@@ -1,13 +1,13 @@
-"""The solvers that need no optimiser: for a filter that the keys give, and for a formula by order."""
+"""The solver that needs no optimiser: for a formula by order, and for a filter that the keys give."""
 
 from collections.abc import Iterator, Sequence
 
 from ...doubts import coefficient_slip
-from ...kinds.families import ClosedForm, Given
+from ...kinds.families import ClosedForm
 from ..sizes import Solver
-from ..trials import Size, Trial, best_of
+from ..trials import Size, Trial
 
-__all__ = ["ClosedFormSolver", "GivenSolver"]
+__all__ = ["ClosedFormSolver"]
 
 _MOST_EXTRA_ORDERS = 4
 """How many orders above the lowest may be tried, for short words or for fewer adders."""
@@ -15,32 +15,13 @@ _SAME_ERROR = 1 - 1e-6
 """Two formulas can give one filter. Rounding noise must not make the later and dearer of them win."""
 
 
-class GivenSolver(Solver[Given, Trial]):
-    """There is one size, so a miss has no cure but to look for a slip in the user's table."""
-
-    @property
-    def is_sized(self) -> bool:
-        return True
-
-    def solve(self, size: Size, *, quick: bool = False) -> Trial:
-        return best_of(Trial(self.keys, graph) for graph in self.family.graphs)
-
-    def enough(self) -> None:
-        return None
-
-    def miss(self, reached: Trial) -> str:
-        subject = "coefficients" if self.keys.coefficients else "the exact filter"
-        slip = coefficient_slip(self.keys)
-        return f"{subject}: {reached.evaluation.summary()}" + (
-            f". The likely cause is {slip}" if slip else ""
-        )
-
-    def cure(self) -> None:
-        return None
-
-
 class ClosedFormSolver(Solver[ClosedForm, Trial]):
     """A formula cannot move its poles, so the order is chosen without regard to `max_pole_radius`."""
+
+    @property
+    def given_size(self) -> Size | None:
+        orders = self.family.orders
+        return Size(orders[0]) if len(orders) == 1 else super().given_size
 
     def orders(self) -> Sequence[int]:
         return self.family.orders
@@ -65,6 +46,9 @@ class ClosedFormSolver(Solver[ClosedForm, Trial]):
         return next(self.smallest(orders, ()), None) or self.attempt(Size(orders[-1]))
 
     def obstacle(self, reached: Trial) -> str | None:
+        if self.keys.coefficients:
+            slip = coefficient_slip(self.keys)
+            return "that is what your coefficients give" + (f". The likely cause is {slip}" if slip else "")
         if not reached.evaluation.stable:
             cure = "lower order" if self.keys.order else "ease the requirement"
             return f"its poles are too near the unit circle for double precision, so {cure} or ease the edges"

@@ -101,11 +101,11 @@ class PolynomialSolver(Solver[Polynomials, Solved]):
                 return
             found = self._for_the_spec(found)
             yield found
-            rounded = [self.task.rounded(each)[1] for each in (found, *found.ties)]
+            rounded = self.task.rounded(found)[1]
             tolerance = found.tolerance or math.inf
-            overshoot = min(each.error for each in rounded) / tolerance
+            overshoot = rounded.error / tolerance
             used = found.error / tolerance
-            if any(each.passed for each in rounded) or not used or overshoot >= _HOPELESS_OVERSHOOT:
+            if rounded.passed or not used or overshoot >= _HOPELESS_OVERSHOOT:
                 return
             tightening = min(max(_OVERSHOOT_MARGIN * overshoot, _LEAST_TIGHTENING), _MOST_TIGHTENING)
             self.share = min(self.share, used) / tightening

@@ -35,8 +35,6 @@ _STILL_WORTH_PRUNING = 1.25
 """A higher degree with more than this times the fewest coefficients ends the search for sizes."""
 _ORDER_AS_ERROR = 0.01
 """This share of the error is worth about as much hardware as one more order."""
-_TIE = 0.05
-"""With the same multipliers and degree, filters whose errors differ by less than this share are a tie."""
 _SAME_ERROR = 1.001
 """Dropping coefficients that are zero moves the error's grid, and so its figure by up to this factor."""
 
@@ -64,7 +62,7 @@ def assemble(keys: FilterKeys, problem: Problem, solutions: Sequence[Solution]) 
 
 
 def cheapest_pruned(solver: Solver[Any, Solved]) -> Trial | None:
-    """The filter with the fewest multipliers and then the lowest degree, and the next best if it is a tie."""
+    """The filter with the fewest multipliers, then the lowest degree, and then the least error."""
     orders, degrees = solver.allowed_sizes()
     found: list[Solved] = []
     for solved in solver.smallest(orders, degrees):
@@ -84,18 +82,8 @@ def cheapest_pruned(solver: Solver[Any, Solved]) -> Trial | None:
         and not keys.is_complex
         and structures_for(solver.task.hardware) != ("cascade",)
     ):
-        found = sorted([*found, *_pruned(solver, found, orders)], key=_cost)
-
-    best = found[0]
-    count, degree, error = _cost(best)
-    others = (each for each in found if _pattern(each) != _pattern(best))
-    ties = [each for each in others if _cost(each) <= (count, degree, error + _TIE)]
-    return best.noting(ties=tuple(ties[:1])) if ties and count <= _LARGE else best
-
-
-def _pattern(solved: Solved) -> bytes:
-    """Which coefficients are not zero."""
-    return b"".join((each.matrix != 0).tobytes() for each in solved.graph.allpasses)
+        found += _pruned(solver, found, orders)
+    return min(found, key=_cost)
 
 
 def _cost(solved: Solved) -> tuple[int, int, float]:
