@@ -131,7 +131,3 @@ class FilterKeys(ExplainingKeys):
     def plotted_bands(self, graph: Graph) -> Sequence[Sequence[Band]]:
         """The bands that `panels` finds in its view: those of A, then those of R if it has its own."""
         return [target.bands for target in self.phase_targets(graph)] or [[Band(0.0, np.pi, 0.0)]]
-
-    def nominal_delay(self, graph: Graph) -> float:
-        """The delay in samples that a plot of the core's phase leaves out."""
-        return graph.delay

@@ -40,7 +40,7 @@ class ExplainingKeys(DesigningKeys):
     @property
     def idle_keys(self) -> set[str]:
         """The keys whose stored values had no part in the design. The header and the report omit them."""
-        return {"kind", "method"} if self.coefficients else {"kind"}
+        return {"kind", "method"} if self.coefficients else {"kind", *self.unused_keys}
 
     # Warnings, which `doubts.py` puts together
 

@@ -65,10 +65,6 @@ class PrototypeKeys(FilterKeys):
     def metric(cls, key: str) -> Metric:
         return Metric("Largest error", "times its limit") if key == "error" else super().metric(key)
 
-    @property
-    def idle_keys(self) -> set[str]:
-        return super().idle_keys | {"method"}
-
     def leeways(self, graph: Graph) -> tuple[Leeway, ...]:
         return Leeway(error=self.aim), Leeway(error=1.0)
 
