@@ -6,7 +6,7 @@ is y[k] = round(x[k-1] + 0.25 (x[k] - y[k-1])). Sums and products are exact. The
 ties upwards, is to the word's own format. Everything before the first sample is zero.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -100,6 +100,16 @@ class Word:
         if isinstance(self.source, Line):
             yield Tap(self.source.word)
 
+    def rewired(self, moved: Callable[[Tap], Tap]) -> "Word":
+        """The word whose products read `moved(tap)` in place of each tap, and likewise of each weight."""
+
+        def product(each: Product) -> Product:
+            weight = moved(Tap(each.weight)).word if isinstance(each.weight, str) else each.weight
+            first, second = (tap and moved(tap) for tap in (each.first, each.second))
+            return Product(weight, first, second, each.subtract)
+
+        return replace(self, products=tuple(map(product, self.products)))
+
 
 @dataclass(frozen=True)
 class Network:
@@ -158,6 +168,22 @@ class Network:
         """The longest delay that a sized network's tuning can set."""
         lines = [word.source for word in self.words if isinstance(word.source, Line)]
         return max((line.delay(self.named[CODE].format.high) for line in lines), default=0)
+
+    def rewired(self, moved: Callable[[Tap], Tap]) -> "Network":
+        """With `Word.rewired` applied to every word."""
+        return replace(self, words=tuple(word.rewired(moved) for word in self.words))
+
+    def delayed(self, count: int) -> "Network":
+        """The network that reads its input `count` sample words later. A step may take several of them."""
+        samples = [word.name for word in self.samples]
+
+        def moved(tap: Tap) -> Tap:
+            if tap.word not in samples:
+                return tap
+            steps, place = divmod(samples.index(tap.word) - count, len(samples))
+            return Tap(samples[place], tap.delay - steps)
+
+        return self.rewired(moved)
 
     def pruned(self) -> "Network":
         """Without the words that no output depends on. The inputs stay."""

@@ -38,18 +38,14 @@ def _undamped(network: Network, radius: float) -> Network:
     """The network whose impulse responses are h_j radius^-j."""
     older: dict[str, Word] = {}
 
-    def present(tap: Tap | None) -> Tap | None:
-        if tap is None or not tap.delay:
+    def present(tap: Tap) -> Tap:
+        if not tap.delay:
             return tap
         name = f"{tap.word} z^-{tap.delay}"
         older[name] = Word(name, "signal", (Product(radius**-tap.delay, tap),))
         return Tap(name)
 
-    def rewired(word: Word) -> Word:
-        products = (replace(p, first=present(p.first), second=present(p.second)) for p in word.products)
-        return replace(word, products=tuple(products))
-
-    words = [word if word.role == "weight" else rewired(word) for word in network.words]
+    words = [word if word.role == "weight" else word.rewired(present) for word in network.words]
     return replace(network, words=(*older.values(), *words))
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from ...errors import InputError
 from ...graph.graph import Graph
 from ...hardware import Hardware
-from ..transforms.delay_line import with_fixed_line, with_total_code
+from ..transforms.delay_line import with_total_code
 from ..words import CODE, Format, Network
 from .budget import Bounds
 from .moving import Moving
@@ -56,7 +56,7 @@ def with_line(
     line = graph.delay_line
     assert line
     if moving is None:
-        return with_fixed_line(network, line.shortest), None
+        return network.delayed(line.shortest), None
 
     low, high = network.named[CODE].format.range
     if moving.max_slew_codes >= high - low:

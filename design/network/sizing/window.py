@@ -38,14 +38,10 @@ def window_peaks(network: Network, *, search: bool = True) -> dict[str, float] |
     )
     drive = math.ceil(MARGIN * gain * -sample.format.low)
 
-    def silenced(tap: Tap | None) -> Tap | None:
-        return _SILENCE if tap and tap.word == sample.name else tap
-
     def without_taps(word: Word) -> Word:
-        products = [replace(p, first=silenced(p.first), second=silenced(p.second)) for p in word.products]
-        if word is state:
-            products.append(Product(1.0, Tap(sample.name)))
-        return replace(word, products=tuple(products))
+        silenced = word.rewired(lambda tap: _SILENCE if tap.word == sample.name else tap)
+        driven = (Product(1.0, Tap(sample.name)),) if word is state else ()
+        return replace(word, products=silenced.products + driven)
 
     words = (
         replace(sample, format=Format(0, -drive, drive)),

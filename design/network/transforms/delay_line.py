@@ -3,7 +3,6 @@
 The line only picks an older sample, so every word keeps its format and every bound for a held tuning holds.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from ...graph.line import DelayLine
@@ -12,34 +11,6 @@ from ..words import CODE, Format, Network, Product, Tap, Word
 
 FRACTION = "p"
 """The name of the word that takes the code's place in the arithmetic."""
-
-
-def _rewired(network: Network, moved: Callable[[Tap], Tap], added: dict[str, list[Word]]) -> Network:
-    """With every tap moved, and each word that `added` names replaced by the words there."""
-
-    def product(each: Product) -> Product:
-        weight = moved(Tap(each.weight)).word if isinstance(each.weight, str) else each.weight
-        first, second = (tap and moved(tap) for tap in (each.first, each.second))
-        return replace(each, weight=weight, first=first, second=second)
-
-    words = (
-        added.get(word.name) or [replace(word, products=tuple(map(product, word.products)))]
-        for word in network.words
-    )
-    return replace(network, words=tuple(word for group in words for word in group))
-
-
-def with_fixed_line(network: Network, whole: int) -> Network:
-    """Every sample is read `whole` samples later. A step may take several."""
-    samples = [word.name for word in network.samples]
-
-    def moved(tap: Tap) -> Tap:
-        if tap.word not in samples:
-            return tap
-        steps, place = divmod(samples.index(tap.word) - whole, len(samples))
-        return Tap(samples[place], tap.delay - steps)
-
-    return _rewired(network, moved, {})
 
 
 def with_total_code(network: Network, code: Format, line: DelayLine, order: int, *, glide: bool) -> Network:
@@ -54,7 +25,7 @@ def with_total_code(network: Network, code: Format, line: DelayLine, order: int,
     total = replace(network.named[CODE], format=code)
     from_line = dict[Tap, Tap]()
     if not line.moves:
-        network = with_fixed_line(network, line.shortest)
+        network = network.delayed(line.shortest)
         products = Product(1.0, Tap(CODE)), Product(-float(order + line.shortest), None)
         form = replace(own, low=min(own.low, 0), high=max(own.high, 0))
         added = [total, Word(FRACTION, "weight", products, format=form)]
@@ -75,4 +46,7 @@ def with_total_code(network: Network, code: Format, line: DelayLine, order: int,
     def moved(tap: Tap) -> Tap:
         return replace(tap, word=FRACTION) if tap.word == CODE else from_line.get(tap, tap)
 
-    return _rewired(network, moved, {CODE: added})
+    words = list(network.rewired(moved).words)
+    place = list(network.named).index(CODE)
+    words[place : place + 1] = added
+    return replace(network, words=tuple(words))

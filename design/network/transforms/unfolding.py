@@ -5,26 +5,18 @@ Unfolding".
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 
-from ..words import CODE, Network, Tap, Word
+from ..words import CODE, Network, Tap
 
 
 def copy_name(name: str, copy: int, count: int) -> str:
     """What a word is called in one of the `count` steps that `unfolded` joins."""
     return f"{name}_p{copy}" if count > 1 else name
-
-
-def _rewired(word: Word, moved: Callable[[Tap], Tap]) -> Word:
-    products = (
-        replace(each, first=each.first and moved(each.first), second=each.second and moved(each.second))
-        for each in word.products
-    )
-    return replace(word, products=tuple(products))
 
 
 def unfolded(network: Network, count: int) -> Network:
@@ -36,7 +28,7 @@ def unfolded(network: Network, count: int) -> Network:
         return Tap(copy_name(tap.word, source, count), -steps)
 
     words = [
-        replace(_rewired(word, partial(moved, copy)), name=copy_name(word.name, copy, count))
+        replace(word.rewired(partial(moved, copy)), name=copy_name(word.name, copy, count))
         for copy in range(count)
         for word in network.words
     ]
@@ -51,14 +43,7 @@ def unfolded(network: Network, count: int) -> Network:
 
 def without_lead(network: Network) -> Network:
     """The same network with its steps starting on sample 0. It reads the earlier samples delayed."""
-    names = [word.name for word in network.samples]
-    lead = network.lead * len(names) // network.takes
-    places = {name: divmod(place - lead, len(names)) for place, name in enumerate(names)}
-
-    def moved(tap: Tap) -> Tap:
-        return Tap(names[places[tap.word][1]], tap.delay - places[tap.word][0]) if tap.word in places else tap
-
-    return replace(network, words=tuple(_rewired(word, moved) for word in network.words), lead=0)
+    return replace(network.delayed(network.lead * len(network.samples) // network.takes), lead=0)
 
 
 def step_counts(stages: Sequence[Network]) -> list[int]:
@@ -84,5 +69,5 @@ def merged(stages: Sequence[Network]) -> Network:
     for before, part in pairwise(parts):
         sources = dict(zip((word.name for word in part.samples), before.outputs, strict=True))
         moved = partial(lambda names, tap: Tap(names.get(tap.word, tap.word), tap.delay), sources)
-        words += [_rewired(word, moved) for word in part.words if word.name not in sources]
+        words += [word.rewired(moved) for word in part.words if word.name not in sources]
     return Network(tuple(words), parts[-1].outputs, parts[0].takes, parts[-1].gives, lead)
