@@ -1,6 +1,6 @@
 """From a spec to quantised coefficients and word lengths. Mathematics only."""
 
-from .core.core import Core, Guarantees
+from .core.core import Core
 from .errors import AllpassError, InputError, RequirementError, ToolError
 from .evaluation.evaluation import Check, Evaluation, evaluate
 from .files.stored import load_core, load_design, save_core, save_design
@@ -8,6 +8,7 @@ from .filter.design import Design
 from .graph.allpass import AllPass
 from .hardware import Hardware
 from .kinds import KINDS, new_spec
+from .network.sizing.guarantees import Guarantees
 from .progress import Progress, silent
 from .rounding import Quantised, quantise, round_design
 from .search.optimise import design_filter

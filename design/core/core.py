@@ -4,49 +4,19 @@ import math
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
 
 from ..filter.design import Design
 from ..hardware import MultiplierStyle, Rate, Tlast
 from ..network.choice import PLAIN_STRUCTURES, Structure
 from ..network.formats import Precision
 from ..network.lower import lower
+from ..network.sizing.guarantees import Guarantees
 from ..network.sizing.ranges import with_one_state_width
 from ..network.transforms.unfolding import merged
 from ..network.tuning_code import code_format
 from ..network.words import Format, Network, signed_range
 
-__all__ = ["Core", "Guarantees"]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Guarantees:
-    """The figures behind `docs/fixed-point.md`. Gains are in units of the input's full scale."""
-
-    state_gain: float
-    """Bound on the all-pass's state for any input, with the tuning held."""
-    state_capacity: float
-    """What the state word can hold."""
-    output_gain: float
-    """Bound on any output before it saturates, with the tuning held."""
-    max_error_lsb: float
-    """Bound on an unclipped output's distance from the exact response, with the tuning held."""
-    max_pole_radius: float
-    settling_samples: int
-    """After this many samples of held tuning, the error bound of 1 LSB holds whatever came before."""
-    max_slew_codes: float | None
-    """No state overflows while the tuning moves by at most this many codes a sample. None if fixed."""
-    slew_basis: Literal["proven", "any-sequence"] | None
-    """"any-sequence" if the words were sized so that no sequence of codes overflows them."""
-    jump_transient: float | None
-    """Worst-case extra output after a jump across the whole tuning range. None if fixed."""
-    moving_state_gain: float | None = None
-    """If safe at any speed: bound on the state for any input and any sequence of codes, rounding included."""
-    moving_output_gain: float | None = None
-    """The same for any output, before it saturates."""
-    cancelling_error: float | None = None
-    """With look-ahead or several samples a clock, the rounded zeros do not quite cancel the added poles. This
-    bounds a lane's distance from the quantised filter's response, at any frequency and held tuning."""
+__all__ = ["Core"]
 
 
 @dataclass(frozen=True, kw_only=True)

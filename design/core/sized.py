@@ -10,12 +10,10 @@ from ..kinds import keys_of
 from ..limits import MAX_INTERVAL
 from ..measure.peaks import Meter
 from ..network.choice import structures_for
-from ..network.sizing import Settled, Sized, UnboundedGainError, size
-from ..network.sizing.budget import output_width
-from ..network.sizing.moving import capacity_of
-from ..network.transforms.unfolding import merged
+from ..network.sizing.gains import UnboundedGainError
+from ..network.sizing.sizing import Settled, Sized, size
 from ..progress import Progress, silent
-from .core import Core, Guarantees
+from .core import Core
 from .demands import SpecDemands
 
 __all__ = ["size_words"]
@@ -41,7 +39,7 @@ def size_words(
         sized = size(design.graph, bits, hardware, demands, settled=settled, progress=progress)
     except UnboundedGainError as error:
         raise RequirementError(f"{error}; {_gain_advice(sections, hardware)}") from None
-    if sized.structure == "direct" and sized.moving and design.filter:
+    if sized.structure == "direct" and design.tunable and design.filter:
         # The rounded a_n(mu) are the filter, so the figures are theirs.
         rounded = demands.with_denominators(sized.precision)
         sections = replace(sections, metrics={**sections.metrics, **rounded.metrics})
@@ -62,12 +60,8 @@ def _gain_advice(design: Design, hardware: Hardware) -> str:
 def _core(design: Design, bits: int, hardware: Hardware, sized: Sized) -> Core:
     graph = design.graph
     precision = sized.precision
-    network = merged(sized.networks)
-    any_sequence = sized.moving and sized.moving.any_sequence
-    resized_bits = any_sequence and any_sequence.output_bits
-    output_bits = hardware.output_bits or hardware.data_bits
-    if output_bits == "full":
-        output_bits = resized_bits or output_width(max(sized.held.signal[name] for name in network.outputs))
+    output_bits = sized.output_bits if hardware.output_bits == "full" else hardware.output_bits
+    radius = float(design.metrics.get("max_pole_radius") or Meter(graph).pole_radius)
     rotation_words = None
     if graph.is_complex:
         angle = graph.allpasses[0].rotation
@@ -82,7 +76,7 @@ def _core(design: Design, bits: int, hardware: Hardware, sized: Sized) -> Core:
         design=design,
         coefficient_bits=bits,
         data_bits=hardware.data_bits,
-        output_bits=output_bits,
+        output_bits=output_bits or hardware.data_bits,
         tune_bits=sized.code.port_bits,
         tune_fraction_bits=sized.code.port.fraction_bits,
         guard_bits=precision.guard_bits,
@@ -101,44 +95,8 @@ def _core(design: Design, bits: int, hardware: Hardware, sized: Sized) -> Core:
         samples_per_clock=hardware.samples_per_clock,
         look_ahead=hardware.look_ahead or 1,
         glide=glide,
-        guarantees=_guarantees(design, sized),
+        guarantees=replace(sized.guarantees, max_pole_radius=radius),
     )
-    follows_from_lengths = core.has_plain_structure and not (sized.is_transformed or resized_bits)
+    is_resized = sized.guarantees.slew_basis == "any-sequence"
+    follows_from_lengths = core.has_plain_structure and not (sized.is_transformed or is_resized)
     return core if follows_from_lengths else replace(core, arithmetic=sized.networks)
-
-
-def _guarantees(design: Design, sized: Sized) -> Guarantees:
-    """Sizing's bounds, in units of the input's full scale."""
-    network = merged(sized.networks)
-    held = sized.held
-    scale = -sized.precision.sample.low
-    given = Guarantees(
-        state_gain=max((held.signal[word.name] for word in network.states), default=0.0) / scale,
-        state_capacity=capacity_of(sized.state_bits, sized.precision.guard_bits) / scale,
-        output_gain=max(held.signal[name] for name in network.outputs) / scale,
-        max_error_lsb=0.5 + held.error,
-        max_pole_radius=float(design.metrics.get("max_pole_radius") or Meter(design.graph).pole_radius),
-        settling_samples=0,
-        max_slew_codes=None,
-        slew_basis=None,
-        jump_transient=None,
-        cancelling_error=held.cancelling_error,
-    )
-    if not (moving := sized.moving):
-        return given
-    given = replace(
-        given,
-        settling_samples=moving.settling_samples,
-        max_slew_codes=min(moving.max_slew_codes, 2.0**sized.code.port_bits),
-        slew_basis="proven",
-        jump_transient=moving.jump_transient,
-    )
-    if not (any_sequence := moving.any_sequence):
-        return given
-    return replace(
-        given,
-        state_gain=min(given.state_gain, any_sequence.state_peak / scale),
-        slew_basis="any-sequence" if any_sequence.output_bits else "proven",
-        moving_state_gain=any_sequence.state_peak / scale,
-        moving_output_gain=any_sequence.output_peak / scale,
-    )

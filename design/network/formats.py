@@ -79,6 +79,15 @@ class Precision:
     weight_bits: int
     """F, for weights and constants."""
 
+    @property
+    def full_scale(self) -> float:
+        """The size of the most negative sample, in LSBs of the input."""
+        return -self.sample.low / 2**self.sample.fraction_bits
+
+    def capacity(self, state_bits: int) -> float:
+        """The largest value of a state word of this width, in LSBs of the input."""
+        return (2 ** (state_bits - 1) - 1) / 2**self.guard_bits
+
 
 def _with_rounded_constants(word: Word, bits: int) -> Word:
     def rounded(value: float) -> float:

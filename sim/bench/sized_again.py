@@ -11,7 +11,7 @@ from ...design.errors import InputError, RequirementError
 from ...design.evaluation.evaluation import Evaluation
 from ...design.hardware import Hardware
 from ...design.kinds import FilterKeys
-from ...design.network.sizing import Settled
+from ...design.network.sizing.sizing import Settled
 from ...design.network.sources import Line
 from ...design.network.words import signed_bits
 

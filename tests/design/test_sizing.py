@@ -6,7 +6,7 @@ import pytest
 from allpass.design import AllPass, Design, Hardware, InputError
 from allpass.design.graph.builder import INPUT, GraphBuilder
 from allpass.design.graph.line import DelayLine
-from allpass.design.network.sizing import size
+from allpass.design.network.sizing.sizing import size
 from allpass.hdl import make_core
 from allpass.sim import Model
 

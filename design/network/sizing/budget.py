@@ -52,7 +52,7 @@ def bounds(network: Network, gains: Gains, precision: Precision) -> Bounds:
     sized = with_fractions(network, precision)
     linear = gains.linear
     l1 = gains.l1
-    scale = -precision.sample.low / 2**precision.sample.fraction_bits
+    scale = precision.full_scale
     sums = integer_sums(sized)
     rounding = np.array(
         [

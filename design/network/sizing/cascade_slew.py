@@ -83,7 +83,7 @@ class MovingCascade:
         names = list(linear.index)
         self._states = [word.name for word in network.states]
         self._rows = [linear.index[name] for name in self._states]
-        self._scale = -precision.sample.low
+        self._scale = precision.full_scale
         self._steady = np.array([held.signal[name] + held.noise[name] for name in names])
         self._factors = added_factors(network, graph.tune_range, precision)
         self._lag = max((q.lag for q in self._factors.values()), default=0)

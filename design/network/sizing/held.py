@@ -89,7 +89,7 @@ def _code_by_code(network: Network, least: Precision) -> tuple[Precision, Bounds
     """The fewest guard bits for tabulated weights, which may move a sharp resonance over decades."""
     linear = Linear(network)
     gains = held_gains(with_fractions(network, least))
-    signal = dict(zip(linear.index, (gains.from_sample * -least.sample.low).tolist(), strict=True))
+    signal = dict(zip(linear.index, (gains.from_sample * least.full_scale).tolist(), strict=True))
     for guard_bits in itertools.count(least.guard_bits):
         precision = replace(least, guard_bits=guard_bits)
         roundings = added_peaks(with_fractions(network, precision))
@@ -106,7 +106,7 @@ def _with_poles_cancelled(exact: Exact, least: Precision, demands: Demands) -> t
     for weight_bits in itertools.count(least.weight_bits):
         precision = replace(least, weight_bits=weight_bits)
         of_weights = bounds(exact.network, exact.gains, replace(precision, guard_bits=EXACT_BITS))
-        distance = of_weights.error / -least.sample.low
+        distance = of_weights.error / least.full_scale
         if demands.allow_distance(distance):
             held = bounds(exact.network, exact.gains, precision)
             if held.error <= LANE_ERROR:

@@ -12,8 +12,7 @@ from ...graph.graph import Graph
 from ...hardware import Hardware
 from ..transforms.delay_line import with_total_code
 from ..words import CODE, Format, Network
-from .budget import Bounds
-from .moving import Moving
+from .guarantees import Guarantees
 
 GLIDE_BITS = 2**16
 """Unless the spec says, a delay glides if the further copies of its line take no more memory than this."""
@@ -50,27 +49,24 @@ def glides(graph: Graph, hardware: Hardware) -> bool:
 
 
 def with_line(
-    network: Network, moving: Moving | None, held: Bounds, graph: Graph, code: Format, *, glide: bool
-) -> tuple[Network, Moving | None]:
+    network: Network, given: Guarantees, graph: Graph, code: Format, *, glide: bool
+) -> tuple[Network, Guarantees]:
     """The network behind the graph's line, and its figures. `code` is the format of the total delay."""
     line = graph.delay_line
     assert line
-    if moving is None:
-        return network.delayed(line.shortest), None
+    if given.max_slew_codes is None:
+        return network.delayed(line.shortest), given
 
     low, high = network.named[CODE].format.range
-    if moving.max_slew_codes >= high - low:
-        moving = replace(moving, max_slew_codes=math.inf)
+    if given.max_slew_codes >= high - low:
+        given = replace(given, max_slew_codes=math.inf)
     total = with_total_code(network, code, line, graph.order, glide=glide)
     if not line.moves:
-        return total, moving
-
-    # After a jump the state belongs to another part of the signal, so only its size is known.
-    after_jump = moving.any_sequence.output_peak if moving.any_sequence else moving.state_capacity
-    steady = max(held.signal[name] for name in network.outputs)
+        return total, given
     return total, replace(
-        moving,
+        given,
         # The all-pass may remember this many samples that the line gave at an earlier delay.
-        settling_samples=moving.settling_samples + max(total.memory.values()),
-        jump_transient=(after_jump + steady) / -network.samples[0].format.low,
+        settling_samples=given.settling_samples + max(total.memory.values()),
+        # After a jump the state belongs to another part of the signal, so only its size is known.
+        jump_transient=(given.moving_output_gain or given.state_capacity) + given.output_gain,
     )

@@ -1,22 +1,24 @@
-"""The proofs that no word overflows while the tuning moves. The first of `PROOFS` that applies is used.
+"""The proofs that no word overflows while the tuning moves. `docs/fixed-point.md` has the arguments.
 
-`docs/fixed-point.md` has the arguments. Two of them give a slew limit, and the third holds at any speed.
+The first of `PROOFS` that covers the graph gives a slew limit. Any other graph is sized by an ellipsoid,
+which holds at any speed and reads nothing but the network, but which may not be found.
 """
 
 import math
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple, Protocol
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Protocol
 
 from ...errors import RequirementError
 from ...graph.blocks import INPUT, Mix
 from ...graph.graph import Graph
 from ...limits import MAX_COEFFICIENT_BITS
 from ..formats import Precision, with_fractions
-from .budget import Bounds, output_width
+from ..words import Network
+from .budget import Bounds
 from .cascade_slew import MovingCascade
+from .guarantees import Guarantees, held_guarantees
 from .held import Exact
-from .moving import AnySequence, Moving, capacity_of
 from .slew import MovingRecursions
 from .switching import any_sequence_bounds
 
@@ -41,38 +43,36 @@ class SlewBounds(Protocol):
         ...
 
 
+Proven = tuple[Mapping[str, float], Guarantees]
+"""What some words must hold, in LSBs of the input, in place of their held bounds; and the figures."""
+
+
 def _within_slew_limit(
-    method: Callable[[Exact, Precision, Bounds], SlewBounds],
-    exact: Exact,
-    precision: Precision,
-    held: Bounds,
-    state_bits: int | None,
-) -> Moving:
+    found: SlewBounds, network: Network, precision: Precision, held: Bounds, state_bits: int | None
+) -> Proven:
     """The states are as wide as a held tuning needs, and the room that is left sets the slew limit."""
-    found = method(exact, precision, held)
 
     def max_slew(bits: int) -> float:
-        return found.max_slew(capacity_of(bits, precision.guard_bits))
+        return found.max_slew(precision.capacity(bits))
 
     if state_bits is None:
-        state_bits = _width(found.restart_peak(), precision)
+        state_bits = math.ceil(math.ldexp(found.restart_peak(), precision.guard_bits)).bit_length() + 1
         # One more bit is worth its cost if it lets the tuning move at all.
         if max_slew(state_bits) == 0 and max_slew(state_bits + 1) > 0:
             state_bits += 1
-    capacity = capacity_of(state_bits, precision.guard_bits)
-    return Moving(
-        peaks={word.name: capacity for word in exact.network.states},
-        state_bits=state_bits,
-        state_capacity=capacity,
+    capacity = precision.capacity(state_bits)
+    peaks = {word.name: capacity for word in network.states}
+    return peaks, replace(
+        held_guarantees(network, precision, held, peaks),
+        slew_basis="proven",
         max_slew_codes=max_slew(state_bits),
         jump_transient=found.jump_transient(),
         settling_samples=found.settling_samples(capacity),
     )
 
 
-def _within_ellipsoid(exact: Exact, precision: Precision, held: Bounds, state_bits: int | None) -> Moving:
+def _within_ellipsoid(network: Network, precision: Precision, held: Bounds) -> Proven:
     """Every word is sized by an ellipsoid that the state leaves under no sequence of codes."""
-    network = exact.network
     proven = any_sequence_bounds(with_fractions(network, precision))
     if proven is None:
         bits = precision.weight_bits
@@ -81,23 +81,16 @@ def _within_ellipsoid(exact: Exact, precision: Precision, held: Bounds, state_bi
             "no bound was found on the words under a moving tuning; narrow the range of frequency, or keep "
             f"it further from 0 and the Nyquist frequency{finer}"
         )
-    state = max(proven.peaks[word.name] for word in network.states)
     output = max(proven.peaks[name] for name in network.outputs)
-    state_bits = _width(state, precision)
-    return Moving(
-        peaks=proven.peaks,
-        state_bits=state_bits,
-        state_capacity=capacity_of(state_bits, precision.guard_bits),
+    return proven.peaks, replace(
+        held_guarantees(network, precision, held, proven.peaks),
+        slew_basis="any-sequence",
         max_slew_codes=math.inf,
-        jump_transient=(output + max(held.signal[name] for name in network.outputs)) / -precision.sample.low,
+        jump_transient=(output + max(held.signal[name] for name in network.outputs)) / precision.full_scale,
         settling_samples=proven.settling_samples(0.5 - held.error),
-        any_sequence=AnySequence(state_peak=state, output_peak=output, output_bits=output_width(output)),
+        moving_state_gain=max(proven.peaks[word.name] for word in network.states) / precision.full_scale,
+        moving_output_gain=output / precision.full_scale,
     )
-
-
-def _width(peak: float, precision: Precision) -> int:
-    """That of a signed state word that holds this peak."""
-    return math.ceil(math.ldexp(peak, precision.guard_bits)).bit_length() + 1
 
 
 def _branches_are_independent(graph: Graph) -> bool:
@@ -124,20 +117,17 @@ def _has_cascades_of_reflections(graph: Graph) -> bool:
     return graph.factored and are_sections and _branches_are_independent(graph)
 
 
-class Proof(NamedTuple):
-    applies: Callable[[Graph], bool]
-    prove: Callable[[Exact, Precision, Bounds, int | None], Moving]
-
-
 PROOFS = (
-    Proof(_has_one_recursion_a_branch, partial(_within_slew_limit, MovingRecursions)),
-    Proof(_has_cascades_of_reflections, partial(_within_slew_limit, MovingCascade)),
-    # This one reads nothing but the network, so it holds for any graph. It may find no bound.
-    Proof(lambda graph: True, _within_ellipsoid),
+    (_has_one_recursion_a_branch, MovingRecursions),
+    (_has_cascades_of_reflections, MovingCascade),
 )
+"""Each proof of a slew limit, after the test for the graphs that it covers."""
 
 
-def prove_moving(exact: Exact, precision: Precision, held: Bounds, state_bits: int | None = None) -> Moving:
+def prove_moving(exact: Exact, precision: Precision, held: Bounds, state_bits: int | None = None) -> Proven:
     """`state_bits` is the width for which a slew limit is wanted. Without it, the proof chooses one."""
-    proof = next(each for each in PROOFS if each.applies(exact.graph))
-    return proof.prove(exact, precision, held, state_bits)
+    for applies, proof in PROOFS:
+        if applies(exact.graph):
+            found = proof(exact, precision, held)
+            return _within_slew_limit(found, exact.network, precision, held, state_bits)
+    return _within_ellipsoid(exact.network, precision, held)

@@ -10,7 +10,6 @@
 Sizing never sees the spec. Where a rounding changes the filter itself, it asks the caller's `Demands`.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,12 +26,12 @@ from ..transforms.unfolding import merged
 from ..tuning_code import TuningCode, tuning_code_for
 from ..words import Format, Network, signed_range
 from .any_speed import at_any_speed
-from .budget import Bounds
+from .budget import output_width
+from .guarantees import Guarantees, held_guarantees
 from .held import Demands, Exact, cheapest_held, held_at
 from .line import check_line, glides, with_line
-from .moving import Moving
 from .proofs import prove_moving
-from .ranges import sized_networks, with_one_state_width
+from .ranges import sized_networks, widest_state, with_one_state_width
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,10 +53,9 @@ class Sized:
     code: TuningCode
     precision: Precision
     state_bits: int
-    held: Bounds
-    """On the words of the merged networks."""
-    moving: Moving | None
-    """None if the filter is fixed."""
+    output_bits: int
+    """The width that holds any output."""
+    guarantees: Guarantees
     glide: bool
     """Whether each tap is read from a moving delay line."""
     is_transformed: bool
@@ -97,42 +95,41 @@ def size(
         least = Precision(sample=sample, code=code.mu, guard_bits=1, weight_bits=bits)
         precision, held = cheapest_held(exact, least, demands, progress)
 
-    moving = None
-    peaks = held.peaks
     if graph.tunable:
         progress("bounding the words while the tuning moves")
-        moving = prove_moving(exact, precision, held, settled and settled.state_bits)
-        peaks |= moving.peaks
-        # A held code is one way to move, and that bound is at times the tighter one.
-        held = replace(held, signal={name: min(x, peaks[name]) for name, x in held.signal.items()})
-    networks = sized_networks(stages, precision, peaks)
+        moving_peaks, given = prove_moving(exact, precision, held, settled and settled.state_bits)
+    else:
+        moving_peaks = {}
+        given = held_guarantees(exact.network, precision, held, moving_peaks)
+    networks = sized_networks(stages, precision, {**held.peaks, **moving_peaks})
     if structure in PLAIN_STRUCTURES and not exact.is_transformed:
-        state_bits = settled.state_bits if settled else _state_bits(networks, precision)
+        state_bits = settled.state_bits if settled else widest_state(networks, precision)
         networks = (with_one_state_width(exact.network, precision, state_bits),)
+    output_bits = output_width((given.moving_output_gain or given.output_gain) * precision.full_scale)
 
-    if moving and (not settled or settled.lifts_slew_limit):
-        network, moving = at_any_speed(networks[0], moving, precision, hardware, graph.delay_line, glide)
+    if given.slew_basis == "proven" and (not settled or settled.lifts_slew_limit):
+        network, given = at_any_speed(networks[0], given, precision, hardware, graph.delay_line, glide)
         networks = (network,)
+        if given.slew_basis == "any-sequence":
+            output_bits = max(network.named[name].format.bits for name in network.outputs)
+    state_bits = widest_state(networks, precision)
+    given = replace(given, state_capacity=precision.capacity(state_bits) / precision.full_scale)
     if graph.delay_line:
-        network, moving = with_line(networks[0], moving, held, graph, code.port, glide=glide)
+        network, given = with_line(networks[0], given, graph, code.port, glide=glide)
         networks = (network,)
+    if given.max_slew_codes:
+        given = replace(given, max_slew_codes=min(given.max_slew_codes, 2.0**code.port_bits))
     return Sized(
         networks=networks,
         structure=structure,
         code=code,
         precision=precision,
-        state_bits=_state_bits(networks, precision),
-        held=held,
-        moving=moving,
+        state_bits=state_bits,
+        output_bits=output_bits,
+        guarantees=given,
         glide=glide,
         is_transformed=exact.is_transformed,
     )
-
-
-def _state_bits(networks: Sequence[Network], precision: Precision) -> int:
-    """The width of the widest state. It is never less than that of a sample with its guard bits."""
-    widths = [word.format.bits for network in networks for word in network.states]
-    return max([precision.sample.bits + precision.guard_bits, *widths])
 
 
 def _check_rounded(graph: Graph, bits: int, code: TuningCode) -> None:

@@ -38,7 +38,7 @@ class MovingRecursions:
         self._graph = graph = exact.graph
         self._held = held
         self._code = precision.code
-        self._scale = -precision.sample.low
+        self._scale = precision.full_scale
         self._rounding = rounding = _denominator_error(exact, precision)
         # Look-ahead multiplies each denominator by a factor, whose weights are rounded too.
         factors = added_factors(exact.network, graph.tune_range, precision)
