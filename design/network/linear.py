@@ -15,6 +15,15 @@ from .words import Network, Product, Tap
 Array = NDArray[Any]
 
 
+def closed_loop(loop: Array) -> Array | None:
+    """(I - K)^-1 for gains K that are not negative. None unless the spectral radius of K is below 1.
+
+    The row sums x of that inverse obey K x = x - 1. If they are positive, K x < x, which proves the radius.
+    """
+    inverse = np.linalg.inv(np.eye(len(loop)) - loop)
+    return inverse if (inverse.sum(axis=1) > 0).all() else None
+
+
 class Linear:
     """The edges between a network's signals, in the order of their targets.
 
@@ -22,7 +31,7 @@ class Linear:
     """
 
     def __init__(self, network: Network) -> None:
-        signals = [word for word in network.words if word.role not in ("code", "weight")]
+        signals = network.signals
         self.index = {word.name: number for number, word in enumerate(signals)}
         self.samples = [self.index[word.name] for word in network.samples]
         self.outputs = [self.index[name] for name in network.outputs]

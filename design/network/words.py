@@ -136,6 +136,11 @@ class Network:
         return tuple(word for word in self.words if word.role == "sample")
 
     @property
+    def signals(self) -> tuple[Word, ...]:
+        """The words that are linear in the samples."""
+        return tuple(word for word in self.words if word.role not in ("code", "weight"))
+
+    @property
     def states(self) -> tuple[Word, ...]:
         return tuple(word for word in self.words if word.role == "state")
 

@@ -23,6 +23,7 @@ from allpass.design import (
 from allpass.design.core.sized import size_words
 from allpass.design.network.sizing.switching import any_sequence_bounds, any_sequence_peaks
 from allpass.design.network.state_space import added_peaks, state_space
+from allpass.design.network.weights import rounded_weights
 from allpass.design.network.words import Tap, signed_range
 from allpass.hdl import make_core, verilog
 from allpass.sim import Model, verify
@@ -103,7 +104,7 @@ def test_no_step_at_any_code_leaves_the_proofs_ball(name):
     """From the ball's surface, with the worst sample and the worst roundings, climbing to the worst state."""
     core = sized(**WIDE[name])
     proven, peaks = any_sequence_bounds(core.network), added_peaks(core.network)
-    system = state_space(core.network, all_codes(core)).in_basis(proven.basis)
+    system = state_space(core.network, rounded_weights(core.network, all_codes(core))).in_basis(proven.basis)
     after = np.random.default_rng(0).normal(size=(*system.a.shape[:2], 1))
     for _ in range(60):
         state = np.swapaxes(system.a, 1, 2) @ after

@@ -11,7 +11,7 @@ from builds import STORED, allpass, core_from, example_core, small_core, write
 
 from allpass.design import design_filter, evaluate, load_core, parse_spec, quantise, save_core
 from allpass.design.core.sized import size_words
-from allpass.design.network.sizing import budget, line
+from allpass.design.network.sizing import budget, line, resonant
 from allpass.design.network.sizing import held as held_bounds
 from allpass.design.network.sources import Lookup
 from allpass.design.network.structures import controls
@@ -201,7 +201,7 @@ def test_the_command_fails_on_edited_figures_and_the_report_does_not_print_them(
 def test_a_sizing_whose_bound_on_the_rounding_is_four_times_too_small_fails(name, monkeypatch):
     assert not check_guarantees(sized(name), [], 0.0).failure
     right_bounds = budget.bounds
-    right_roundings = held_bounds.added_peaks
+    right_roundings = resonant.added_peaks
 
     def flattering(*arguments):
         found = right_bounds(*arguments)
@@ -209,7 +209,7 @@ def test_a_sizing_whose_bound_on_the_rounding_is_four_times_too_small_fails(name
 
     for module in budget, held_bounds:
         monkeypatch.setattr(module, "bounds", flattering)
-    monkeypatch.setattr(held_bounds, "added_peaks", lambda network: right_roundings(network) / 4)
+    monkeypatch.setattr(resonant, "added_peaks", lambda network: right_roundings(network) / 4)
     core = size(name)
     assert core.guarantees.max_error_lsb < 1
     assert "max_error_lsb reaches" in check_guarantees(core, [], 0.0).failure.reason

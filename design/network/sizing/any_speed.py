@@ -9,10 +9,10 @@ from ...graph.line import DelayLine
 from ...hardware import Hardware
 from ...mistakes import cautious
 from ..formats import Precision
+from ..state_space import MOST_CODES
 from ..words import CODE, Network
 from .guarantees import Guarantees
 from .ranges import widest_state, with_peaks
-from .small_gain import MOST_CODES
 from .switching import any_sequence_peaks
 from .window import window_peaks
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..formats import Precision, integer_sums, with_fractions
-from ..linear import Linear
+from ..formats import Precision, with_fractions
+from ..linear import Linear, closed_loop
+from ..state_space import added_peaks
 from ..weights import weight_errors
 from ..words import Network
 from .gains import Gains
@@ -53,23 +54,16 @@ def bounds(network: Network, gains: Gains, precision: Precision) -> Bounds:
     linear = gains.linear
     l1 = gains.l1
     scale = precision.full_scale
-    sums = integer_sums(sized)
-    rounding = np.array(
-        [
-            2.0 ** -(word.format.fraction_bits + 1)
-            if word.name in sums and sums[word.name].shift and word.role != "output"
-            else 0.0
-            for word in map(sized.named.__getitem__, linear.index)
-        ]
-    )
+    rounding = added_peaks(sized)
+    rounding[linear.samples + linear.outputs] = 0
     weights = linear.per_edge(weight_errors(network, sized, gains.weight_peaks))
     constants = Linear(sized).constants - linear.constants
 
     # A rounded weight or constant adds its error times its operand, and that feeds back.
     exact = l1[:, linear.samples].sum(axis=1) * scale
     moved = linear.matrix(weights + constants)
-    growth = np.linalg.inv(np.eye(len(l1)) - l1 @ moved) if moved.any() else np.eye(len(l1))
-    if not (growth.sum(axis=1) > 0).all():
+    growth = closed_loop(l1 @ moved) if moved.any() else np.eye(len(l1))
+    if growth is None:
         return Bounds({}, {}, math.inf, math.inf)
     signal = growth @ exact
     noise = growth @ (l1 @ rounding)

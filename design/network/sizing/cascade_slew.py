@@ -11,20 +11,18 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 
 import numpy as np
-import scipy
 
-from ...graph.allpass import AllPass
 from ...limits import MAX_DEGREE
 from ...measure.poles import pole_radius
 from ..formats import Precision, with_fractions
-from ..linear import Array
+from ..linear import Array, closed_loop
 from ..weights import exact_weights, weight_errors
 from ..words import Format, Network, Product, Tap, Word
 from .budget import Bounds
 from .gains import Gains, worst_case_gains
 from .held import Exact
 from .lagging import added_factors, swings
-from .motion import motion_bounds
+from .motion import jump_transient, motion_bounds
 
 SETTLED = 0.01
 """A word within this share of the input's full scale of its steady response counts as settled."""
@@ -52,8 +50,8 @@ def _undamped(network: Network, radius: float) -> Network:
 def _with_weight_errors(gains: Gains, errors: Mapping[str, float], names: Sequence[str]) -> Array:
     """The gains between the words `names`, for weights that are this far from the exact ones."""
     linear = gains.linear
-    growth = np.linalg.inv(np.eye(len(gains.l1)) - gains.l1 @ linear.matrix(linear.per_edge(errors)))
-    assert (growth.sum(axis=1) > 0).all(), "the error budget keeps the weights far closer than this"
+    growth = closed_loop(gains.l1 @ linear.matrix(linear.per_edge(errors)))
+    assert growth is not None, "the error budget keeps the weights far closer than this"
     rows = [linear.index[name] for name in names]
     return (np.abs(growth) @ gains.l1)[np.ix_(rows, rows)]
 
@@ -137,9 +135,8 @@ class MovingCascade:
 
     def _fits(self, slew: float, capacity: float) -> bool:
         """Whether bounds X = steady + K X exist, and are within the capacity."""
-        peaks = np.linalg.solve(np.eye(len(self._steady)) - self._still - slew * self._moving, self._steady)
-        # A positive X with K X < X shows that the spectral radius of K is below 1.
-        return bool((peaks > 0).all() and (peaks[self._rows] <= capacity).all())
+        growth = closed_loop(self._still + slew * self._moving)
+        return growth is not None and bool(((growth @ self._steady)[self._rows] <= capacity).all())
 
     def max_slew(self, capacity: float) -> float:
         low, high = 0.0, 2.0**self._precision.code.bits
@@ -166,43 +163,7 @@ class MovingCascade:
     def jump_transient(self) -> float:
         low, high = self._graph.tune_range
         length = math.ceil(_DECAYS / 2 / self._rate)
-        share = self._graph.largest_share
-        return share * max(
-            sum(_jump(branch.allpasses, *way, length) for branch in self._graph.branches if branch.sections)
+        return self._graph.largest_share * max(
+            sum(jump_transient(branch.allpasses, *way, length) for branch in self._graph.branches)
             for way in ((low, high), (high, low))
         )
-
-
-def _jump(sections: Sequence[AllPass], old: float, new: float, length: int) -> float:
-    """The largest L1 norm, at any time after the jump, of what the old states add to a branch's output."""
-
-    def through(part: Sequence[AllPass], mu: float, signal: Array) -> Array:
-        for a in (each.denominator(mu) for each in part):
-            signal = np.asarray(scipy.signal.lfilter(a[::-1], a, signal))
-        return signal
-
-    def recursion(index: int, taps: Array) -> Array:
-        """The branch's response to `taps`, added to one section's state."""
-        added = scipy.signal.lfilter(np.append(taps, 0.0), sections[index].denominator(new), impulse)
-        return through(sections[index + 1 :], new, np.asarray(added))
-
-    impulse = scipy.signal.unit_impulse(length)
-    effects = []
-    changes = []
-    for index, section in enumerate(sections):
-        change = through(sections[: index + 1], old, impulse) - through(sections[: index + 1], new, impulse)
-        for age in (1, 2):
-            effect = recursion(index, -section.denominator(new)[age:])
-            if index + 1 < len(sections):
-                effect += recursion(index + 1, sections[index + 1].denominator(new)[::-1][age:])
-            effects.append(effect)
-            changes.append(np.pad(change, (age - 1, 2 - age)))
-    mixes = np.transpose(effects)
-    rows = np.array(changes)
-    limits = np.abs(mixes) @ np.abs(rows).sum(axis=1)
-    worst = 0.0
-    for time in np.argsort(-limits):
-        if limits[time] <= worst:
-            break
-        worst = max(worst, float(np.abs(mixes[time] @ rows).sum()))
-    return worst

@@ -9,7 +9,7 @@ G <= H (I - R)^-1. One computation so covers the infinite tail and a whole inter
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -19,7 +19,7 @@ from scipy import fft
 
 from ...compiled import compiled
 from ...errors import RequirementError
-from ..linear import Array, Linear
+from ..linear import Array, Linear, closed_loop
 from ..weights import exact_weights
 from ..words import Format, Network
 
@@ -30,6 +30,8 @@ WORST_LEAK = 0.1
 MOST_SPLITS = 6
 TAIL = 1e-5
 """The share of a gain that is given away to cover the samples that were cut off."""
+MARGIN = 1.001
+"""The proofs that go code by code raise their bounds by this factor, to cover the floating-point error."""
 LONGEST = 2**23
 """In samples. A longer impulse response would take too much time and memory to sum."""
 MOST_INTERVALS = 1024
@@ -105,13 +107,21 @@ class _Responses:
 
     def bound(self, distances: Array) -> tuple[Array, float]:
         """The gains while each edge is within its distance, and the share that they give away."""
-        residue = self.residue + self.linear.matrix(distances) @ self.l1
-        series = np.linalg.inv(np.eye(len(residue)) - residue)
-        # A positive x with R x < x shows that the spectral radius is below 1.
-        if not (series.sum(axis=1) > 0).all():
+        series = closed_loop(self.residue + self.linear.matrix(distances) @ self.l1)
+        if series is None:
             return self.l1, math.inf
         gains = self.l1 @ np.abs(series) * (1 + 1e-9)
         return gains, float((gains.sum(axis=1) / self.l1.sum(axis=1)).max() - 1)
+
+
+def frozen_gains(linear: Linear, weights: Mapping[str, float]) -> Array | None:
+    """As `Gains.l1`, with the weight words frozen at these values. None if there is no useful bound."""
+    try:
+        responses = _Responses(linear, linear.coefficients(weights), [])
+    except UnboundedGainError:
+        return None
+    gains, leak = responses.bound(np.zeros(len(linear.weights)))
+    return gains if leak <= WORST_LEAK else None
 
 
 class _Intervals:

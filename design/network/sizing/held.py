@@ -13,13 +13,11 @@ from ...errors import RequirementError
 from ...graph.graph import Graph
 from ...measure.peaks import Meter
 from ...progress import Progress
-from ..formats import Precision, with_fractions
-from ..linear import Linear
-from ..state_space import added_peaks
+from ..formats import Precision
 from ..words import Format, Network
 from .budget import EXACT_BITS, LANE_ERROR, Bounds, bounds, cheapest_precision
 from .gains import Gains, UnboundedGainError, worst_case_gains
-from .resonant import held_gains
+from .resonant import held_code_by_code
 
 LARGEST_RADIUS = 1 - 1e-10
 """Floating point cannot tell a pole beyond this from one on the unit circle."""
@@ -71,7 +69,7 @@ def cheapest_held(
     if has_tables and not Meter(exact.graph).pole_radius < LARGEST_RADIUS:
         raise UnboundedGainError("the rounded weights put a pole on the unit circle")
     if has_tables and exact.graph.tunable:
-        return _code_by_code(exact.network, least)
+        return held_code_by_code(exact.network, least)
 
     rounds_denominators = exact.network.weights_are_filter and not has_tables
     fewest = max(least.weight_bits, least.code.fraction_bits, least.sample.bits if rounds_denominators else 0)
@@ -83,22 +81,6 @@ def cheapest_held(
     elif rounds_denominators:
         precision = _with_denominators_allowed(precision, demands, progress)
     return precision, bounds(exact.network, exact.gains, precision)
-
-
-def _code_by_code(network: Network, least: Precision) -> tuple[Precision, Bounds]:
-    """The fewest guard bits for tabulated weights, which may move a sharp resonance over decades."""
-    linear = Linear(network)
-    gains = held_gains(with_fractions(network, least))
-    signal = dict(zip(linear.index, (gains.from_sample * least.full_scale).tolist(), strict=True))
-    for guard_bits in itertools.count(least.guard_bits):
-        precision = replace(least, guard_bits=guard_bits)
-        roundings = added_peaks(with_fractions(network, precision))
-        roundings[linear.samples + linear.outputs] = 0
-        error = float((gains.to_outputs @ roundings).max())
-        if error <= LANE_ERROR:
-            # The proof for any sequence of codes sizes these words, and counts their noise itself.
-            return precision, Bounds(signal, dict.fromkeys(signal, 0.0), error, leak=0.0)
-    raise AssertionError
 
 
 def _with_poles_cancelled(exact: Exact, least: Precision, demands: Demands) -> tuple[Precision, Bounds]:

@@ -10,18 +10,17 @@ tree ends at or below E, then E is a bound, by induction on k. A few knots stand
 (f, g) lies between two knots' but for a remainder, which is measured at every code and counted as an input.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...compiled import compiled
-from ...errors import RequirementError
 from ..linear import Array, Linear
-from ..state_space import CODES_AT_ONCE, added_peaks, state_space
-from ..words import Format, Network
-from .gains import worst_case_gains
-from .small_gain import MARGIN, frozen, listed_weights
+from ..state_space import CODES_AT_ONCE, StateSpace, added_peaks, state_space
+from ..words import Network
+from .gains import MARGIN, frozen_gains
 
 KNOT_COUNTS = (2, 4, 5, 7, 10)
 REMAINDER_GAIN = 0.04
@@ -115,9 +114,8 @@ class _Loop:
         return float(high)
 
 
-def _responses(network: Network, gains: Array, sources: list[int]) -> Array:
+def _responses(system: StateSpace, gains: Array, sources: list[int]) -> Array:
     """[word, source, lag]: the start of a fixed network's responses to an impulse in these words."""
-    system = state_space(network, 0)
     rows = [system.d[0][:, sources]]
     state = system.b[0][:, sources]
     left = gains[:, sources] - np.abs(rows[0])
@@ -143,22 +141,16 @@ def _knots(moves: Array, operands: Array) -> tuple[Array, Array]:
     raise AssertionError
 
 
-def lifted_peaks(network: Network) -> dict[str, float] | None:
-    """For each word, in LSBs of the input. None if no bound is found, or if one loop feeds another."""
+def lifted_peaks(network: Network, weights: Mapping[str, Array]) -> dict[str, float] | None:
+    """As `small_gain_peaks`. None if no bound is found, or if one loop feeds another."""
     linear = Linear(network)
     inputs = added_peaks(network)
     states = sorted({int(linear.targets[edge]) for edge in linear.tuned})
-    weights = listed_weights(network)
-    if weights is None or len(linear.samples) != 1 or len(states) > len(network.loops):
-        return None
     # The mean keeps the distances smaller than any one code's weights do.
     middle = {name: float(each.mean()) for name, each in weights.items()}
-    fixed = frozen(network, middle)
-    moves = linear.coefficients(weights) - linear.coefficients(middle)
-    try:
-        gains = worst_case_gains(fixed, Format(0, 0, 0)).l1
-    except RequirementError:
+    if len(states) > len(network.loops) or (gains := frozen_gains(linear, middle)) is None:
         return None
+    moves = linear.coefficients(weights) - linear.coefficients(middle)
     (sample,) = linear.samples
     errors = np.zeros(len(inputs))
     peaks = {}
@@ -171,7 +163,7 @@ def lifted_peaks(network: Network) -> dict[str, float] | None:
         reach = np.abs(moves[:, edges]).max(axis=0)
         if gains[read][:, [other for other in states if other != state]].sum() > 1e-12:
             return None
-        responses = _responses(fixed, gains, [sample, state])
+        responses = _responses(state_space(network, middle), gains, [sample, state])
         cut = np.maximum(gains[:, [sample, state]] - np.abs(responses).sum(axis=2), 0)
         responses = np.pad(responses, ((0, 0), (0, 0), (0, linear.delays[edges].max())))
         operands = np.array([np.roll(responses[linear.sources[e]], linear.delays[e], axis=1) for e in edges])

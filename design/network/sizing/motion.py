@@ -6,14 +6,13 @@ Let h be the first samples of 1/C. Then C h = 1 + r for a small residue r, and f
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass
 from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import polynomial
-from scipy import fft
 from scipy.linalg import hankel
 
 from ...compiled import compiled
@@ -53,27 +52,22 @@ def _norm(signal: Array) -> float:
 
 
 @compiled
-def _impulse_response(a: Array, length: int) -> Array:
-    """Of 1/C. Importing `scipy.signal` for this would take longer than all the sizing."""
-    h = np.zeros(length)
-    h[0] = 1.0
-    for k in range(1, length):
+def _filtered(b: Array, a: Array, x: Array) -> Array:
+    """As `scipy.signal.lfilter` with a[0] = 1. Importing that would take longer than all the sizing."""
+    y = np.zeros(len(x))
+    for k in range(len(x)):
+        for n in range(min(k + 1, len(b))):
+            y[k] += b[n] * x[k - n]
         for n in range(1, min(k + 1, len(a))):
-            h[k] -= a[n] * h[k - n]
-    return h
+            y[k] -= a[n] * y[k - n]
+    return y
 
 
-def _convolved(one: Array, other: Array) -> Array:
-    length = len(one) + len(other) - 1
-    size = fft.next_fast_len(length, real=True)
-    return np.asarray(fft.irfft(np.multiply(fft.rfft(one, size), fft.rfft(other, size)), size))[:length]
-
-
-def _reciprocal(a: Array) -> Array:
+def reciprocal(a: Array) -> Array:
     """The start of the impulse response of 1/C."""
     length = 8 * len(a) + 64
     while True:
-        h = _impulse_response(np.ascontiguousarray(a, dtype=float), length)
+        h = _filtered(np.ones(1), a, np.eye(1, length)[0])
         if not _norm(h[-len(a) :]) * _norm(a) > RESIDUE or length >= LONGEST:
             return h
         length *= 2
@@ -86,7 +80,7 @@ def _recent(h: Array, order: int) -> Array:
 
 def _motion(b: Array, a: Array, distance: float) -> Motion | None:
     """For every numerator and denominator within `distance` of `b` and `a`, or None if that is too far."""
-    h = _reciprocal(a)
+    h = reciprocal(a)
     order = len(a) - 1
     residue = np.convolve(a, h)
     steps = np.arange(len(h) + order)
@@ -157,7 +151,7 @@ def motion_bounds(
                 f"near tuning {low:.4g} the filter's gain under a moving tuning is too large to bound"
             )
 
-    rough = max(_norm(_reciprocal(recursion(mu)[1])) for mu in np.linspace(*tune_range, 9))
+    rough = max(_norm(reciprocal(recursion(mu)[1])) for mu in np.linspace(*tune_range, 9))
     wanted = math.ceil(slope * (tune_range[1] - tune_range[0]) / 2 * rough / LEAK)
     cuts = np.linspace(
         *tune_range, max(1, min(wanted, MOST_INTERVALS, 64 * MOST_INTERVALS // allpass.order)) + 1
@@ -165,15 +159,43 @@ def motion_bounds(
     return Motion(*np.max([astuple(m) for ends in pairwise(cuts) for m in cover(*ends, 0)], axis=0).tolist())
 
 
-def jump_transient(allpass: AllPass, tune_range: tuple[float, float]) -> float:
-    """The most that any input takes the state from its new steady response, after a full-range jump."""
-    ends = [(a, _reciprocal(a)) for a in allpass.denominator(tune_range)]
-    change = polynomial.polysub(*(np.convolve(a[::-1], h) for a, h in ends))
+def jump_transient(sections: Sequence[AllPass], old: float, new: float, length: int) -> float:
+    """The most that any input takes a cascade's output from its new steady response, after a jump of mu.
+
+    Each stored output of a section is off by the input through the change of the response up to there. Those
+    errors reach the output by the new recursions. The responses count as over after `length` samples.
+    """
+    if not sections:
+        return 0.0
+
+    def through(part: Sequence[AllPass], mu: float, signal: Array) -> Array:
+        for a in (each.denominator(mu) for each in part):
+            signal = _filtered(a[::-1].copy(), a, signal)
+        return signal
+
+    def recursion(index: int, taps: Array) -> Array:
+        """The output's response to `taps`, added to one section's state."""
+        added = _filtered(taps.copy(), sections[index].denominator(new), impulse)
+        return through(sections[index + 1 :], new, added)
+
+    impulse = np.eye(1, length)[0]
+    oldest = max(each.order for each in sections)
+    effects = []
+    changes = []
+    for index, section in enumerate(sections):
+        change = through(sections[: index + 1], old, impulse) - through(sections[: index + 1], new, impulse)
+        for age in range(1, oldest + 1):
+            effect = recursion(index, -section.denominator(new)[age:])
+            if index + 1 < len(sections):
+                effect += recursion(index + 1, sections[index + 1].denominator(new)[::-1][age:])
+            effects.append(effect)
+            changes.append(np.pad(change, (age - 1, oldest - age)))
+    mixes = np.transpose(effects)
+    rows = np.array(changes)
+    limits = np.abs(mixes) @ np.abs(rows).sum(axis=1)
     worst = 0.0
-    for a, h in ends:
-        for free in _recent(h, allpass.order):
-            # Old state word n reaches this sample with weight mix[n - 1].
-            mix = np.correlate(a[1:], free, "full")[allpass.order - 1 :]
-            if _norm(mix) * _norm(change) > worst:
-                worst = max(worst, _norm(_convolved(mix, change)))
+    for time in np.argsort(-limits):
+        if limits[time] <= worst:
+            break
+        worst = max(worst, _norm(mixes[time] @ rows))
     return worst

@@ -9,28 +9,20 @@ where W is the Gramian of (a / sqrt(rho), b). With rho at the pole radius this i
 11% high for a resonator.
 """
 
-from dataclasses import dataclass
+import itertools
+from dataclasses import replace
 
 import numpy as np
 
+from ..formats import Precision, with_fractions
 from ..linear import Array, Linear
-from ..state_space import every_code
+from ..state_space import added_peaks, every_code
 from ..words import Network
+from .budget import LANE_ERROR, Bounds
+from .gains import MARGIN
 
 SETTLED = 1e-7
-"""A Gramian's sum stops when its matrix's power has this norm, so the rest is below 1e-14 of it."""
-MARGIN = 1.001
-"""Covers that rest, and the floating-point error."""
-
-
-@dataclass(frozen=True, eq=False)
-class HeldGains:
-    """Bounds on L1 gains at every held code. The words are in the order of `Linear.index`."""
-
-    from_sample: Array
-    """[word]: from the sample to it."""
-    to_outputs: Array
-    """[code and output, word]: from an error that is added to that word."""
+"""A Gramian's sum stops when its matrix's power has this norm, and `MARGIN` covers the rest, below 1e-14."""
 
 
 def _gains(a: Array, b: Array, c: Array, rho: Array) -> Array:
@@ -43,17 +35,27 @@ def _gains(a: Array, b: Array, c: Array, rho: Array) -> Array:
     return MARGIN * np.sqrt(np.abs(((c @ gramian) * c).sum(axis=2)) / (1 - rho)[:, None])
 
 
-def held_gains(network: Network) -> HeldGains:
-    """For a network of one sample that is stable at every code. Its words need their fraction bits."""
+def held_code_by_code(network: Network, least: Precision) -> tuple[Precision, Bounds]:
+    """The fewest guard bits and their bounds, for a network of one sample that is stable at every code."""
     linear = Linear(network)
     (sample,) = linear.samples
     forwards = []
     backwards = []
-    for system in every_code(network):
+    for system in every_code(with_fractions(network, least)):
         a, b, c, d = system.a, system.b, system.c, np.abs(system.d)
         # A repeated pole decays more slowly than its radius says.
         rho = 1 - 0.9 * (1 - np.abs(np.linalg.eigvals(a)).max(axis=1))
         forwards.append((_gains(a, b[..., sample], c, rho) + d[..., sample]).max(axis=0))
         dual = np.swapaxes(a, 1, 2), np.swapaxes(b, 1, 2)
         backwards += [_gains(dual[0], c[:, each], dual[1], rho) + d[:, each] for each in linear.outputs]
-    return HeldGains(np.max(forwards, axis=0), np.vstack(backwards))
+    signal = dict(zip(linear.index, (np.max(forwards, axis=0) * least.full_scale).tolist(), strict=True))
+    to_outputs = np.vstack(backwards)
+    for guard_bits in itertools.count(least.guard_bits):
+        precision = replace(least, guard_bits=guard_bits)
+        roundings = added_peaks(with_fractions(network, precision))
+        roundings[linear.samples + linear.outputs] = 0
+        error = float((to_outputs @ roundings).max())
+        if error <= LANE_ERROR:
+            # The proof for any sequence of codes sizes these words, and counts their noise itself.
+            return precision, Bounds(signal, dict.fromkeys(signal, 0.0), error, leak=0.0)
+    raise AssertionError

@@ -12,7 +12,7 @@ from ..words import CODE
 from .budget import Bounds
 from .held import Exact
 from .lagging import added_factors
-from .motion import jump_transient, motion_bounds, norm_bound, slope_bound
+from .motion import jump_transient, motion_bounds, norm_bound, reciprocal, slope_bound
 
 LEAST_SLOPE = 1e-9
 """Stands for the slope of an all-pass that does not follow the tuning, to avoid a division by zero."""
@@ -75,5 +75,9 @@ class MovingRecursions:
         return 2 * transient + self._graph.order + 3 * self._lag
 
     def jump_transient(self) -> float:
-        graph = self._graph
-        return graph.largest_share * sum(jump_transient(each, graph.tune_range) for each in graph.allpasses)
+        low, high = self._graph.tune_range
+        total = 0.0
+        for allpass in self._graph.allpasses:
+            length = allpass.order + max(len(reciprocal(allpass.denominator(mu))) for mu in (low, high))
+            total += max(jump_transient([allpass], *way, length) for way in ((low, high), (high, low)))
+        return self._graph.largest_share * total

@@ -7,55 +7,20 @@ equality, it is a bound, by induction on the steps: the small-gain theorem.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
-from ...errors import RequirementError
-from ..linear import Array, Linear
+from ..linear import Array, Linear, closed_loop
 from ..state_space import added_peaks
-from ..weights import rounded_weights
-from ..words import CODE, Format, Network, Product
-from .gains import worst_case_gains
-
-MOST_CODES = 2**19
-"""Between the lowest and the highest. The proofs go through them one by one."""
-MARGIN = 1.001
-"""Covers the floating-point error, and lets the bounds be strict."""
+from ..words import Network
+from .gains import MARGIN, frozen_gains
 
 
-def listed_weights(network: Network) -> dict[str, Array] | None:
-    """Each weight at every code, as the core rounds it. None if the codes are too many."""
-    low, high = network.named[CODE].format.range
-    return rounded_weights(network, np.arange(low, high + 1)) if high - low <= MOST_CODES else None
-
-
-def frozen(network: Network, weights: Mapping[str, float]) -> Network:
-    """The fixed network that has these values in place of its weight words."""
-
-    def fixed(product: Product) -> Product:
-        return (
-            replace(product, weight=weights[product.weight]) if isinstance(product.weight, str) else product
-        )
-
-    kept = (word for word in network.words if word.role != "weight")
-    return replace(network, words=tuple(replace(w, products=tuple(map(fixed, w.products))) for w in kept))
-
-
-def small_gain_peaks(network: Network) -> dict[str, float] | None:
-    """For each word that is linear in the samples, in LSBs of the input. None if the weights move too far."""
+def small_gain_peaks(network: Network, weights: Mapping[str, Array]) -> dict[str, float] | None:
+    """For each signal, in LSBs of the input. None if the `weights`, given at every code, move too far."""
     linear = Linear(network)
-    weights = listed_weights(network)
-    if weights is None:
-        return None
-    middle = {name: float(each.min() + each.max()) / 2 for name, each in weights.items()}
-    try:
-        gains = worst_case_gains(frozen(network, middle), Format(0, 0, 0)).l1
-    except RequirementError:
-        return None
+    gains = frozen_gains(linear, {name: (each.min() + each.max()) / 2 for name, each in weights.items()})
     distances = linear.matrix(linear.per_edge({name: np.ptp(each) / 2 for name, each in weights.items()}))
-    growth = np.linalg.inv(np.eye(len(gains)) - MARGIN * gains @ distances)
-    # A positive x with H D x < x shows that the spectral radius is below 1.
-    if not (growth.sum(axis=1) > 0).all():
+    if gains is None or (growth := closed_loop(MARGIN * gains @ distances)) is None:
         return None
     return dict(zip(linear.index, (MARGIN * growth @ gains @ added_peaks(network)).tolist(), strict=True))

@@ -11,12 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..linear import Array, Linear
-from ..sources import Line
-from ..state_space import added_peaks, every_code, state_space
+from ..state_space import added_peaks, every_code, has_a_system_for_each_code, state_space
+from ..weights import rounded_weights
 from ..words import CODE, Network
 from .ellipsoid import invariant_radius, small_ellipsoid
+from .gains import MARGIN
 from .lifting import lifted_peaks
-from .small_gain import MARGIN, MOST_CODES, small_gain_peaks
+from .small_gain import small_gain_peaks
 
 MOST_STATES = 20
 """The search's time grows with the sixth power of this."""
@@ -61,11 +62,13 @@ def any_sequence_peaks(network: Network, *, search: bool = True) -> dict[str, fl
 
     Without `search` it tries only the small-gain theorem, which takes milliseconds.
     """
-    if not _has_a_system_for_each_code(network):
+    if not has_a_system_for_each_code(network):
         return None
-    found = [small_gain_peaks(network)]
+    low, high = network.named[CODE].format.range
+    weights = rounded_weights(network, np.arange(low, high + 1))
+    found = [small_gain_peaks(network, weights)]
     if search:
-        peaks = lifted_peaks(network)
+        peaks = lifted_peaks(network, weights)
         if peaks is None and (in_ellipsoid := any_sequence_bounds(network)):
             peaks = in_ellipsoid.peaks
         found.append(peaks)
@@ -77,27 +80,16 @@ def any_sequence_peaks(network: Network, *, search: bool = True) -> dict[str, fl
     return best or None
 
 
-def _has_a_system_for_each_code(network: Network) -> bool:
-    """With a tuned delay line, or a weight that is read late, a step depends on more than its own code."""
-    if any(isinstance(word.source, Line) for word in network.words):
-        return False
-    return not any(network.memory[word.name] for word in network.words if word.role in ("code", "weight"))
-
-
 def any_sequence_bounds(network: Network) -> SwitchingBounds | None:
     """For a network whose words have their fraction bits. None if no bound is found, though one may exist."""
     linear = Linear(network)
-    (low, high) = network.named[CODE].format.range
+    low, high = network.named[CODE].format.range
     states = sum(network.memory[name] for name in linear.index)
-    if (
-        len(linear.samples) != 1
-        or not _has_a_system_for_each_code(network)
-        or states > MOST_STATES
-        or high - low > MOST_CODES
-    ):
+    if states > MOST_STATES or not has_a_system_for_each_code(network):
         return None
     (sample,) = linear.samples
-    some = state_space(network, np.unique(np.linspace(low, high, SEARCHED_CODES).astype(int)))
+    codes = np.unique(np.linspace(low, high, SEARCHED_CODES).astype(int))
+    some = state_space(network, rounded_weights(network, codes))
     if (basis := small_ellipsoid(some.a, some.b[..., sample], some.c)) is None:
         return None
 

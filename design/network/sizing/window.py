@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..linear import Linear
-from ..state_space import every_code
-from ..words import CODE, Format, Network, Product, Tap, Word
-from .small_gain import MARGIN, MOST_CODES
+from ..state_space import every_code, has_a_system_for_each_code
+from ..words import Format, Network, Product, Tap, Word
+from .gains import MARGIN
 from .switching import any_sequence_peaks
 
 _SILENCE = Tap("silence")
@@ -23,8 +23,7 @@ def window_peaks(network: Network, *, search: bool = True) -> dict[str, float] |
     """As `any_sequence_peaks`, for the state and the output. `network` is the all-pass without the line."""
     (sample,) = network.samples
     (state,) = network.states
-    low, high = network.named[CODE].format.range
-    if high - low > MOST_CODES:
+    if not has_a_system_for_each_code(network):
         return None
     assert {name for name, delay in network.memory.items() if delay} <= {sample.name, state.name}
     index = Linear(network).index
