@@ -1,7 +1,7 @@
 """Derives a core's stored figures again from its coefficients, to find any that were edited or damaged."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
@@ -24,7 +24,8 @@ class Tolerance(NamedTuple):
     slack: float = 0.0
 
 
-WORD_LENGTHS = ("guard_bits", "weight_bits", "state_bits")
+Figures = Mapping[str, Any]
+
 SAME = Tolerance(1.005, 1.005)
 """Another machine's solver may end on a slightly different bound."""
 SAME_METRIC = Tolerance(1.01, 1.01, 1e-10)
@@ -33,22 +34,15 @@ IDENTICAL = Tolerance(1 + 1e-12, 1 + 1e-12)
 """Only the same sizing gives figures that are this close."""
 
 FIRST_RELEASE = {
-    "state_gain": Tolerance(1.01, 1.05),
-    "output_gain": Tolerance(1.01, 1.05),
-    "max_error_lsb": Tolerance(1.02, 2.0),
-    "settling_samples": Tolerance(1.25, 3.0),
-    "max_slew_codes": Tolerance(4.0, 1.25, 0.25),
+    "state_gain": (Tolerance(1.01, 1.05), Tolerance(1.1, 2.0)),
+    "output_gain": (Tolerance(1.01, 1.05), Tolerance(1.1, 2.0)),
+    "max_error_lsb": (Tolerance(1.02, 2.0), Tolerance(1.1, 2.0)),
+    "settling_samples": (Tolerance(1.25, 3.0), Tolerance(4.0, 4.0)),
+    "max_slew_codes": (Tolerance(4.0, 1.25, 0.25), Tolerance(4.0, 4.0, 0.25)),
 }
 """The first release proved these figures by other bounds, mostly more cautious ones. The tolerances cover
-what 129 of its cores show. A small slew limit is a difference of two bounds, so it has no steady ratio."""
-FIRST_RELEASE_SHARP = FIRST_RELEASE | {
-    "state_gain": Tolerance(1.1, 2.0),
-    "output_gain": Tolerance(1.1, 2.0),
-    "max_error_lsb": Tolerance(1.1, 2.0),
-    "settling_samples": Tolerance(4.0, 4.0),
-    "max_slew_codes": Tolerance(4.0, 4.0, 0.25),
-}
-"""The same for a sharp tunable filter, which shows itself in that neither gain is within `NOT_SHARP`."""
+what 129 of its cores show. A small slew limit is a difference of two bounds, so it has no steady ratio.
+The second of each pair is for a sharp tunable filter, in which neither gain is within `NOT_SHARP`."""
 NOT_SHARP = Tolerance(1.015, 1.015)
 
 
@@ -107,61 +101,56 @@ def _shown(value: Any) -> str:
     return f"{value:.7g}" if isinstance(value, float) else "null" if value is None else str(value)
 
 
-def _differs(name: str, stored: Any, derived: Any) -> str:
-    return f"core.json says {name} = {_shown(stored)}, but the core has {_shown(derived)}"
+def _figures(core: Core) -> Figures:
+    lengths = {"guard_bits": core.guard_bits, "weight_bits": core.weight_bits, "state_bits": core.state_bits}
+    return lengths | asdict(core.guarantees)
 
 
-def _wider_tolerances(core: Core, again: Core) -> Mapping[str, Tolerance]:
+def _wider_tolerances(core: Core, stored: Figures, derived: Figures) -> Mapping[str, Tolerance]:
     """Those of the first release, if it may have made this core. A file does not name its release."""
-    if core.arithmetic or core.guarantees.moving_state_gain is not None:
-        return {}
-    stored = asdict(core.guarantees)
-    derived = asdict(again.guarantees)
 
-    def any_agrees(names: Sequence[str], tolerance: Tolerance) -> bool:
+    def any_agrees(tolerance: Tolerance, *names: str) -> bool:
         return any(_agree(name, stored[name], derived[name], tolerance) for name in names)
 
-    gains = "state_gain", "output_gain"
-    if any_agrees([*gains, "max_error_lsb"], IDENTICAL):
+    is_later = core.arithmetic or stored["moving_state_gain"] is not None
+    if is_later or any_agrees(IDENTICAL, "state_gain", "output_gain", "max_error_lsb"):
         return {}
-    return FIRST_RELEASE_SHARP if core.tunable and not any_agrees(gains, NOT_SHARP) else FIRST_RELEASE
+    is_sharp = core.tunable and not any_agrees(NOT_SHARP, "state_gain", "output_gain")
+    return {name: sharp if is_sharp else usual for name, (usual, sharp) in FIRST_RELEASE.items()}
 
 
-def _more_cautious_figures(core: Core, again: Core) -> set[str]:
+def _more_cautious_figures(core: Core, stored: Figures, derived: Figures) -> set[str]:
     """The figures that an earlier release's proof for any sequence of codes may rightly have left weaker.
 
     It widened the all-pass's range of codes to include 0, and so proved less where the range leaves that out.
     """
     low, high = core.design.graph.without_line.tune_range
-    if low <= 0 <= high or again.guarantees.moving_state_gain is None:
+    if low <= 0 <= high or derived["moving_state_gain"] is None:
         return set()
-    stored = asdict(core.guarantees)
-    derived = asdict(again.guarantees)
     gains = "state_gain", "moving_state_gain", "moving_output_gain"
     names = {name for name in gains if stored[name] is None or stored[name] >= derived[name]}
-    if core.guarantees.moving_state_gain is None and not core.safe_at_any_speed:
+    if stored["moving_state_gain"] is None and not core.safe_at_any_speed:
         names.add("max_slew_codes")
-    widest = max(word.format.bits for word in core.network.states)
-    if core.state_bits == widest > again.state_bits:
+    if core.state_bits == max(word.format.bits for word in core.network.states) > derived["state_bits"]:
         names |= {"state_bits", "state_capacity"}
     return names
 
 
-def _faults(core: Core, again: Core) -> Iterator[str]:
-    excused = _more_cautious_figures(core, again)
-    for name in WORD_LENGTHS:
-        if name not in excused and getattr(core, name) != getattr(again, name):
-            yield _differs(name, getattr(core, name), getattr(again, name))
-    tolerances = _wider_tolerances(core, again)
-    for name, stored in asdict(core.guarantees).items():
-        derived = getattr(again.guarantees, name)
-        if name not in excused and not _agree(name, stored, derived, tolerances.get(name, SAME)):
-            yield _differs(name, stored, derived)
-    for name, stored in core.design.metrics.items():
-        # The optimiser's `lower_bound` does not follow from the coefficients.
-        derived = again.design.metrics.get(name, stored)
-        if not _agree(name, stored, derived, SAME_METRIC):
-            yield _differs(name, stored, derived)
+def _faults(core: Core, again: Core) -> list[str]:
+    stored = _figures(core)
+    derived = _figures(again)
+    excused = _more_cautious_figures(core, stored, derived)
+    wider = _wider_tolerances(core, stored, derived)
+    # `SAME` is less than a bit in any word length.
+    pairs = [(key, stored[key], derived[key], wider.get(key, SAME)) for key in stored if key not in excused]
+    # The optimiser's `lower_bound` does not follow from the coefficients.
+    measured = again.design.metrics
+    pairs += [(key, each, measured.get(key, each), SAME_METRIC) for key, each in core.design.metrics.items()]
+    return [
+        f"core.json says {name} = {_shown(says)}, but the core has {_shown(has)}"
+        for name, says, has, tolerance in pairs
+        if not _agree(name, says, has, tolerance)
+    ]
 
 
 def edited_figures(core: Core, evaluation: Evaluation | None) -> list[str]:
@@ -176,4 +165,4 @@ def edited_figures(core: Core, evaluation: Evaluation | None) -> list[str]:
         again = size_words(design, core.coefficient_bits, _hardware(core), settled=_settled(core))
     except (InputError, RequirementError) as error:
         return [f"the core's guarantees cannot be derived again: {error}"]
-    return list(_faults(core, again))
+    return _faults(core, again)
