@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..kinds.table_slips import FEW_WEIGHTS, FLAT, doubt
+from ..units import HERTZ, SECONDS
 from .columns import names_a_lag, notes, unit_in_text
 from .grid import text_lines
 from .sizes import RESPONSE
@@ -36,9 +37,8 @@ AUDIO_BAND = (100.0, 10_000.0)
 ROUNDING = 1e-5
 """A value with few digits may pass its bound, such as the Nyquist frequency, by this share."""
 
-_HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "rad/s": 1 / TURN}
+_HERTZ = HERTZ | {"rad/s": 1 / TURN}
 _NYQUISTS = {"pi rad/sample": 1.0, "rad/sample": 1 / np.pi, "cycles/sample": 2.0}
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ def _samples(path: Path, trace: Trace, sample_rate: float | None) -> float:
         return 1.0
     if not sample_rate:
         raise InputError(f"{path}: its group delay is in {unit}, which needs sample_rate in [filter]")
-    return _SECONDS[unit] * sample_rate
+    return SECONDS[unit] * sample_rate
 
 
 def _check_columns(path: Path, trace: Trace, table: Array, weight_is_named: bool) -> None:

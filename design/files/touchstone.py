@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..units import HERTZ, any_case
 from .cells import number, plain
 from .sizes import RESPONSE
 from .text import quoted
@@ -20,7 +21,7 @@ _SUFFIX = re.compile(r"\.s(\d+)p|\.ts", re.I)
 _OPTIONS = re.compile(
     r"\s*#(?=.*\bS\b)(?=.*\b(?:MA|DB|RI)\b)(?:\s*(?:[kmg]?hz|S|MA|DB|RI|R\s+\S+))+\s*", re.I
 )
-_HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+_HERTZ = any_case(HERTZ)
 _NOISE_VALUES = 5
 
 

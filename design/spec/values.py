@@ -13,11 +13,10 @@ from ..errors import InputError
 from ..files import filters, phases
 from ..files.sizes import SIZES
 from ..mistakes import choose, show
-from ..typed_numbers import LONGEST_TEXT, NUMBER, typed_decimal
+from ..units import typed_hertz
 
 __all__ = ["lower_keys", "plain_values", "with_files", "with_units"]
 
-_PREFIXES = {"": 0, "k": 3, "m": 6, "g": 9}
 _DEEPEST = 5
 
 
@@ -82,18 +81,9 @@ def with_units(table: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any
     def hertz(key: str, value: Any) -> Any:
         if isinstance(value, list):
             return [hertz(key, each) for each in value]
-        if not isinstance(value, str):
-            return value
-        found = re.fullmatch(rf"({NUMBER})\s*(?:([kmg]?)hz)?", value.strip().replace("\u2212", "-"), re.I)
-        if not found or len(value) > LONGEST_TEXT:
-            raise InputError(f'{key} = {show(value)}: it must be a finite number, or text such as "7.2 kHz"')
-        number = typed_decimal(key, value, found[1])
-        if found[2] is not None and key != "sample_rate" and "sample_rate" not in table:
-            raise InputError(
-                f"{key} = {show(value)}: a frequency in Hz needs sample_rate in [filter]; "
-                "without it, 1.0 is the Nyquist frequency"
-            )
-        return float(number.scaleb(_PREFIXES[(found[2] or "").lower()]))
+        if isinstance(value, str):
+            return typed_hertz(key, value, has_sample_rate="sample_rate" in table)
+        return value
 
     return {
         key: hertz(key, value) if key in ("sample_rate", *keys) else value for key, value in table.items()

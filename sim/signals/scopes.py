@@ -14,6 +14,7 @@ from pathlib import Path
 from ...design.errors import InputError
 from ...design.files.cells import UNIT, number, split, tidy
 from ...design.files.impulses import impulse_head
+from ...design.units import HERTZ, any_case
 from .headings import read_heading
 from .stamps import find_stamps
 
@@ -28,7 +29,6 @@ _UNITS_KEY = re.compile(
     r"(?:(?:vertical|y(?:.axis)?)[ _-]?units?(?:_label)?|^\W*units?(?=\s*[:=,;\t]))\b", re.I
 )
 _SETTING = re.compile(r'"?[A-Za-z][^,;\t]*[,;\t]')
-_MULTIPLES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
 _COLUMNS_A_TRACE = 6
 """In Tektronix's side-by-side layout: three of settings, the time, the value and an empty one."""
 
@@ -108,7 +108,7 @@ def _stated_rate(lines: Sequence[str]) -> float | None:
     """The rate in a line such as "#Sample rate: 1e+08Hz" or "Sample Interval,4e-09"."""
     for line in lines:
         if found := _RATE.search(line.rstrip(" ,;")):
-            return _positive(float(found[1]) * _MULTIPLES[found[2].lower()])
+            return _positive(float(found[1]) * any_case(HERTZ)[f"{found[2].lower()}hz"])
         if found := _INTERVAL.search(line):
             return _reciprocal(found[1])
     return None

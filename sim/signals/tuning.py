@@ -14,7 +14,7 @@ from ...design.core.core import Core
 from ...design.errors import InputError
 from ...design.files.cells import number, tidy
 from ...design.kinds import keys_of
-from ...design.spec.values import with_units
+from ...design.units import typed_hertz
 from .reading import open_signal
 from .source import Signal
 
@@ -49,7 +49,7 @@ def _from_hertz(core: Core, tune: str) -> tuple[float, float]:
     if scale.unit != "Hz":
         cause = "has no sample_rate in its spec" if scale.unit == "Nyquist" else "tunes a delay"
         raise InputError(f"--tune {tune}: {core.name} {cause}; give a number from {low:g} to {high:g}")
-    ends = with_units({"sample_rate": None, "--tune": tune.split(":", 1)}, ("--tune",))["--tune"]
+    ends = [typed_hertz("--tune", end) for end in tune.split(":", 1)]
     least, most = sorted(map(scale.value, (low, high)))
     if not all(least * (1 - 1e-9) <= end <= most * (1 + 1e-9) for end in ends):
         raise InputError(f"--tune {tune}: the tuning range of {core.name} is {least:g} Hz to {most:g} Hz")
