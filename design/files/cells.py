@@ -1,11 +1,17 @@
 """From a line of text to its cells, and from a cell to a number."""
 
 import csv
+import itertools
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 Number = int | float | complex
+Line = tuple[int, list[str]]
+"""A line's number in its file, and its cells."""
 
+HEAD_ROWS = 300
+"""How many rows settle the layout, so that a long signal need not be held in memory."""
 SPACES = " "
 SEPARATORS = ("\t", ";", "|", "&", ", ", ",", SPACES)
 """In the order in which they win a tie."""
@@ -57,20 +63,32 @@ def tidy(line: str) -> str:
     return _SPLIT_COMPLEX.sub(r"\1", line)
 
 
-def split(line: str, separator: str) -> list[str]:
-    """The cells of a tidy line, without the empty ones at its end."""
+def cells_of(line: str, separator: str, quotes: str = '"') -> list[str]:
+    """The cells of a line, without the empty ones at its end. `quotes` may surround those between spaces."""
     if separator == SPACES:
-        cells = [cell.strip('"') for cell in line.split()]
+        cells = [cell.strip(quotes) for cell in line.split()]
     elif '"' in line and len(separator) == 1 and len(line) < csv.field_size_limit():
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split(separator)
     cells = [cell.strip() for cell in cells]
-    if separator in ";\t" and " " in line:  # Only here can a space be a thousands separator.
-        cells = [cell.replace(" ", "") if _GROUPED.fullmatch(cell) else cell for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a tidy line, with a number such as "12 345" closed up."""
+    cells = cells_of(line, separator)
+    if separator in ";\t" and " " in line:  # Only here can a space be a thousands separator.
+        return [cell.replace(" ", "") if _GROUPED.fullmatch(cell) else cell for cell in cells]
+    return cells
+
+
+def head_and_rest(lines: Iterable[Line]) -> tuple[list[Line], Iterator[Line]]:
+    """The first lines that are not empty, which settle a layout, and the others."""
+    filled = (line for line in lines if any(line[1]))
+    return list(itertools.islice(filled, HEAD_ROWS)), filled
 
 
 def number(cell: str) -> Number | None:
@@ -90,6 +108,12 @@ def number(cell: str) -> Number | None:
     if text[-1] in "ij":
         return complex(text[:-1] + "j")
     return int(text) if text.lstrip("+-").isdigit() else float(text)
+
+
+def real(cell: str) -> float | None:
+    """The cell's value if it is a finite real number, and else None."""
+    value = number(cell)
+    return float(value) if isinstance(value, int | float) and math.isfinite(value) else None
 
 
 def is_remark(cell: str) -> bool:

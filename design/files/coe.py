@@ -5,7 +5,6 @@ its own sign. In any other it is a word in two's complement, so its sign depends
 """
 
 import logging
-import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .cells import number, plain
+from .cells import plain, real
 from .text import quoted
 
 log = logging.getLogger(__name__)
@@ -87,10 +86,9 @@ def _statements(path: Path, lines: Sequence[str]) -> dict[str, str]:
 def _decimal(path: Path, words: Sequence[str], width: int | None) -> list[float]:
     values: list[float] = []
     for word in words:
-        value = number(word)
-        if not isinstance(value, int | float) or not math.isfinite(value):
+        if (value := real(word)) is None:
             raise InputError(f"{path}: {quoted(word)} is no number in radix 10; check the radix")
-        values.append(float(value))
+        values.append(value)
     if width and min(values) >= 0 and max(values) >= 2 ** (width - 1):
         raise InputError(
             f"{path} is ambiguous: {max(values):g} is too large for a signed word of {width} bits, so it is "

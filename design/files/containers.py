@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..limits import MAX_FILE_BYTES
-from .cells import number, tidy
-from .rows import Line, text_cells
+from .cells import Line, number, tidy
+from .rows import text_cells
 from .sizes import Size
 from .text import open_binary
 

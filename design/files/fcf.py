@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .cells import number, plain
+from .cells import plain, real
 from .text import quoted, read_lines
 
 _FORMAT = re.compile(r"%\s*coefficient format\s*:\s*(\w+)", re.I)
@@ -25,8 +25,7 @@ def is_fcf(path: Path, lines: Sequence[str]) -> bool:
 
 def _value(cell: str, form: str) -> float | None:
     if form == "decimal":
-        value = number(cell)
-        return float(value) if isinstance(value, int | float) else None
+        return real(cell)
     # The digits of a fixed-point word do not show its scale; those of a double are its IEEE 754 bits.
     is_double = form == "hexadecimal" and re.fullmatch("[0-9a-f]{16}", cell)
     return struct.unpack(">d", bytes.fromhex(cell))[0] if is_double else None

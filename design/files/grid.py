@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from .cells import Line
 from .containers import container, map_npy, read_mat, read_sheet
 from .remarks import labels_first, names_apart
-from .rows import Line, Rows, text_cells
+from .rows import Rows, text_cells
 from .sizes import Size
 from .text import read_lines
 

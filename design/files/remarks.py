@@ -6,20 +6,17 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from .cells import is_remark, number, numbers_end
+from .cells import Line, head_and_rest, is_remark, number, numbers_end
 from .text import quoted
 
 log = logging.getLogger(__name__)
-
-LABEL_ROWS = 300
-"""How many rows settle whether the last column holds labels."""
 
 # `tidy` leaves a space after the equals sign only where a bracket stood. "p=0" is a label, and no assignment.
 _ASSIGNMENT = re.compile(r"((?:[abch]|num|den|taps|sos|coef\w*)(?=[=:])|\w+(?== ))[=:]\s*(\S+)", re.I)
 _LABEL = re.compile(r"\(?[^\W\d]\D{0,12}\d{1,4}\D{0,3}|[ab]|num(?:erator)?|den(?:ominator)?", re.I)
 
 
-def names_apart(lines: Iterable[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
+def names_apart(lines: Iterable[Line]) -> Iterator[Line]:
     """Numbered lines of cells, with the name in "c = 0.5, 0.25" apart from the first value."""
     for index, cells in lines:
         found = _ASSIGNMENT.fullmatch(cells[0]) if len(cells) > 1 else None
@@ -29,10 +26,9 @@ def names_apart(lines: Iterable[tuple[int, list[str]]]) -> Iterator[tuple[int, l
             yield index, cells
 
 
-def labels_first(lines: Iterable[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
+def labels_first(lines: Iterable[Line]) -> Iterator[Line]:
     """Numbered lines of cells, in which labels such as "p=0" that end every row are moved to the front."""
-    lines = (line for line in lines if any(line[1]))
-    head = list(itertools.islice(lines, LABEL_ROWS))
+    head, lines = head_and_rest(lines)
     rows = [cells for _, cells in head if len(cells) > 1 and _all_numbers(cells[:-1])]
     # A header of bare numbers, as in "1, 2, 3, p", looks like a row.
     labels = [cells[-1] for cells in rows[1:] or rows]

@@ -9,18 +9,25 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..errors import InputError
-from .cells import NUMBERISH, UNIT, Number, choose_separator, decimal_mark, number, split, tidy
+from .cells import (
+    HEAD_ROWS,
+    NUMBERISH,
+    UNIT,
+    Line,
+    Number,
+    choose_separator,
+    decimal_mark,
+    head_and_rest,
+    number,
+    split,
+    tidy,
+)
 from .remarks import Remarks
 from .text import quoted
 
 log = logging.getLogger(__name__)
 
-HEAD_ROWS = 300
-"""How many rows settle the layout, so that a long signal need not be held in memory."""
-
 LINES_A_CELL = 10
-
-Line = tuple[int, list[str]]
 
 _OPEN_CELL = re.compile(r'(?:[^#%]*[,;\t])?"[^"]*$')
 _CLOSED_CELL = re.compile(r'[^"]*"(?:$|[,;\t])')
@@ -78,8 +85,7 @@ class Rows:
 
     def __init__(self, name: str, lines: Iterable[Line], *, ragged: bool = False) -> None:
         self.name, self._ragged = name, ragged
-        filled = ((index, cells) for index, cells in lines if any(cells))
-        head = list(itertools.islice(filled, HEAD_ROWS))
+        head, filled = head_and_rest(lines)
         remarks = Remarks(name, [cells for _, cells in head], ragged=ragged)
         head = [(index, remarks.remove(index, cells)) for index, cells in head]
         filled = ((index, remarks.remove(index, cells)) for index, cells in filled)

@@ -14,13 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .cells import number, plain
+from .cells import HEAD_ROWS, Line, head_and_rest, number, plain
 from .columns import Column, column, columns_of, named_columns
 from .containers import container, read_sheet
 from .foreign import refuse_foreign
 from .grid import Grid, as_table, grid_of, read_grid
 from .remarks import names_apart
-from .rows import HEAD_ROWS, Line, text_cells
+from .rows import text_cells
 from .sizes import RESPONSE
 from .text import quoted
 
@@ -110,8 +110,7 @@ def _blocks(
 
 def _below_settings(path: Path, lines: Iterable[Line]) -> Iterable[Line]:
     """The lines from the header on. Above it an oscilloscope lists settings, which look like rows."""
-    lines = (line for line in lines if any(line[1]))
-    head = list(itertools.islice(lines, HEAD_ROWS))
+    head, lines = head_and_rest(lines)
     is_row = [sum(number(cell) is not None for cell in cells[:2]) == 2 for _, cells in head]
     first = is_row.index(True) if any(is_row) else 0
     # A row of units may stand between the header and the numbers.

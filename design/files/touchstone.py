@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..units import HERTZ, any_case
-from .cells import number, plain
+from .cells import number, plain, real
 from .sizes import RESPONSE
 from .text import quoted
 
@@ -48,13 +48,13 @@ def _parse(path: Path, lines: Sequence[str]) -> _Contents:
             contents.options = line[1:].split() if contents.options is None else contents.options
         elif line and section == "network data":
             cells = line.split()
-            values = [value for cell in cells if isinstance(value := number(cell), int | float)]
-            if len(values) < len(cells) or not np.isfinite(values).all():
+            values = [value for cell in cells if (value := real(cell)) is not None]
+            if len(values) < len(cells):
                 raise InputError(
                     f"{path}, line {index}: {quoted(written)} is no row of finite numbers with spaces "
                     "between them; in a Touchstone file, a comment begins with !"
                 )
-            contents.rows.append([float(value) for value in values])
+            contents.rows.append(values)
     return contents
 
 

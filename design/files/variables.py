@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .cells import number, plain
+from .cells import plain, real
 from .text import quoted
 
 Array = NDArray[np.float64]
@@ -110,10 +110,9 @@ def _table(path: Path, name: str, rows: Sequence[Sequence[str]]) -> Array:
 
 def real_value(path: Path, name: str, cell: str) -> float:
     """A finite decimal number, perhaps with the suffix of a C literal."""
-    value = number(re.sub(r"(?<=[\d.])[fFlL]$", "", cell))
-    if not isinstance(value, int | float) or not np.isfinite(float(value)):
+    if (value := real(re.sub(r"(?<=[\d.])[fFlL]$", "", cell))) is None:
         raise InputError(f"{path}: {quoted(cell)}, in {name}, is no finite real number; write it in decimal")
-    return float(value)
+    return value
 
 
 def taps_in(path: Path, lines: Sequence[str]) -> list[tuple[str, float]]:

@@ -5,7 +5,6 @@ Vivado's ILA writes "Sample in Buffer,Sample in Window,TRIGGER,x[15:0]", and bel
 and no radix. Each bus is a channel of raw codes, and a valid signal picks the rows that are samples.
 """
 
-import csv
 import itertools
 import logging
 import re
@@ -16,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from ...design.errors import InputError
+from ...design.files.cells import Line, cells_of
 from ...design.files.text import quoted, read_lines
 from .axes import rising_columns
 from .columns import warn_of_unnamed_axes
@@ -30,6 +30,7 @@ WIDEST_BUS = 63
 """In bits: the most whose unsigned values a 64-bit integer holds."""
 ROWS_A_CHUNK = 1024
 
+_QUOTES = '",;'
 _WINDOW = "sample in window"
 _BOOKKEEPING = ("sample in buffer", _WINDOW, "trigger")
 _TIME_UNIT = "time unit"
@@ -51,16 +52,16 @@ class Capture:
     names: Sequence[str]
     radixes: Sequence[str] | None
 
-    def chunks(self) -> Iterator[list[tuple[int, list[str]]]]:
+    def chunks(self) -> Iterator[list[Line]]:
         """The rows with their line numbers, some at a time."""
         rows = self._rows()
         while chunk := list(itertools.islice(rows, ROWS_A_CHUNK)):
             yield chunk
 
-    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+    def _rows(self) -> Iterator[Line]:
         numbered = enumerate(read_lines(self.path, limit=None), 1)
         for index, line in itertools.islice(numbered, self.start, None):
-            cells = _cells(line, self.separator)
+            cells = cells_of(line, self.separator, _QUOTES)
             if not cells or cells[0].startswith(("#", "//")):
                 continue
             if len(cells) != len(self.names):
@@ -102,14 +103,14 @@ def find_capture(path: Path, head: Sequence[str]) -> Capture | None:
         if not (radix_row or is_analysers or has_buses):
             continue
         separator = next((each for each in "\t;," if each in line), " ")
-        names = _cells(line, separator)
+        names = cells_of(line, separator, _QUOTES)
         if radix_row:
             radixes = _radixes(path, below, len(names))
             return Capture(
                 path=path, start=below_index + 1, separator=separator, names=names, radixes=radixes
             )
         # Signal Tap lists its buses above the header, and a table of floats may name one too.
-        cells = _cells(below, separator)
+        cells = cells_of(below, separator, _QUOTES)
         has_words = len(cells) == len(names) and all(
             word(cell, "HEX") is not None or word(cell, "SIGNED") is not None or _UNKNOWN.fullmatch(cell)
             for name, cell in zip(names, cells, strict=True)
@@ -118,19 +119,6 @@ def find_capture(path: Path, head: Sequence[str]) -> Capture | None:
         if (is_analysers and len(names) > 1) or (has_buses and has_words):
             return Capture(path=path, start=index + 1, separator=separator, names=names, radixes=None)
     return None
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        cells = [cell.strip('",;') for cell in line.split()]
-    elif '"' in line and len(line) < csv.field_size_limit():
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    else:
-        cells = line.split(separator)
-    cells = [cell.strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
 
 
 def _radixes_in(row: str) -> list[str]:
