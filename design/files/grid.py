@@ -97,10 +97,15 @@ def as_table(path: Path, array: NDArray[Any]) -> NDArray[Any]:
         raise InputError(f"{path} has the shape {array.shape}; a table has one or two dimensions")
     with np.errstate(all="ignore"):
         values = np.atleast_2d(np.array(array, dtype=complex if array.dtype.kind == "c" else float))
-    if not np.isfinite(values).all():
-        row, column = np.argwhere(~np.isfinite(values))[0]
-        raise InputError(
-            f"{path}, row {row + 1}, column {column + 1}: {values[row, column]} is not allowed; "
-            "values must be finite, no NaN"
-        )
+    refuse_infinite(path, values)
     return values if np.imag(values).any() else np.real(values)
+
+
+def refuse_infinite(path: Path, values: NDArray[Any], row_name: str = "row", start: int = 0) -> None:
+    """Raise at the first infinity or NaN in these rows of a file, which has `start` rows before them."""
+    if values.dtype.kind not in "iu" and not np.isfinite(values).all():
+        row, column, *_ = np.argwhere(~np.isfinite(values))[0]
+        raise InputError(
+            f"{path}, {row_name} {start + row + 1}, column {column + 1}: "
+            f"{values[row, column]} is not allowed; values must be finite, no NaN"
+        )

@@ -1,14 +1,14 @@
 """Read the plain rows of a long text through `numpy.loadtxt`, many times faster than cell by cell.
 
 The tolerant reader finds a file's first rows. If some separator and decimal mark give the very same numbers
-here, the rest is read with those. Anything but plain numbers raises `NotPlainError`; the tolerant reader
+here, the rest is read with those. At anything but plain numbers this reader gives up; the tolerant one
 then reads the whole file, and words any error.
 """
 
 import io
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ import numpy as np
 from ...design.files.rows import Row
 from ...design.files.text import open_binary
 from .source import Array
+from .spool import Spool
 
 CHARACTERS_A_BLOCK = 1 << 17
 _FORMS = ((",", "."), (";", "."), ("\t", "."), ("", "."), (";", ","), ("\t", ","), ("", ","))
@@ -32,46 +33,42 @@ class NotPlainError(Exception):
     """The text has something other than rows of plain numbers."""
 
 
-class PlainRows:
-    """All the rows of a file in blocks, given its `first` ones. Iterate once.
+def spool_plain(path: Path, first: Sequence[Row], spool: Spool) -> list[bool] | None:
+    """Spool all the rows of a file, given its `first` ones.
 
-    Afterwards `integers` says for each column whether all its values are written as integers.
+    Returns for each column whether all its values are written as integers, or None if the rows are not plain.
     """
-
-    def __init__(self, path: Path, first: Sequence[Row]) -> None:
-        self._path = path
-        self._first = first
-        self.integers: list[bool] = []
-
-    def __iter__(self) -> Iterator[Array]:
-        # Latin-1 decodes any byte. Those beyond ASCII are no part of a plain row, whatever they stand for.
-        with open_binary(self._path, limit=None) as file, io.TextIOWrapper(file, "latin-1") as text:
-            wanted = {row.line for row in self._first}
-            lines = ((index, text.readline()) for index in range(1, max(wanted) + 1))
-            head = "".join(line for index, line in lines if index in wanted)
-            parser, values = self._matching_parser(head.removeprefix(_BYTE_ORDER_MARK))
-            yield values
+    spool.begin(len(first[0].values), float)
+    # Latin-1 decodes any byte. Those beyond ASCII are no part of a plain row, whatever they stand for.
+    with open_binary(path, limit=None) as file, io.TextIOWrapper(file, "latin-1") as text:
+        wanted = {row.line for row in first}
+        lines = ((index, text.readline()) for index in range(1, max(wanted) + 1))
+        head = "".join(line for index, line in lines if index in wanted)
+        try:
+            parser, values = _matching_parser(head.removeprefix(_BYTE_ORDER_MARK), first)
+            spool.add(values)
             while block := text.read(CHARACTERS_A_BLOCK):
                 rest = text.readline(CHARACTERS_A_BLOCK)
                 if len(rest) == CHARACTERS_A_BLOCK:
-                    raise NotPlainError
+                    return None
                 block += rest
                 if not block.isspace():
-                    yield parser.parse(block)
-        if parser.has_mark and not parser.has_sure_decimal:
-            raise NotPlainError
-        self.integers = parser.integers
+                    spool.add(parser.parse(block))
+        except NotPlainError:
+            return None
+    return None if parser.has_mark and not parser.has_sure_decimal else parser.integers
 
-    def _matching_parser(self, head: str) -> tuple["_Parser", Array]:
-        expected = [row.values for row in self._first]
-        for separator, mark in _FORMS:
-            if separator in head:
-                parser = _Parser(separator, mark, len(expected[0]))
-                with suppress(NotPlainError):
-                    values = parser.parse(head)
-                    if values.tolist() == expected:
-                        return parser, values
-        raise NotPlainError
+
+def _matching_parser(head: str, first: Sequence[Row]) -> tuple["_Parser", Array]:
+    expected = [row.values for row in first]
+    for separator, mark in _FORMS:
+        if separator in head:
+            parser = _Parser(separator, mark, len(expected[0]))
+            with suppress(NotPlainError):
+                values = parser.parse(head)
+                if values.tolist() == expected:
+                    return parser, values
+    raise NotPlainError
 
 
 class _Parser:

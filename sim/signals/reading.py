@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
 from ...design.errors import InputError
 from ...design.files.containers import container, map_npy
-from ...design.files.grid import read_grid
+from ...design.files.grid import read_grid, refuse_infinite
 from ...design.files.text import HEAD_BYTES, FilePath, binary_format, open_binary
 from ...design.limits import MAX_CHANNELS
 from .audio import is_audio, open_audio
@@ -71,40 +71,29 @@ def _by_format(path: Path, stack: ExitStack, port_bits: int | None) -> Signal:
 def _finite(path: Path, blocks: Iterator[Array]) -> Iterator[Array]:
     start = 0
     for block in blocks:
-        if block.dtype.kind not in "iu" and not np.isfinite(block).all():
-            row, column, *_ = np.argwhere(~np.isfinite(block))[0]
-            raise InputError(
-                f"{path}, sample {start + row + 1}, column {column + 1}: "
-                f"{block[row, column]} is not allowed; "
-                "values must be finite, no NaN"
-            )
+        refuse_infinite(path, block, "sample", start)
         start += len(block)
         yield np.stack([np.real(block), np.imag(block)], axis=2) if np.iscomplexobj(block) else block
 
 
-def _array(
-    path: Path, file: IO[bytes], dtype: np.dtype[Any], shape: tuple[int, ...], offset: int, by_column: bool
-) -> Signal:
-    """An array of numbers, in which a single long row is one channel and integers are raw codes."""
-    length, columns = shape[::-1] if shape[0] == 1 and shape[1] > 2 else shape
-    return Signal(
-        path=path,
-        length=length,
-        columns=columns,
-        blocks=stored_blocks(file, dtype, (length, columns), offset, by_column=by_column),
-        raw=dtype.kind in "iu",
-        is_complex=dtype.kind == "c",
-    )
-
-
 def _npy(path: Path, file: IO[bytes]) -> Signal:
+    """An array of numbers, in which a single long row is one channel and integers are raw codes."""
     array = map_npy(path)
     if array.ndim > 2:
         raise InputError(
             f"{path} has the shape {array.shape}; a signal has a row a sample, a column a channel"
         )
-    shape = array.shape if array.ndim == 2 else (array.size, 1)
-    signal = _array(path, file, array.dtype, shape, array.offset, not array.flags.c_contiguous)
+    is_one_channel = array.ndim < 2 or (len(array) == 1 and array.size > 2)
+    length, columns = (array.size, 1) if is_one_channel else array.shape
+    by_column = not array.flags.c_contiguous
+    signal = Signal(
+        path=path,
+        length=length,
+        columns=columns,
+        blocks=stored_blocks(file, array.dtype, (length, columns), array.offset, by_column=by_column),
+        raw=array.dtype.kind in "iu",
+        is_complex=array.dtype.kind == "c",
+    )
     if 1 < signal.columns <= MAX_CHANNELS:
         warn_of_unnamed_axes(signal, (), rising_columns(signal))
     return with_codes_found(signal) if signal.is_complex else signal
@@ -114,11 +103,4 @@ def _table(path: Path) -> Signal:
     grid = read_grid(path, ("x", "tune", "mu", "p"), whole_numbers=True)
     is_one_row = len(grid.values) == 1 and not grid.header
     values = grid.values.T if is_one_row else grid.values
-    numbers = Signal(
-        path=path,
-        length=len(values),
-        columns=values.shape[1],
-        blocks=lambda size: (values[start : start + size] for start in range(0, len(values), size)),
-        is_complex=np.iscomplexobj(values),
-    )
-    return channels_of(Table(numbers=numbers, names=grid.header))
+    return channels_of(Table(numbers=Signal.of_array(path, values), names=grid.header))

@@ -41,6 +41,17 @@ class Signal:
     metadata: Mapping[str, Any] = field(default_factory=dict)
     """A SigMF recording's global fields, captures and annotations."""
 
+    @classmethod
+    def of_array(cls, path: Path, values: Array) -> "Signal":
+        """The signal in a table that is already in memory."""
+        return cls(
+            path=path,
+            length=len(values),
+            columns=values.shape[1],
+            blocks=lambda size: (values[start : start + size] for start in range(0, len(values), size)),
+            is_complex=np.iscomplexobj(values),
+        )
+
     def numbers(self, block: Array) -> NDArray[np.float64]:
         """A block as raw codes if the signal is `raw`, else as fractions of full scale."""
         values = block.astype(np.float64)

@@ -13,11 +13,11 @@ from ...design.files.rows import Row, Rows, text_cells
 from ...design.files.text import read_lines
 from .columns import Table, channels_of
 from .headings import read_heading
-from .plain import NotPlainError, PlainRows
+from .plain import spool_plain
 from .probes import find_capture, read_capture
 from .radix import check_decimal
 from .scopes import Layout, find_layout
-from .source import Array, Signal
+from .source import Signal
 from .spool import Spool
 
 log = logging.getLogger(__name__)
@@ -60,16 +60,16 @@ def _read_table(path: Path, head: Sequence[str], layout: Layout, spool: Spool) -
     rows = iter(table)
     first = list(itertools.islice(rows, TOLERANT_ROWS))
     thousands = None
-    if len(first) == TOLERANT_ROWS and (integers := _spool_plain(path, first, spool)):
+    if len(first) == TOLERANT_ROWS and (integers := spool_plain(path, first, spool)):
         numbers = spool.signal()
     else:
         numbers, integers = _spool_tolerantly(itertools.chain(first, rows), table.width, spool)
         thousands = table.thousands
 
     names = layout.names if layout.names and len(layout.names) == table.width else table.header
-    if numbers.length == 1 and numbers.columns > 2 and not any(map(_is_axis, names or ())):
-        row = next(numbers.blocks(1))
-        numbers = replace(numbers, length=numbers.columns, columns=1, blocks=lambda size: _column(row, size))
+    is_one_row = numbers.length == 1 and numbers.columns > 2
+    if is_one_row and not any(read_heading(name).is_surely_an_axis(0) for name in names or ()):
+        numbers = Signal.of_array(path, next(numbers.blocks(1)).T)
         integers = [all(integers)]
         names = None
     if not names and not any(integers) and first and _is_numbering(first[0]):
@@ -93,14 +93,6 @@ def _is_numbering(row: Row) -> bool:
     """Whether a row is the integers 0, 1 and so on."""
     are_integers = all(isinstance(value, int) for value in row.values)
     return are_integers and len(row.values) > 1 and row.values == list(range(len(row.values)))
-
-
-def _is_axis(name: str) -> bool:
-    return read_heading(name).is_surely_an_axis(0)
-
-
-def _column(row: Array, size: int) -> Iterator[Array]:
-    return (row.T[start : start + size] for start in range(0, row.size, size))
 
 
 def _loose_names(above: Sequence[str], width: int) -> list[str] | None:
@@ -131,15 +123,3 @@ def _spool_tolerantly(rows: Iterator[Row], width: int, spool: Spool) -> tuple[Si
         return numbers, integers
     real = replace(numbers, is_complex=False, blocks=lambda size: map(np.real, numbers.blocks(size)))
     return real, integers
-
-
-def _spool_plain(path: Path, first: Sequence[Row], spool: Spool) -> list[bool] | None:
-    """For each column whether it is written as integers. None if the rows are not plain."""
-    plain = PlainRows(path, first)
-    spool.begin(len(first[0].values), float)
-    try:
-        for block in plain:
-            spool.add(block)
-    except NotPlainError:
-        return None
-    return plain.integers

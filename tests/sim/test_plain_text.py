@@ -31,7 +31,7 @@ def both_ways(path):
         patch.setattr(text, "_spool_tolerantly", lambda *given: needed.append(True) or tolerant(*given))
         fast = outcome(path)
         was_needed = bool(needed)
-        patch.setattr(text, "_spool_plain", lambda *_: None)
+        patch.setattr(text, "spool_plain", lambda *_: None)
         return fast, outcome(path), was_needed
 
 
