@@ -2,8 +2,8 @@
 
 import logging
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -65,14 +65,12 @@ def read_coefficients(
             path, ("c", "coefficients", "a"), ragged=count > 1, size=COEFFICIENTS
         )
         how = f"{grid.values.shape[0]} rows of {grid.values.shape[1]}"
-        readings = [_settle(path, part, order, degree, zero_row) for part in _parts(path, grid, count)[:1]]
-        for part in _parts(path, grid, count)[1:]:
-            rows, taps = readings[0].c.shape
-            readings.append(_settle(path, part, taps - 1, rows - 1, zero_row, readings[0].transposed))
-        matrices = tuple(reading.c for reading in readings)
-        how = ", ".join(
-            [how, f"a row for each {'n' if readings[0].transposed else 'p'}", *readings[0].liberties]
-        )
+        first, *others = _parts(path, grid, count)
+        reading = _settle(path, first, order, degree, zero_row)
+        rows, taps = reading.c.shape
+        seconds = [_settle(path, part, taps - 1, rows - 1, zero_row, reading.transposed) for part in others]
+        matrices = tuple(each.c for each in (reading, *seconds))
+        how = ", ".join([how, f"a row for each {'n' if reading.transposed else 'p'}", *reading.liberties])
     rows, taps = matrices[0].shape
     if len(matrices) != count or order not in (None, taps) or degree not in (None, rows - 1):
         raise InputError(
@@ -90,11 +88,7 @@ def inline_coefficients(
 ) -> NDArray[Any]:
     """c_pn from the rows in a spec, by the rules of a file. A row for each p is the reading that wins."""
     COEFFICIENTS.check_shape("coefficients", values.shape)
-    readings = [
-        _Reading(c, flip, liberties)
-        for flip in (False, True)
-        for c, liberties in _readings(values.T if flip else values, Axis(), Axis(), order, degree, zero_row)
-    ]
+    readings = _readings(values, Axis(), Axis(), order, degree, zero_row)
     if not readings:
         return values
     reading = readings[0]
@@ -153,17 +147,8 @@ def _settle(
     values, down, across = strip_labels(path, grid, order, degree)
     if transposed is None and (down.symbol or across.symbol):
         transposed = down.symbol == "n" or across.symbol == "p"
-    readings = [
-        _Reading(c, flip, liberties)
-        for flip in ((False, True) if transposed is None else (transposed,))
-        for c, liberties in _readings(
-            values.T if flip else values,
-            *((across, down) if flip else (down, across)),
-            order,
-            degree,
-            zero_row,
-        )
-    ]
+    either_way = _readings(values, down, across, order, degree, zero_row)
+    readings = [reading for reading in either_way if transposed in (None, reading.transposed)]
     if not readings:
         raise InputError(
             f"{path} has {shape}, which does not fit {_asked(order, degree) or 'its labels'}; it needs a row "
@@ -190,9 +175,19 @@ def _settle(
 
 
 def _readings(
+    values: NDArray[Any], down: Axis, across: Axis, order: int | None, degree: int | None, zero_row: bool
+) -> list[_Reading]:
+    """The ways in which a table fits: with a row for each p, and then with a row for each n."""
+    upright = _fitted(values, down, across, order, degree, zero_row)
+    turned = _fitted(values.T, across, down, order, degree, zero_row)
+    readings = [upright, replace(turned, transposed=True)]
+    return [way for way in readings if order in (None, way.c.shape[1]) and degree in (None, len(way.c) - 1)]
+
+
+def _fitted(
     c: NDArray[Any], powers: Axis, taps: Axis, order: int | None, degree: int | None, zero_row: bool
-) -> Iterator[tuple[NDArray[Any], tuple[str, ...]]]:
-    """The one way, if any, in which a table with a row for each p fits."""
+) -> _Reading:
+    """A table with a row for each p, with what was left out put in, and what was added taken off."""
     liberties: list[str] = []
     if powers.numbers:
         c = c[np.argsort(powers.numbers)]
@@ -220,5 +215,4 @@ def _readings(
         c = c[:, 1:]
         cure = f"; if it is c_1, set order = {c.shape[1] + 1}" if order is None else ""
         liberties.append(f"leading 1 taken off{cure}")
-    if order in (None, c.shape[1]) and degree in (None, len(c) - 1):
-        yield np.ascontiguousarray(c), tuple(liberties)
+    return _Reading(np.ascontiguousarray(c), False, tuple(liberties))
