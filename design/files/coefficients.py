@@ -62,7 +62,7 @@ def read_coefficients(
     else:
         refuse_foreign(path, lines)
         grid = _one_array(path, lines) or read_grid(
-            path, ("c", "coefficients", "a"), ragged=count > 1, size=COEFFICIENTS
+            path, lines, ("c", "coefficients", "a"), ragged=count > 1, size=COEFFICIENTS
         )
         how = f"{grid.values.shape[0]} rows of {grid.values.shape[1]}"
         first, *others = _parts(path, grid, count)

@@ -66,7 +66,7 @@ def read_filter(path: FilePath, key: str, *, sample_rate: float | None = None) -
     else:
         refuse_foreign(path, lines)
         _refuse_words(path, lines)
-        grid = real_grid(path, read_grid(path, (key,), ragged=key != "sos", size=FILTER))
+        grid = real_grid(path, read_grid(path, lines, (key,), ragged=key != "sos", size=FILTER))
         found = _from_table(path, grid, key, negating_tool(lines))
     if key not in found:
         raise InputError(f"{path} holds {' and '.join(found)}, not {key}; name it under that key")

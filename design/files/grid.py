@@ -33,24 +33,20 @@ class Grid:
 
 def read_grid(
     path: Path,
+    written: Sequence[str],
     names: Sequence[str],
     *,
-    whole_numbers: bool = False,
     ragged: bool = False,
     size: Size | None = None,
 ) -> Grid:
-    """Read a table. `names` are what its variable may be called in a MATLAB file."""
+    """Read a table. `written` are its `text_lines`, and `names` those that a MATLAB file may give it."""
     kind = container(path)
     if kind in ("npy", "mat"):
         array = map_npy(path) if kind == "npy" else read_mat(path, names)
         if size:
             size.check_shape(path, array.shape)
         return Grid(as_table(path, array))
-    if kind == "xlsx":
-        lines, written = read_sheet(path, size)
-    else:
-        written = size.take(path, read_lines(path)) if size else list(read_lines(path))
-        lines = text_cells(written, whole_numbers=whole_numbers)
+    lines, written = read_sheet(path, size) if kind == "xlsx" else (text_cells(written), written)
     return grid_of(path, labels_first(names_apart(lines)), written, ragged=ragged, size=size)
 
 

@@ -53,7 +53,7 @@ def read_sweeps(path: Path, written: Sequence[str]) -> list[Sweep]:
     elif container(path) == "xlsx":
         lines, written = read_sheet(path, RESPONSE)
     else:
-        return [_sweep(path, read_grid(path, ("table", "phase"), size=RESPONSE))]
+        return [_sweep(path, read_grid(path, written, ("table", "phase"), size=RESPONSE))]
     return [
         _sweep(path, grid_of(path, _below_settings(path, block), text, size=RESPONSE))
         for block, text in _blocks(path, lines, written)

@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from ..errors import InputError
 from ..limits import MAX_FILE_BYTES
-from .signatures import format_name
+from .foreign import format_name
 
 FilePath = str | os.PathLike[str]
 

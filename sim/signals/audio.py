@@ -12,7 +12,7 @@ import numpy as np
 import soundfile
 
 from ...design.errors import InputError
-from ...design.files.signatures import format_name
+from ...design.files.foreign import format_name
 from ...design.files.writing import replacing
 from .riff import Samples, find_samples
 from .source import Array, Signal, unreadable

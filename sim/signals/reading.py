@@ -100,7 +100,7 @@ def _npy(path: Path, file: IO[bytes]) -> Signal:
 
 
 def _table(path: Path) -> Signal:
-    grid = read_grid(path, ("x", "tune", "mu", "p"), whole_numbers=True)
+    grid = read_grid(path, (), ("x", "tune", "mu", "p"))
     is_one_row = len(grid.values) == 1 and not grid.header
     values = grid.values.T if is_one_row else grid.values
     return channels_of(Table(numbers=Signal.of_array(path, values), names=grid.header))
