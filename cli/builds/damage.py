@@ -20,7 +20,8 @@ def check_timing(core: Core, core_file: Path) -> None:
     """Refuse an interval or a latency with which the bench would divide by zero, or run for days."""
     if core.interval < 1:
         raise damaged(core_file, "interval = 0, but the hardware takes at least one clock for an input")
-    if max(core.interval, core.latency) <= PLAUSIBLE_CLOCKS or not _may_be_edited(core_file):
+    is_plausible = max(core.interval, core.latency) <= PLAUSIBLE_CLOCKS
+    if is_plausible or Manifest.of(core_file.parent).vouches_for(core_file.name):
         return
     scheduled = plan(replace(core, interval=0, latency=0))
     for key in ("interval", "latency"):
@@ -36,11 +37,6 @@ def blaming_edits(core_file: Path) -> Iterator[None]:
     try:
         yield
     except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-        is_listed = core_file.name in Manifest.of(core_file.parent).files
-        if not (is_listed and _may_be_edited(core_file)):
+        if not Manifest.of(core_file.parent).shows_an_edit(core_file.name):
             raise
         raise damaged(core_file, f"it has been edited, and its keys no longer agree ({error})") from error
-
-
-def _may_be_edited(core_file: Path) -> bool:
-    return not Manifest.of(core_file.parent).vouches_for(core_file.parent, core_file.name)

@@ -66,8 +66,7 @@ def _is_verified(core_file: Path, verilog: Path) -> bool:
 def _edited_file(core: Core, core_file: Path, verilog: Path) -> Path | None:
     folder = core_file.parent
     manifest = Manifest.of(folder)
-    is_core_intact = manifest.vouches_for(folder, core_file.name)
-    if is_core_intact and manifest.vouches_for(folder, verilog.name):
+    if manifest.vouches_for(core_file.name, verilog.name):
         return None
     if manifest.fingerprints:
         now = fingerprints(verilog, core_file)
@@ -79,7 +78,7 @@ def _edited_file(core: Core, core_file: Path, verilog: Path) -> Path | None:
     recorded = manifest.files.get(verilog.name, verification.get("verilog_sha256"))
     if recorded and not has_digest(verilog, recorded):
         return verilog
-    if is_core_intact:
+    if manifest.vouches_for(core_file.name):
         return None
     if (vectors := _read_vectors(folder / f"{core.name}_vectors.hex")) is None:
         return core_file if core_file.name in manifest.files else None

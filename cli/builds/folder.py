@@ -64,7 +64,7 @@ def publish(
     replaced = [name for name in map(ownership.occupant, new) if name]
     outdated = [name for name in (*RESULTS, *SWEEP_FILES, *before.files) if stale(name)]
     kept = {name: value for name, value in before.files.items() if not stale(name)}
-    Manifest(kept | new, before.fingerprints if fingerprints is None else fingerprints).save(stage)
+    Manifest(stage, kept | new, before.fingerprints if fingerprints is None else fingerprints).save()
 
     attic = stage / ".attic"
     attic.mkdir()

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -16,24 +16,29 @@ MANIFEST = ".allpass-files.json"
 class Manifest:
     """What allpass last wrote in a folder. The file may have been edited, so a name in it proves nothing."""
 
-    files: Mapping[str, str] = field(default_factory=dict)
+    folder: Path
+    files: Mapping[str, str]
     """The SHA-256 of each file, by its path from the folder with `/` between the parts."""
-    fingerprints: Mapping[str, str] = field(default_factory=dict)
+    fingerprints: Mapping[str, str]
     """Digests of the built core that outlast a change of layout. Earlier releases wrote none."""
 
     @classmethod
     def of(cls, folder: Path) -> "Manifest":
         """The folder's manifest, which is empty if it is missing or damaged."""
         data = read_object(folder / MANIFEST) or {}
-        return cls(_texts(data.get("files")), _texts(data.get("fingerprints")))
+        return cls(folder, _texts(data.get("files")), _texts(data.get("fingerprints")))
 
-    def save(self, folder: Path) -> None:
+    def save(self) -> None:
         data = {"format": 1, "files": self.files, "fingerprints": self.fingerprints}
-        (folder / MANIFEST).write_text(json.dumps(data, indent=2), encoding="utf-8")
+        (self.folder / MANIFEST).write_text(json.dumps(data, indent=2), encoding="utf-8")
 
-    def vouches_for(self, folder: Path, name: str) -> bool:
-        """Whether the file is listed, and is as it was written."""
-        return has_digest(folder / name, self.files.get(name))
+    def vouches_for(self, *names: str) -> bool:
+        """Whether each file is listed, and is as it was written."""
+        return all(has_digest(self.folder / name, self.files.get(name)) for name in names)
+
+    def shows_an_edit(self, name: str) -> bool:
+        """Whether the file is listed, and is no longer as it was written."""
+        return name in self.files and not self.vouches_for(name)
 
 
 def _texts(value: Any) -> dict[str, str]:

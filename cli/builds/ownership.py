@@ -75,11 +75,11 @@ class Ownership:
             return self._record_owner(name)
         if self._is_from_a_tool(name):
             # `allpass.boards` and `allpass.sim` write these too, and they keep no manifest.
-            return Owner.ALLPASS if self._is_vouched_for(name) else Owner.PROBABLY_ALLPASS
+            return Owner.ALLPASS if self.manifest.vouches_for(name) else Owner.PROBABLY_ALLPASS
         if len(parts) > 1 or not self._has_our_mark(name):
             return Owner.USER
         if name in self.manifest.files:
-            return Owner.ALLPASS if self._is_vouched_for(name) else Owner.USER
+            return Owner.ALLPASS if self.manifest.vouches_for(name) else Owner.USER
         return Owner.PROBABLY_ALLPASS if self._may_be_unlisted(name) else Owner.USER
 
     def refuse_foreign(self, names: Iterable[str]) -> None:
@@ -107,9 +107,8 @@ class Ownership:
             return f"{self.folder / name} can't be written, since {obstacle}"
         if found is None or self.owner(found) is not Owner.USER:
             return None
-        why = "has been changed since allpass wrote it"
-        if found not in self.manifest.files or self._is_vouched_for(found):
-            why = "no earlier build wrote"
+        is_edited = self.manifest.shows_an_edit(found)
+        why = "has been changed since allpass wrote it" if is_edited else "no earlier build wrote"
         return f"that would overwrite {self.folder / found}, which {why}"
 
     def _obstacle(self, name: str) -> str | None:
@@ -127,9 +126,6 @@ class Ownership:
                 return f"{path} is not a folder"
         return None
 
-    def _is_vouched_for(self, name: str) -> bool:
-        return self.manifest.vouches_for(self.folder, name)
-
     def _head(self, name: str) -> bytes:
         return read_bytes(self.folder / name, _HEAD_BYTES)
 
@@ -138,7 +134,7 @@ class Ownership:
         is_listed = name in self.manifest.files
         if data and _RECORD_KEYS[name] <= data.keys():
             # `allpass design` starts no manifest, so its file is known by its contents alone.
-            is_sure = self._is_vouched_for(name) or (
+            is_sure = self.manifest.vouches_for(name) or (
                 name == "design.json" and not is_listed and self._is_as_designed(data)
             )
             return Owner.ALLPASS if is_sure else Owner.PROBABLY_ALLPASS
@@ -171,11 +167,11 @@ class Ownership:
         path = self.folder / name
         if re.fullmatch(r"synthesis/[^/]+/[^/]+", name):
             has_script = any(path.with_name(script).is_file() for script in _TOOL_SCRIPTS)
-            return has_script or self._is_vouched_for(name)
+            return has_script or self.manifest.vouches_for(name)
         if "/" in name or path.suffix not in BITSTREAM_SUFFIXES.values():
             return False
         if name in self.manifest.files:
-            return self._is_vouched_for(name)
+            return self.manifest.vouches_for(name)
         return self._has_lost_its_list and any(self.folder.glob("synthesis/*/build_top.json"))
 
     def _has_our_mark(self, name: str) -> bool:

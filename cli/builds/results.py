@@ -57,8 +57,7 @@ def objection(path: Path, subject: Subject, verilog_name: str) -> str | None:
         return f"{verilog_name} has changed since it was written"
     if SEAL not in result:
         # Earlier releases stamped only the Verilog, so the manifest must answer for the rest.
-        manifest = Manifest.of(path.parent)
-        if all(manifest.vouches_for(path.parent, name) for name in (path.name, "core.json")):
+        if Manifest.of(path.parent).vouches_for(path.name, "core.json"):
             return None
         return "it may be older than core.json"
     if result[SEAL] != json_digest(_without_seal(result)):

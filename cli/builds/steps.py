@@ -300,9 +300,7 @@ def _unverified_edits(work: "_Work") -> list[str]:
     if work.verification_file:
         return []
     folder = work.build.folder
-    manifest = Manifest.of(folder)
-    listed = [name for name in ("core.json", f"{work.build.core.name}.v") if name in manifest.files]
-    edited = [name for name in listed if not manifest.vouches_for(folder, name)]
+    edited = list(filter(Manifest.of(folder).shows_an_edit, ("core.json", f"{work.build.core.name}.v")))
     if not edited and (folder / VERIFICATION).exists():
         return [f"{VERIFICATION} does not belong to these files; allpass verify renews it"]
     return [f"{name} has been changed since the build, and has not been verified since" for name in edited]
