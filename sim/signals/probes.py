@@ -52,13 +52,8 @@ class Capture:
     names: Sequence[str]
     radixes: Sequence[str] | None
 
-    def chunks(self) -> Iterator[list[Line]]:
-        """The rows with their line numbers, some at a time."""
-        rows = self._rows()
-        while chunk := list(itertools.islice(rows, ROWS_A_CHUNK)):
-            yield chunk
-
-    def _rows(self) -> Iterator[Line]:
+    def rows(self) -> Iterator[Line]:
+        """The cells of each row, with its line number."""
         numbered = enumerate(read_lines(self.path, limit=None), 1)
         for index, line in itertools.islice(numbered, self.start, None):
             cells = cells_of(line, self.separator, _QUOTES)
@@ -168,7 +163,8 @@ def _survey(capture: Capture) -> tuple[list[Digits], set[int]]:
     digits = [Digits() for _ in capture.names]
     toggling = set(range(len(digits)))
     windows = 0
-    for chunk in capture.chunks():
+    rows = capture.rows()
+    while chunk := list(itertools.islice(rows, ROWS_A_CHUNK)):
         for column, cells in enumerate(zip(*(cells for _, cells in chunk), strict=True)):
             digits[column].add(cell for cell in set(cells) if not _UNKNOWN.fullmatch(cell))
             if column in toggling and any(a == b and a in "01" for a, b in itertools.pairwise(cells)):
@@ -286,7 +282,7 @@ def _samples(capture: Capture, buses: Sequence[Bus], gates: Sequence[Sequence[in
     count = 0
     closed = 0
     unknown_line = None
-    for index, cells in itertools.chain.from_iterable(capture.chunks()):
+    for index, cells in capture.rows():
         is_open = {all(cells[column] == "1" for column in gate) for gate in gates}
         if len(is_open) > 1:
             valids = " and ".join(names[gate[0]] for gate in gates)

@@ -1,7 +1,6 @@
 """Samples with no header, as radios record them: I before Q, and the channels in turn."""
 
 import logging
-import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
@@ -19,10 +18,6 @@ RAW_TYPES = {
     ".cf32": np.dtype("<f4"),
 }
 """The type of I and of Q, by the end of the file's name."""
-
-
-def raw_signal(path: Path, file: IO[bytes]) -> Signal:
-    return interleaved(path, file, RAW_TYPES[path.suffix.lower()], 0, file.seek(0, os.SEEK_END))
 
 
 def interleaved(

@@ -17,7 +17,7 @@ from ...design.limits import MAX_CHANNELS
 from .audio import is_audio, open_audio
 from .axes import rising_columns
 from .columns import Table, channels_of, warn_of_unnamed_axes, with_codes_found
-from .raw import RAW_TYPES, raw_signal
+from .raw import RAW_TYPES, interleaved
 from .recordings import is_recording, open_recording
 from .source import Array, Signal, stored_blocks, unreadable
 from .spool import open_spool
@@ -57,7 +57,7 @@ def _by_format(path: Path, stack: ExitStack, port_bits: int | None) -> Signal:
     if is_audio(path, head):
         return stack.enter_context(open_audio(path, file))
     if path.suffix.lower() in RAW_TYPES:
-        return raw_signal(path, file)
+        return interleaved(path, file, RAW_TYPES[path.suffix.lower()], 0, path.stat().st_size)
     kind = container(path, limit=None)
     if kind == "npy":
         return _npy(path, file)
