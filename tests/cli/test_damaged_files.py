@@ -83,8 +83,8 @@ def test_tables(scratch, name):
     readers = [
         read_coefficients,
         read_phase,
-        lambda path: read_filter(path, "sos"),
-        lambda path: read_filter(path, "b"),
+        lambda path: read_filter(path, "sos").values(),
+        lambda path: read_filter(path, "b").values(),
     ]
     readers += [lambda path: read_coefficients(path, degree=3), lambda path: read_coefficients(path, count=2)]
     slow = name.endswith((".mat", ".xlsx"))
