@@ -141,13 +141,14 @@ class _Descent:
             after, corrections = self._corrected(after, before, predicted)
             gained = before - self.merit(after)
             if hoped > 0 and gained > _LEAST_GAIN * hoped:
-                # A step that had to be shortened is no sign of the end: expect as much again.
-                shortened = self.damping > first_damping
+                # A step that keeps its promise is not yet the end. At best the gains fall quadratically, and
+                # after a step that had to be shortened they need not fall at all.
+                further = gained if self.damping > first_damping else gained**2
                 if gained < _GOOD_GAIN * hoped:
                     self.damping *= 1.5
                 else:
                     self.damping = max(self.damping * (0.25 if corrections < 2 else 0.7), _LEAST_DAMPING)
-                return after.x, min(predicted, before - gained * (2 if shortened else 1))
+                return after.x, min(predicted, before - gained - further)
             self.damping *= 6
         return trial.x, before
 
