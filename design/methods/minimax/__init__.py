@@ -15,7 +15,7 @@ from ...errors import RequirementError
 from ...graph.allpass import AllPass
 from ...progress import Progress, silent
 from ...targets import PhaseTarget, Solution
-from ..grid import phase_error, sample
+from ..grid import peak_error, phase_error, sample
 from ..local import USUAL_GAP, local_minimum
 from ..poles import outer_poles, usual_radius, within
 from ..polynomial import PolynomialErrors
@@ -104,14 +104,21 @@ def _within_radius(target: PhaseTarget, near: AllPass | None, progress: Progress
     # With no limit given, the stable optimum has a pole on the circle, where it would ring for ever.
     radius = target.max_pole_radius or 1 - min(0.01, 0.2 / target.order)
     target = replace(target, max_pole_radius=radius, other_limit=None)
+    inner = radius * (1 - 1e-4)
     count = 3 if target.free.sum() <= _MANY else 1
-    choices = [near] if near else list(islice(_starts_within(target, radius * (1 - 1e-4)), count))
+    choices = [near] if near else list(islice(_starts_within(target, inner), count))
     tried: list[Solution] = []
     for start in choices if len(choices) > 1 else ():
         with suppress(RequirementError):
             tried.append(_refine(target, start, progress, radius=radius, is_trial=True))
     best = min(tried, key=lambda each: each.error).allpass if tried else choices[0]
-    return _refine(target, best, progress, radius=radius)
+    try:
+        return _refine(target, best, progress, radius=radius)
+    except RequirementError:
+        # With large coefficients the test of the poles is noisy, and may refuse all but the start.
+        if not within(best, target.tune_range, inner):
+            raise
+        return Solution(best, peak_error(target, best))
 
 
 def _radius_for(target: PhaseTarget, start: AllPass) -> float:
