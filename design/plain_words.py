@@ -3,8 +3,8 @@
 from .core.core import Core
 from .filter.design import Design
 from .kinds import keys_of
-from .kinds.checks import cautious
 from .kinds.words import Wording
+from .mistakes import cautious
 
 __all__ = ["core_in_plain_words", "in_plain_words"]
 

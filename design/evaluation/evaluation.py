@@ -10,9 +10,10 @@ from ..filter.design import Design
 from ..graph.blocks import Branch
 from ..graph.graph import Graph
 from ..kinds import FilterKeys, keys_of
-from ..kinds.checks import Check, Measured, cautious
+from ..kinds.checks import Check, Measured
 from ..measure.distance import response_distance
 from ..measure.peaks import Denominators, Meter
+from ..mistakes import cautious
 
 __all__ = ["Check", "Evaluation", "evaluate"]
 

@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 from ..mistakes import cautious
 
-__all__ = ["Check", "Measured", "cautious"]
+__all__ = ["Check", "Measured"]
 
 
 @dataclass(frozen=True)

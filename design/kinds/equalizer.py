@@ -17,9 +17,10 @@ from ..measure.probe import Probe, Values
 from ..measure.section_probes import ratio_delay
 from ..measure.table_probe import least_delay_error
 from ..measure.view import Panel, View
+from ..mistakes import cautious
 from ..targets import Band, Curve, PhaseTarget, Problem
 from .base import FilterKeys, Interval, Positive
-from .checks import Measured, cautious
+from .checks import Measured
 from .families import GraphFamily, PlacedPoles
 from .measurement import Measurement, measurement
 from .phases import branch_phase, free_coefficients

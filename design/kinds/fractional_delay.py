@@ -23,10 +23,10 @@ from ..limits import MAX_DELAY, MAX_ORDER
 from ..measure.peaks import Meter
 from ..measure.probe import Probe, Values
 from ..measure.view import Panel, View
-from ..mistakes import show
+from ..mistakes import cautious, show
 from ..targets import Band, PhaseTarget, Problem
 from .base import FilterKeys, Found, Interval, Positive, Search
-from .checks import Check, Measured, cautious
+from .checks import Check, Measured
 from .durations import Samples
 from .phases import free_coefficients, unwrapped_phase
 from .rms_delay import audited_rms, rms_delay_error

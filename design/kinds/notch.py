@@ -18,9 +18,8 @@ from ..graph.graph import Graph
 from ..limits import MAX_TABULATED_TUNE_BITS
 from ..measure.probe import Probe
 from ..measure.view import Panel, View, decibels
-from ..mistakes import show
+from ..mistakes import cautious, show
 from ..targets import Array
-from .checks import cautious
 from .metrics import Metric
 from .prototypes import OneFrequencyKeys
 

@@ -23,10 +23,10 @@ from ..limits import MAX_ORDER
 from ..measure.distance import CLOSED_FORM_DISTANCE
 from ..measure.peaks import Meter
 from ..measure.probe import Probe
-from ..mistakes import validated
+from ..mistakes import cautious, validated
 from ..targets import Band, PhaseTarget, Problem, SectionTarget
 from .chains import Chain
-from .checks import Measured, cautious
+from .checks import Measured
 from .families import GraphFamily, Polynomials, TunableSections
 from .flatness import flatness_equalities, zeros_at_nyquist
 from .free_phase import NO_ORDER, Twin, passband_delays

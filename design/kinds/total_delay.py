@@ -5,9 +5,8 @@ from collections.abc import Mapping
 
 from ..errors import InputError
 from ..limits import MAX_TUNE_BITS
-from ..mistakes import show
+from ..mistakes import cautious, show
 from .base import Interval
-from .checks import cautious
 
 __all__ = ["Requirements", "code_miss", "code_step", "too_few_bits"]
 

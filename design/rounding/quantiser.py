@@ -15,8 +15,8 @@ from ..filter.design import Design, with_graph, with_line_of, without_line
 from ..graph.line import noting_the_step
 from ..hardware import Hardware
 from ..kinds import keys_of
-from ..kinds.checks import cautious
 from ..limits import MAX_COEFFICIENT_BITS
+from ..mistakes import cautious
 from ..progress import Progress, silent
 from .cascades import forms_of
 from .judge import Candidate, Judge

@@ -6,9 +6,8 @@ from fractions import Fraction
 from ..errors import InputError
 from ..hardware import Hardware
 from ..kinds import FilterKeys
-from ..kinds.checks import cautious
 from ..limits import MAX_INTERVAL, MAX_SAMPLES_PER_CLOCK
-from ..mistakes import show
+from ..mistakes import cautious, show
 
 __all__ = ["asks_for_auto", "auto_interval"]
 
