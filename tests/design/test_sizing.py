@@ -1,5 +1,7 @@
 """Sizing takes any graph, with no spec, and uses only a proof that applies to it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -40,6 +42,19 @@ def test_an_all_pass_behind_a_mix_is_sized_for_any_sequence():
     output = Model(core).process(random.choice([-128, 127], 20000), random.choice(core.code_range, 20000))
     assert not output.flags.any()
     assert 8 < np.abs(output.data).max() / 128 <= core.guarantees.moving_output_gain
+
+
+def test_a_plain_section_behind_a_tuned_one_does_not_overflow():
+    """It cannot flag an overflow, so a slew limit would not do."""
+    builder = GraphBuilder()
+    tuned = AllPass(((0.0,), (0.875,)), form="reflection")
+    lanes = {"both": builder.branch("A", INPUT, [tuned, FIXED])}
+    core = core_of(replace(builder.graph(lanes, order=2, tune_range=(-1.0, 1.0)), factored=True))
+    assert core.safe_at_any_speed
+    steps = np.arange(500)
+    for period in 1, 2, 3, 4:
+        samples = np.where(steps // period % 2, 127, -128)
+        assert not Model(core).process(samples, np.where(steps % 2, *core.code_range)).flags.any()
 
 
 def test_a_line_that_only_one_branch_reads_is_refused():

@@ -112,8 +112,8 @@ def _has_one_recursion_a_branch(graph: Graph) -> bool:
 
 
 def _has_cascades_of_reflections(graph: Graph) -> bool:
-    """Sections of order 1 or 2, that are fixed or have reflection coefficients that follow the tuning."""
-    are_sections = all(each.order <= 2 and (each.form or not each.degree) for each in graph.allpasses)
+    """Sections in the reflection form, even the fixed ones: no other has one state that clears itself."""
+    are_sections = all(each.order <= 2 and each.form == "reflection" for each in graph.allpasses)
     return graph.factored and are_sections and _branches_are_independent(graph)
 
 
