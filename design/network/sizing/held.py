@@ -52,14 +52,6 @@ class Exact:
         return worst_case_gains(self.network, self.code)
 
 
-def held_at(exact: Exact, precision: Precision) -> Bounds:
-    """The bounds at a precision that is given. Raises `RequirementError` if it is too coarse."""
-    held = bounds(exact.network, exact.gains, precision)
-    if not held.error < 0.5:
-        raise RequirementError("its guard_bits and weight_bits do not keep the outputs within 1 LSB")
-    return held
-
-
 def cheapest_held(
     exact: Exact, least: Precision, demands: Demands, progress: Progress
 ) -> tuple[Precision, Bounds]:

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, RequirementError
 from ...graph.graph import Graph
 from ...hardware import Hardware
 from ...progress import Progress, silent
@@ -26,9 +26,9 @@ from ..transforms.unfolding import merged
 from ..tuning_code import TuningCode, tuning_code_for
 from ..words import Format, Network, signed_range
 from .any_speed import at_any_speed
-from .budget import output_width
+from .budget import bounds, output_width
 from .guarantees import Guarantees, held_guarantees
-from .held import Demands, Exact, cheapest_held, held_at
+from .held import Demands, Exact, cheapest_held
 from .line import check_line, glides, with_line
 from .proofs import prove_moving
 from .ranges import sized_networks, widest_state, with_one_state_width
@@ -89,7 +89,9 @@ def size(
     progress("bounding the worst-case gains")
     if settled:
         precision = settled.precision
-        held = held_at(exact, precision)
+        held = bounds(exact.network, exact.gains, precision)
+        if not held.error < 0.5:
+            raise RequirementError("its guard_bits and weight_bits do not keep the outputs within 1 LSB")
     else:
         sample = Format(0, *signed_range(hardware.data_bits))
         least = Precision(sample=sample, code=code.mu, guard_bits=1, weight_bits=bits)
