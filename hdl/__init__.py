@@ -3,7 +3,7 @@
 from .choices import make_core
 from .compiler import compile_core
 from .filter import Filter
-from .verilog.emit import verilog
-from .verilog.ports import Port, ports
+from .printing.emit import verilog
+from .printing.ports import Port, ports
 
 __all__ = ["Filter", "Port", "compile_core", "make_core", "ports", "verilog"]

@@ -19,7 +19,7 @@ from allpass.design.hardware import Hardware
 from allpass.design.kinds.checks import Measured
 from allpass.design.kinds.metrics import Metric
 from allpass.hdl import make_core, verilog
-from allpass.hdl.verilog.header import header
+from allpass.hdl.printing.header import header
 from allpass.sim import verify
 from allpass.sim.bench.mask import audit
 

@@ -12,7 +12,7 @@ from spec_lines import built
 from allpass.cli.report import render_report
 from allpass.design.kinds import keys_of
 from allpass.design.plots.curves import Curves
-from allpass.hdl.verilog.header import header
+from allpass.hdl.printing.header import header
 from allpass.sim import Model
 
 B, A = (each.tolist() for each in butter(3, 0.3, "highpass"))

@@ -66,6 +66,6 @@ def test_the_handed_over_bench_passes_with_no_initial_values(name, tmp_path):
 
 
 def test_microcode_in_an_initial_block_fails(tmp_path, monkeypatch):
-    monkeypatch.setattr(import_module("allpass.hdl.verilog.emit"), "rewrite_memories", lambda text: text)
+    monkeypatch.setattr(import_module("allpass.hdl.printing.emit"), "rewrite_memories", lambda text: text)
     core = small_core(interval=60)
     assert "FAIL" in verdict(core, stripped(verilog(core)), tmp_path)

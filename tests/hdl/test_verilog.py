@@ -11,7 +11,7 @@ from builds import small_core, write
 
 from allpass.design import save_core
 from allpass.hdl import ports, verilog
-from allpass.hdl.verilog.emit import WAIVERS
+from allpass.hdl.printing.emit import WAIVERS
 from allpass.sim.bench.verilator import Verilator
 
 CORES = {
