@@ -8,7 +8,8 @@ from ...design.plain_words import core_in_plain_words, in_plain_words
 
 def describe(design: Design) -> str:
     """Its size, how it does against its spec, and what it is in plain words."""
-    size = f"order {design.order}, degree {design.degree}, {design.multipliers} multipliers"
+    count = design.multipliers
+    size = f"order {design.order}, degree {design.degree}, {count} multiplier{'' if count == 1 else 's'}"
     return f"{design.name}: {design.kind}, {size}\n{evaluate(design).summary()}\n{in_plain_words(design)}"
 
 

@@ -149,8 +149,9 @@ def _design(path: Path, data: dict[str, Any]) -> Design:
         for key, value in plain(earlier_json(design, data["format"])).items():
             if key != "convention" and data.get(key) != value:
                 raise misfit(path, key)
-        if graph.lanes != keys.lanes or graph.tune_range != keys.tune_range:
-            raise misfit(path, "graph")
+        for field in ("lanes", "tune_range"):
+            if getattr(graph, field) != getattr(keys, field):
+                raise misfit(path, f"graph.{field}")
     return design
 
 

@@ -190,6 +190,8 @@ class Design(ReleasedViews):
 
 def design_of(name: str, keys: FilterKeys, graph: Graph) -> Design:
     """The design that this graph is for these keys, without metrics."""
+    if graph.tune_range != keys.tune_range:
+        raise ValueError(f"{type(keys).__name__} tunes over {keys.tune_range}, but its graph does not")
     return Design(name, keys.kind, filter=keys.as_json(), graph=graph)
 
 

@@ -25,7 +25,7 @@ def _monic(*coefficients: Array) -> Array:
 
 @dataclass(frozen=True)
 class OnePole:
-    """A first-order all-pass or low-pass around one trapezoidal integrator."""
+    """A first-order all-pass or low-pass around one trapezoidal integrator. Either has the gain 1 at DC."""
 
     order: ClassVar[int] = 1
 

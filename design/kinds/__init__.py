@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from importlib.resources import files
 from typing import Any
 
+from ..errors import InputError
 from ..mistakes import choose, validated
 from .base import Described, FilterKeys
 from .crossover import CrossoverKeys
@@ -15,7 +16,6 @@ from .multiway import MultiwayKeys
 from .notch import NotchKeys
 from .pair import PairKeys
 from .phase import PhaseKeys
-from .prototypes import PrototypeKeys
 
 __all__ = ["CLASSES", "JOBS", "KINDS", "FilterKeys", "keys_class", "keys_in", "keys_of", "new_spec"]
 
@@ -70,8 +70,11 @@ def new_spec(kind: str) -> str:
     name = choose("kind", str(kind).lower().replace("equaliser", "equalizer"), [*KINDS, *JOBS])
     if name in JOBS:
         parts = [f"jobs/{name}.toml", "jobs/hardware.toml"]
-    elif issubclass(KINDS[name], PrototypeKeys):
+    elif KINDS[name].unused_keys:
         parts = [f"{name}.toml"]  # A closed form takes few of the common keys.
     else:
         parts = [f"{name}.toml", "common.toml"]
-    return "".join(files(__name__).joinpath(part).read_text(encoding="utf-8") for part in parts)
+    folder = files(__name__)
+    if not folder.joinpath(parts[0]).is_file():
+        raise InputError(f'kind = "{name}" has no sample spec: {parts[0]} is missing from {folder}')
+    return "".join(folder.joinpath(part).read_text(encoding="utf-8") for part in parts)

@@ -1,6 +1,5 @@
 """The keys that every kind has, and the checks that a spec's keys fit each other and its hardware."""
 
-from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -105,9 +104,9 @@ class CommonKeys(BaseModel):
 
     # Checking the keys
 
-    @abstractmethod
     def check_keys(self) -> None:
         """Raise `InputError` if the kind's keys do not fit together."""
+        self.check_unused(dict(self))
 
     def check_frequencies(self, key: str, *values: float, ends: bool = True) -> None:
         """Refuse frequencies outside 0 to Nyquist; without `ends`, those two as well."""
@@ -135,7 +134,7 @@ class CommonKeys(BaseModel):
             if value is not None and not (np.isscalar(value) and value == harmless):
                 raise InputError(
                     f'{key}: kind = "{table["kind"]}" has a closed form, whose poles follow from its '
-                    "frequency, so leave this key out"
+                    "other keys, so leave this key out"
                 )
 
     def quote(self, key: str) -> str:

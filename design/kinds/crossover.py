@@ -162,7 +162,6 @@ class CrossoverKeys(SplitKeys, OneFrequencyKeys):  # pyright: ignore[reportIncom
     """`kind = "crossover"` with one `frequency`: two ways."""
 
     lanes = ("low", "high")
-    frequency_keys = ("frequency",)
 
     @property
     def splits(self) -> Sequence[Crossover]:

@@ -40,6 +40,10 @@ class DesigningKeys(CommonKeys):
         """For a kind that is optimised: the alternatives at this size, or `RequirementError` if none."""
         raise NotImplementedError(f"{type(self).__name__} has no phase targets")
 
+    @property
+    def has_targets(self) -> bool:
+        return type(self).targets is not DesigningKeys.targets
+
     def unreachable(self, order: int, reason: str) -> RequirementError:
         return RequirementError(f"no stable all-pass of order {order} can follow this target: {reason}")
 
@@ -79,7 +83,7 @@ class DesigningKeys(CommonKeys):
 
     def leeways(self, graph: Graph) -> tuple[Leeway, ...]:
         """What rounding may do to `graph`. Where the first cannot be kept, the next one is tried."""
-        if self.gives_filter:
+        if self.gives_filter or not self.has_targets:
             return (Leeway(distance=GIVEN_DISTANCE),)
         is_fitted = self.method in ("least-squares", "reweighted")
         distance = CLOSED_FORM_DISTANCE if is_fitted else None
@@ -125,13 +129,14 @@ class DesigningKeys(CommonKeys):
 
     def phase_targets(self, graph: Graph) -> tuple[PhaseTarget, ...]:
         """What each branch must do by itself. There are none where only the lanes' gains are prescribed."""
-        has_targets = type(self).targets is not DesigningKeys.targets
-        if graph.changes_rate or not has_targets:
+        if graph.changes_rate or not self.has_targets:
             return ()
         return self.problem_for(graph).targets
 
     def section_targets(self, graph: Graph) -> tuple[SectionTarget, ...]:
         """What the branches of a design in sections must do, in the order in which they are quantised."""
+        if not self.has_targets:
+            return ()
         targets = self.problem_for(graph).targets
         keep_shape = (
             self.coefficients is not None or self.method != "minimax" or targets[0].equalities is not None

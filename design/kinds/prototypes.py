@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -78,9 +79,6 @@ class PrototypeKeys(FilterKeys):
     def pole_advice(self) -> str:
         return "move frequency away from 0 and the Nyquist frequency, or run it at a lower sample rate"
 
-    def check_keys(self) -> None:
-        self.check_unused(dict(self))
-
     @property
     def cascade_obstacle(self) -> str | None:
         return None
@@ -93,7 +91,10 @@ class PrototypeKeys(FilterKeys):
             )
 
     def families(self, hardware: Hardware) -> Sequence[GraphFamily]:
-        return [ClosedForm.given(self.closed_form())]
+        graph = replace(self.closed_form(), tune_range=self.tune_range)
+        if self.order not in (None, graph.order):
+            raise InputError(f"{self.quote('order')}: this filter has order {graph.order}; leave it out")
+        return [ClosedForm.given(graph)]
 
     @np.errstate(all="ignore")
     def worst(self, graph: Graph, mus: Array) -> Measured:
@@ -116,6 +117,8 @@ class PrototypeKeys(FilterKeys):
 
 class OneFrequencyKeys(PrototypeKeys):
     """A prototype at one `frequency`, which is fixed, or tunable between two on a logarithmic scale."""
+
+    frequency_keys = ("frequency",)
 
     frequency: float | Interval
 

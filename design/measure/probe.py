@@ -105,7 +105,7 @@ class Probe:
         return response
 
     def responses(self, f: Values) -> list[Values]:
-        """Each lane's complex response."""
+        """Each lane's complex response. `f` is in the spec's units, as its keys are."""
         w = self.radians(f)
         return through_nodes(
             self.graph, np.ones(len(f)), lambda branch, x, stride: x * self._response(branch, stride * w)

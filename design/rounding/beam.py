@@ -12,13 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graph.graph import Graph
-from ..kinds.leeway import Leeway
 from ..limits import MAX_COEFFICIENT_BITS
 from ..methods.sections.errors import SectionErrors
 from ..methods.sections.steps import Steps
 from ..targets import Array, SectionTarget
 from .digits import digit_counts
-from .judge import Candidate
+from .judge import Candidate, Judge
 from .rounder import NOTHING_TO_GAIN, Proposal, Rounder, bits_for
 from .up_or_down import up_or_down
 
@@ -47,8 +46,8 @@ class BeamRounder(Rounder):
     spends_spare_bits = True
 
     @staticmethod
-    def applies_to(graph: Graph, leeway: Leeway) -> bool:
-        return not graph.weights and graph.factored
+    def applies_to(judge: Judge) -> bool:
+        return not judge.graph.weights and judge.graph.factored and bool(judge.section_targets)
 
     def _beam(self, graph: Graph, target: SectionTarget) -> "Beam":
         errors = SectionErrors(graph, target, self.judge.keys.max_pole_radius)

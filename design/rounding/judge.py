@@ -74,6 +74,8 @@ class Judge:
         """The largest error after rounding. It is infinite where a requirement limits the error already."""
         if self.leeway.error:
             return self.leeway.error
+        if not self.section_targets:
+            return math.inf
         error = self.before.error
         target = self.section_targets[0]
         if self.leeway.is_one_step:

@@ -12,7 +12,6 @@ from itertools import product
 from ..graph.allpass import AllPass
 from ..graph.graph import Graph
 from ..hardware import Hardware
-from ..kinds.leeway import Leeway
 from ..limits import MAX_COEFFICIENT_BITS
 from .discrete import Discrete
 from .judge import Candidate, Judge
@@ -42,8 +41,8 @@ class LatticeRounder(Rounder):
         self._goal = max(self._tolerance, error) if self._tolerance else (1 + ALLOWANCE) * error + NOISE
 
     @staticmethod
-    def applies_to(graph: Graph, leeway: Leeway) -> bool:
-        return not graph.weights and not graph.factored
+    def applies_to(judge: Judge) -> bool:
+        return not judge.graph.weights and not judge.graph.factored and bool(judge.phase_targets)
 
     @cached_property
     def _searches(self) -> list[Discrete]:

@@ -9,7 +9,6 @@ import numpy as np
 
 from ..graph.graph import Graph
 from ..hardware import Hardware
-from ..kinds.leeway import Leeway
 from ..limits import MAX_COEFFICIENT_BITS
 from .digits import section_adders
 from .judge import Candidate, Judge
@@ -49,8 +48,8 @@ class Rounder(ABC):
 
     @staticmethod
     @abstractmethod
-    def applies_to(graph: Graph, leeway: Leeway) -> bool:
-        """Whether it can round every weight of this graph, within this leeway."""
+    def applies_to(judge: Judge) -> bool:
+        """Whether it can round every weight of the judge's graph, within its leeway."""
 
     @abstractmethod
     def lengths(self) -> Iterable[int]:

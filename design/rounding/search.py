@@ -39,9 +39,7 @@ class WordSearch:
     def __init__(self, judge: Judge, hardware: Hardware, progress: Progress) -> None:
         self._judge = judge
         self._progress = progress
-        self._rounders = [
-            rounder(judge, hardware) for rounder in ROUNDERS if rounder.applies_to(judge.graph, judge.leeway)
-        ]
+        self._rounders = [rounder(judge, hardware) for rounder in ROUNDERS if rounder.applies_to(judge)]
         self._lead = self._rounders[0]
         self._levels: dict[int, list[Candidate]] = {}
 

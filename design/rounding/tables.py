@@ -17,7 +17,6 @@ import numpy as np
 from ..graph.controls import Segments, Table, TableRows
 from ..graph.graph import Graph
 from ..hardware import Hardware
-from ..kinds.leeway import Leeway
 from ..limits import MAX_COEFFICIENT_BITS
 from ..targets import Array
 from .digits import signed_digits
@@ -84,8 +83,8 @@ class TableRounder(Rounder):
         self._fit = cache(self._fitted)
 
     @staticmethod
-    def applies_to(graph: Graph, leeway: Leeway) -> bool:
-        return bool(graph.weights)
+    def applies_to(judge: Judge) -> bool:
+        return bool(judge.graph.weights)
 
     def lengths(self) -> range:
         """With fewer bits, a weight that sets a pole would round to 0 at an end of the tuning range."""

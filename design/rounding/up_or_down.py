@@ -13,11 +13,11 @@ import numpy as np
 from ..graph.allpass import AllPass
 from ..graph.blocks import Branch
 from ..graph.graph import Graph
-from ..kinds.leeway import Leeway
 from ..limits import MAX_COEFFICIENT_BITS
 from ..measure.poles import poles
 from ..methods.grid import tunings
 from ..targets import Array
+from .judge import Judge
 from .plain import rounded
 from .rounder import Rounder
 
@@ -61,8 +61,8 @@ class UpOrDownRounder(Rounder):
     shorter_words_compete = False
 
     @staticmethod
-    def applies_to(graph: Graph, leeway: Leeway) -> bool:
-        return not graph.weights and leeway.is_one_step
+    def applies_to(judge: Judge) -> bool:
+        return not judge.graph.weights and judge.leeway.is_one_step
 
     @cached_property
     def _branches(self) -> list["_NearestBranch"]:

@@ -40,9 +40,6 @@ class LadderKeys(kinds.FilterKeys):
     def tune_range(self):
         return (-1.0, 1.0) if self.moves else (0.0, 0.0)
 
-    def check_keys(self):
-        pass
-
     def tuning_scale(self, graph):
         return TuningScale(quantity="cutoff", unit="Nyquist", at_zero=0.4, slope=-0.1)
 

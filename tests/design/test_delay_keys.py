@@ -80,10 +80,10 @@ def test_the_rms_error_is_least_is_stated_and_survives_quantisation(keys):
     fraction = design.fraction
     size = np.sqrt(np.mean(np.linspace(*fraction.tune_range, 101) ** 2))
     assert rms == approx(delay_figures(fraction, RMS)[0] / 100 * size, rel=0.04)
-    assert rms == approx(audited_rms(fraction), rel=1e-3)
+    assert rms == approx(audited_rms(fraction.graph, RMS["passband"], 1.0), rel=1e-3)
     for method in ("minimax", "least-squares"):
         other = designed(DELAY | keys, order=4, criterion="group-delay", method=method)
-        assert rms < audited_rms(other.fraction)
+        assert rms < audited_rms(other.fraction.graph, RMS["passband"], 1.0)
     assert quantise(design).design.metrics["rms_delay_error"] <= 1.01 * rms
 
 

@@ -1,12 +1,22 @@
 """A new kind is searched through its families alone, and the search hands on what it has rounded."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 import pytest
 
-from allpass.design import Hardware, RequirementError, Spec, design_filter, parse_spec, quantise
+from allpass.design import (
+    AllPass,
+    Hardware,
+    RequirementError,
+    Spec,
+    design_filter,
+    kinds,
+    parse_spec,
+    quantise,
+)
 from allpass.design.classical.thiran import thiran_allpass
+from allpass.design.graph.builder import INPUT, GraphBuilder
 from allpass.design.graph.pairs import pair_graph, polynomial_stage
 from allpass.design.kinds import FilterKeys
 from allpass.design.kinds.checks import Measured
@@ -26,9 +36,6 @@ class ThirdOfASample(FilterKeys):
 
     kind: Literal["third"] = "third"
     max_phase_error: float
-
-    def check_keys(self):
-        pass
 
     def targets(self, order, degree):
         bands = (Band(0.0, EDGE, order + 1 / 3),)
@@ -107,3 +114,53 @@ def test_errors_that_have_risen_again_do_not_count_as_a_fall():
 
     with pytest.raises(InterruptedError, match="order 256"):
         design_filter(spec, progress=progress)
+
+
+class Diffuser(FilterKeys):
+    """Schroeder's all-pass. It has no targets, since nothing is optimised."""
+
+    title = "diffuser"
+    lanes = ("wet",)
+    requirement_keys = ("gain_error",)
+    unused_keys: ClassVar = {"order": None}
+    gain_error: ClassVar = 1e-3
+
+    kind: Literal["diffuser"] = "diffuser"
+    factored: bool = False
+    mus: tuple[float, float] = (0.0, 0.0)
+
+    def families(self, hardware):
+        builder = GraphBuilder()
+        wet = builder.branch("A", INPUT, [AllPass(((0.0, 0.6),))])
+        return [
+            ClosedForm.given(
+                builder.graph({"wet": wet}, order=2, factored=self.factored, tune_range=self.mus)
+            )
+        ]
+
+    def measure(self, graph, meter):
+        metrics = {"gain_error": abs(graph.allpasses[0].c[0][1] - 0.6)}
+        return Measured(metrics["gain_error"], metrics, self.limits(metrics))
+
+    def audit(self, probe):
+        return {}
+
+
+@pytest.mark.parametrize("factored", [False, True])
+def test_a_closed_form_is_rounded_without_targets(factored, monkeypatch):
+    monkeypatch.setattr(kinds, "KINDS", {**kinds.KINDS, "diffuser": Diffuser})
+    design = designed(Diffuser(factored=factored))
+    rounded = quantise(design, Hardware()).design
+    f = np.linspace(0, 1, 500)
+    assert np.abs(rounded.frequency_response(f) - design.frequency_response(f)).max() <= 1e-4
+    assert (rounded.allpasses[0].c[0][1] * 2**15).is_integer()
+
+
+def test_a_kind_refuses_the_keys_that_it_calls_unused():
+    with pytest.raises(InputError, match="leave this key out"):
+        Diffuser(order=3)
+
+
+def test_a_graph_that_its_keys_do_not_describe_is_refused():
+    with pytest.raises(ValueError, match="but its graph does not"):
+        designed(Diffuser(mus=(-1, 1)))
