@@ -27,7 +27,7 @@ _LEAST_DAMPING = 1e-6
 _MOST_DAMPING = 1e8
 """With this much, a step changes the filter by less than its rounding error."""
 _PROXIMAL = 0.02
-"""The cost of changing the error's shape. Most optima are not unique, and the nearest keeps its peaks."""
+"""The cost of changing an error's shape. Most optima are not unique, and the nearest keeps its peaks."""
 _LIMIT_PRICE = 50.0
 """The penalty's weight on a limit: far above what relaxing the limit could gain."""
 _FIRST_POLE_PRICE = 10.0
@@ -97,7 +97,7 @@ class _Descent:
         slopes = model.slopes(trial.x)
         rows = slopes @ directions / trial.peak
         errors = trial.errors / trial.peak
-        shape = np.sqrt(_PROXIMAL / len(rows)) * rows
+        shapes = [rows]
         length = np.sqrt(damping) * model.metric(trial.x, slopes) @ directions
         penalties = []
         for limit in trial.limits:
@@ -105,11 +105,13 @@ class _Descent:
             unit = max(limit.loads.max(), 1)
             limit_rows = limit.slopes() @ directions / unit
             penalties.append(Penalty(limit_rows, limit.loads / unit, self._price(limit), floor=1 / unit))
+            if not limit.on_poles:
+                shapes.append(limit_rows)
         step = minimise_peak(
             np.vstack([rows, -rows]),
             np.append(errors, -errors),
             penalties=penalties,
-            metric=np.vstack([shape, length]),
+            metric=np.vstack([*(np.sqrt(_PROXIMAL / len(each)) * each for each in shapes), length]),
             damping=1.0,
         )
         predicted = np.log(max(step.peak * trial.peak, 1e-300))

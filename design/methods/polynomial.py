@@ -114,11 +114,11 @@ class PolynomialErrors(ErrorModel):
 
     def __init__(self, target: PhaseTarget, goal: float | None, *, radius: float | None = None) -> None:
         self.target = target
-        self._radius = radius or 1.0
+        self.radius = radius or 1.0
         self._unknowns = Unknowns(target)
         self._scan = Scan(target)
         self._grid = sample(target, 4, 2 * target.degree + 3)
-        self._outer_poles = lru_cache(maxsize=8)(partial(outer_poles, target, limit=self._radius))
+        self._outer_poles = lru_cache(maxsize=8)(partial(outer_poles, target, limit=self.radius))
         by_phase = target.criterion == "phase"
         self._criteria = [
             _Criterion(target, is_phase, limit, counts_turns=radius is not None)
@@ -198,9 +198,9 @@ class PolynomialErrors(ErrorModel):
 
     def allows(self, x: Array) -> bool:
         allpass = self.filter_at(x)[0]
-        if self._outer_poles(allpass).radius > self._radius:
+        if self._outer_poles(allpass).radius > self.radius:
             return False
-        return within(allpass, self.target.tune_range, self._radius)
+        return within(allpass, self.target.tune_range, self.radius)
 
     def limits(self, x: Array) -> list[Limit]:
         allpass, added_delay = self.filter_at(x)
@@ -211,7 +211,7 @@ class PolynomialErrors(ErrorModel):
         # A ripple is about 1 / N wide, so that is the unit of a pole's distance from its limit.
         order = self.target.order
         room = _TUNED_POLE_ROOM if self.target.degree else _POLE_ROOM
-        loads = 1 + order * np.log(np.abs(outer.z) / (self._radius * (1 - room)))
+        loads = 1 + order * np.log(np.abs(outer.z) / (self.radius * (1 - room)))
 
         def slopes() -> Array:
             return order * self._by_unknown(self.jacobians(x).log_radius(outer.z, outer.mu))
@@ -256,7 +256,7 @@ class PolynomialErrors(ErrorModel):
         target = self.target
         mu = tunings(target.tune_range, target.degree + 1)
         w = np.linspace(0, (2 if target.is_complex else 1) * np.pi, 2 * target.order + 2)
-        outermost = max(self._radius, self._outer_poles(self.filter_at(x)[0]).radius)
+        outermost = max(self.radius, self._outer_poles(self.filter_at(x)[0]).radius)
         circle = outermost * np.exp(0.3 / target.order)
         around = self._by_unknown(
             self.jacobians(x).relative(np.tile(w, len(mu)), np.repeat(mu, len(w)), circle)
