@@ -117,7 +117,7 @@ class _Descent:
         predicted = np.log(max(step.peak * trial.peak, 1e-300))
         for each in penalties:
             predicted += each.price * np.log(max((each.rows @ step.x + each.offsets).max() / each.floor, 1))
-        return self.trial(model.moved(trial.x, directions @ step.x)), float(predicted)
+        return self.trial(trial.x + directions @ step.x), float(predicted)
 
     def _corrected(self, trial: _Trial, before: float, predicted: float) -> tuple[_Trial, int]:
         """Second-order corrections, and their count: short steps that recover what curvature has cost."""
@@ -188,6 +188,7 @@ def local_minimum(
         if (settled and allowed) or stuck or count > steps:
             break
         if not allowed and (settled or count % 10 == 0):
+            idle = 0
             descent.pole_price *= 10
             descent.damping = min(descent.damping, 1e4)
         progress(f"local minimax step {count}: error {trial.peak:.5g}")

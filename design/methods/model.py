@@ -62,7 +62,3 @@ class ErrorModel(ABC):
         """
         effects = np.sqrt(np.mean(slopes**2, axis=0))
         return np.diag(np.maximum(effects, 1e-9 * effects.max()))
-
-    def moved(self, x: Array, step: Array) -> Array:
-        """x + step, to first order. A model may bend the step, if its errors are then more nearly linear."""
-        return x + step

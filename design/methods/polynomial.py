@@ -15,7 +15,7 @@ from scipy import linalg
 
 from ..graph.allpass import AllPass
 from ..targets import Array, PhaseTarget
-from .grid import Complex, Points, Scan, delay_error, phase_error, sample, tunings
+from .grid import Points, Scan, delay_error, phase_error, sample, tunings
 from .model import ErrorModel, Limit
 from .poles import outer_poles, within
 from .unknowns import Slopes, Unknowns
@@ -244,32 +244,22 @@ class PolynomialErrors(ErrorModel):
         steps = linalg.null_space(matrix / sizes) if len(matrix) else np.eye(self.count)
         return linalg.block_diag(steps, np.eye(self._offsets))
 
-    def _relative_in_band(self, x: Array) -> Complex:
-        points = self._criteria[0].points[:: 3 if self.target.degree else 1]
-        return self._by_unknown(self.jacobians(x).relative(points.w, points.mu))
-
     def metric(self, x: Array, slopes: Array) -> Array:
         """The RMS of C's relative change, in the bands and round a circle just outside the poles.
 
-        That is what the linearisation neglects. A change of C's scale does not count, as `moved` removes it.
+        That is what the linearisation neglects.
         """
         target = self.target
         mu = tunings(target.tune_range, target.degree + 1)
         w = np.linspace(0, (2 if target.is_complex else 1) * np.pi, 2 * target.order + 2)
         outermost = max(self.radius, self._outer_poles(self.filter_at(x)[0]).radius)
         circle = outermost * np.exp(0.3 / target.order)
-        around = self._by_unknown(
-            self.jacobians(x).relative(np.tile(w, len(mu)), np.repeat(mu, len(w)), circle)
-        )
-        in_band = self._relative_in_band(x)
-        scaling = in_band.real.mean(axis=0)
-        change = np.vstack([(rows - scaling) / np.sqrt(len(rows)) for rows in (in_band, around)])
+        points = self._criteria[0].points[:: 3 if target.degree else 1]
+        jacobians = self.jacobians(x)
+        in_band = jacobians.relative(points.w, points.mu)
+        around = jacobians.relative(np.tile(w, len(mu)), np.repeat(mu, len(w)), circle)
+        change = self._by_unknown(np.vstack([rows / np.sqrt(len(rows)) for rows in (in_band, around)]))
         return np.vstack([np.real(change), np.imag(change)])
-
-    def moved(self, x: Array, step: Array) -> Array:
-        """The step is taken with a_0 free to keep the mean of |C| in the bands, and C is then scaled back."""
-        scale = 1 - self._relative_in_band(x).real.mean(axis=0) @ step
-        return x + step / np.where(np.arange(len(x)) < self.count, scale or 1e-30, 1.0)
 
     # The linear model of pruning and rounding
 

@@ -30,8 +30,9 @@ LONGEST_TURN = 0.3
 """A linear model holds while no coefficient's step turns its section's phase by more radians than this."""
 _TRIANGLE = np.array([[1.0, 1.0], [-1.0, 1.0], [0.0, -1.0]])
 """A section of order 1 or 2 is stable where each row's product with (a_1, a_2) is above -1."""
-_POLE_SLACK = 1e-5
-"""How far inside that triangle the optimiser aims."""
+_POLE_ROOM = 1e-5
+"""Steps aim this share inside the radius."""
+_LEAST_UNIT = 1e-3
 _NEAR_LIMIT = 0.8
 """A step need not heed a side of the triangle until a section has come this share of the way to it."""
 _STILL_HIGH = 0.8
@@ -238,19 +239,22 @@ class SectionErrors(ErrorModel):
             return []
         mus = self._pole_mus
         values, a = self._denominators(x[None], mus)
-        sides = -_TRIANGLE / self._radius ** np.array([1, 2]) * (1 + _POLE_SLACK)
+        sides = -_TRIANGLE / (self._radius * (1 - _POLE_ROOM)) ** np.array([1, 2])
         loads = sides @ a[0]
         section, side, tuning = np.nonzero(loads > _NEAR_LIMIT)
         if not len(section):
             return []
 
+        # An excess is measured against the radius's own distance from the circle, which sets a pole's Q.
+        unit = max(1 - self._radius, _LEAST_UNIT)
+
         def slopes() -> Array:
             by_a = np.zeros((1, len(self._sections), 2, len(section)))
-            by_a[0, section, :, np.arange(len(section))] = sides[side]
+            by_a[0, section, :, np.arange(len(section))] = sides[side] / unit
             rows = self._by_coefficient(by_a, values, mus, tuning)[0].T
             return np.pad(rows, [(0, 0), (0, len(x) - self.count)])
 
-        return [Limit(loads[section, side, tuning], slopes, slack=_POLE_SLACK / 2)]
+        return [Limit(1 + (loads[section, side, tuning] - 1) / unit, slopes, slack=0.0)]
 
     # The grid
 
