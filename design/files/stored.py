@@ -149,9 +149,9 @@ def _design(path: Path, data: dict[str, Any]) -> Design:
         for key, value in plain(earlier_json(design, data["format"])).items():
             if key != "convention" and data.get(key) != value:
                 raise misfit(path, key)
-        for field in ("lanes", "tune_range"):
-            if getattr(graph, field) != getattr(keys, field):
-                raise misfit(path, f"graph.{field}")
+        for name in ("lanes", "tune_range"):
+            if getattr(graph, name) != getattr(keys, name):
+                raise misfit(path, f"graph.{name}")
     return design
 
 

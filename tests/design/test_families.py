@@ -8,6 +8,7 @@ import pytest
 from allpass.design import (
     AllPass,
     Hardware,
+    InputError,
     RequirementError,
     Spec,
     design_filter,
