@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
-from ..design.errors import InputError
+from ..design.mistakes import look_up
 
 __all__ = ["BOARDS", "Board", "find_board"]
 
@@ -54,8 +54,4 @@ BOARDS: Mapping[str, Board] = MappingProxyType({board.name: board for board in _
 
 def find_board(board: str | Board) -> Board:
     """The board of that name, in any letter case."""
-    if isinstance(board, Board):
-        return board
-    if board.lower() not in BOARDS:
-        raise InputError(f"board = {board!r} is not known; choose one of {', '.join(BOARDS)}")
-    return BOARDS[board.lower()]
+    return board if isinstance(board, Board) else look_up("board", board, BOARDS)

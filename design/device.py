@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
 
-from .errors import InputError
+from .mistakes import look_up
 
 __all__ = ["ECP5_DELAYS", "TARGETS", "Delays", "Family", "Target", "find_target"]
 
@@ -168,8 +168,4 @@ TARGETS: Mapping[str, Target] = MappingProxyType({target.name: target for target
 
 def find_target(target: str | Target) -> Target:
     """The target of that name, in any letter case."""
-    if isinstance(target, Target):
-        return target
-    if target.lower() not in TARGETS:
-        raise InputError(f"target = {target!r} is not known; choose one of {', '.join(TARGETS)}")
-    return TARGETS[target.lower()]
+    return target if isinstance(target, Target) else look_up("target", target, TARGETS)

@@ -11,9 +11,10 @@ from pydantic import BaseModel, ValidationError
 
 from .errors import InputError
 
-__all__ = ["cautious", "choose", "show", "suggestion", "validated"]
+__all__ = ["cautious", "choose", "look_up", "show", "suggestion", "validated"]
 
 Model = TypeVar("Model", bound=BaseModel)
+Entry = TypeVar("Entry")
 
 _BOUNDS = {
     "minimum": "at least",
@@ -68,6 +69,13 @@ def choose(key: str, value: Any, choices: Sequence[str]) -> str:
     near = suggestion(word, choices)
     hint = f"; did you mean {show(near)}?" if near else ""
     raise InputError(f"{key} = {show(value)}: it must be one of {', '.join(map(show, choices))}{hint}")
+
+
+def look_up(key: str, name: str, catalogue: Mapping[str, Entry]) -> Entry:
+    """The entry of that name, in any letter case."""
+    if name.lower() not in catalogue:
+        raise InputError(f"{key} = {name!r} is not known; choose one of {', '.join(catalogue)}")
+    return catalogue[name.lower()]
 
 
 def _allowed(schema: Mapping[str, Any], plural: bool = False) -> str:
